@@ -1,0 +1,83 @@
+"""What a cell's text means: nothing, a number, a flag or a date."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Iterable
+
+MISSING_TEXT = frozenset(
+    {"", "NA", "na", "N/A", "n/a", "#N/A", "#NA", "<NA>", "NaN", "nan", "NULL", "null"}
+)
+_MISSING_NUMBER = frozenset(
+    {word.lower() for word in MISSING_TEXT} | {"none", "n.a.", "nd", "-", "--", "–", "—", "?", "."}
+)
+FLAGS = {
+    **dict.fromkeys(("1", "true", "t", "yes", "y", "vrai", "oui"), True),
+    **dict.fromkeys(("0", "false", "f", "no", "n", "faux", "non"), False),
+}
+
+_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?inf(inity)?", re.I | re.ASCII)
+_DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+(e[-+]?\d+)?", re.I)
+_GROUPED = {
+    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}({re.escape(mark)}\d{{3}})+({decimal}\d+)?")
+    for mark, decimal in ((",", r"\."), (".", ","), (" ", "[.,]"), ("'", "[.,]"))
+}
+_TYPOGRAPHY = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+
+
+class AmbiguousNumber(ValueError):
+    """1,234 where nothing tells decimals from thousands."""
+
+
+def decimal_mark(cells: Iterable[str], separator: str) -> str | None:
+    """The decimal mark that a file's unambiguous numbers show, if they agree."""
+    seen = set()
+    for cell in cells:
+        cell = cell.strip()
+        if "," in cell and _DECIMAL_COMMA.fullmatch(cell) and not _GROUPED[","].fullmatch(cell):
+            seen.add(",")
+        elif "." in cell and _PLAIN.fullmatch(cell) and not _GROUPED["."].fullmatch(cell):
+            seen.add(".")
+    if not seen and separator == ";":  # spreadsheets use it where the comma is taken
+        return ","
+    return seen.pop() if len(seen) == 1 else None
+
+
+def number(cell: str, mark: str | None = None) -> float | None:
+    """The number in a cell, or None if it is missing. Anything else is a ValueError."""
+    text = cell.translate(_TYPOGRAPHY).strip().removeprefix("'")
+    if _PLAIN.fullmatch(text):
+        return float(text)
+    if text.lower() in _MISSING_NUMBER:
+        return None
+    if _DECIMAL_COMMA.fullmatch(text):
+        if mark == "," or not _GROUPED[","].fullmatch(text):
+            return float(text.replace(",", "."))
+        if mark is None:
+            raise AmbiguousNumber(cell)
+    for group, pattern in _GROUPED.items():
+        if pattern.fullmatch(text):
+            return float(text.replace(group, "").replace(",", "."))
+    raise ValueError(cell)
+
+
+def is_number(cell: str) -> bool:
+    try:
+        return number(cell, ",") is not None
+    except ValueError:
+        return False
+
+
+def date(text: object) -> datetime.date | None:
+    """A day-first or year-first date. A bare year or month stands for its first day."""
+    parts = re.split(r"[-/.]", str(text).strip().split(" ")[0])
+    if len(parts) > 3 or not all(part.isdecimal() and len(part) <= 4 for part in parts):
+        return None
+    year, month, day = [*map(int, parts if len(parts[0]) == 4 else parts[::-1]), 1, 1][:3]
+    if year < 100:
+        year += 1900 if year >= 70 else 2000
+    try:
+        return datetime.date(year, month, day)
+    except ValueError:
+        return None

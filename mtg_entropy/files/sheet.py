@@ -1,0 +1,106 @@
+"""Any file as numbered rows of cells: the one door through which MTGs and tables come in."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from mtg_entropy.errors import Doubts, InputError, listing
+from mtg_entropy.files.text import PathLike, decode, read_bytes
+from mtg_entropy.files.workbook import is_workbook, read_workbook
+
+Row = tuple[int, list[str]]
+
+_MTG_SECTION = re.compile(r"\W*(CODE\W+FORM|(CLASSES|MTG)\s*:|SYMBOL\W+SCALE)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    path: Path
+    rows: Callable[[], Iterator[Row]]
+    separator: str
+    doubts: Doubts
+
+    @property
+    def is_mtg(self) -> bool:
+        lines = (" ".join(cells).strip() for _, cells in self.rows())
+        uncommented = (line for line in lines if line and not line.startswith("#"))
+        return any(_MTG_SECTION.match(line) for line in islice(uncommented, 200))
+
+
+def read_sheet(path: PathLike, encoding: str | None = None, sheet: str | None = None) -> Sheet:
+    data = read_bytes(path)
+    doubts = Doubts(str(path))
+    if is_workbook(data):
+        return _choose(read_workbook(data, sheet, doubts), Path(path), doubts)
+    if sheet is not None:
+        raise InputError(f"{path} is a text file, so it has no sheet {sheet!r}. Leave that out.")
+    text = decode(data, encoding, doubts)
+    if not text.strip():
+        raise InputError(f"{path} is empty. Check that it was saved or copied whole.")
+    separator = _separator(text)
+    if text[:4].lower() == "sep=":  # a spreadsheet's own hint
+        text = text[max(text.find("\n"), 0) :]
+    return Sheet(Path(path), lambda: _split(text, separator), separator, doubts)
+
+
+def _choose(grids: dict[str, list[list[str]]], path: Path, doubts: Doubts) -> Sheet:
+    def as_sheet(grid: list[list[str]]) -> Sheet:
+        return Sheet(path, lambda: enumerate(map(list, grid), 1), "\t", doubts)
+
+    sheets = {name: as_sheet(grid) for name, grid in grids.items()}
+    candidates = [name for name in sheets if sheets[name].is_mtg] or list(sheets)
+    if not candidates:
+        raise InputError(f"{path} is empty. Check that it was saved or copied whole.")
+    if len(candidates) > 1:
+        raise InputError(
+            f"{path} has several sheets with data.\n"
+            f"Choose one with --sheet (sheet= in a script): {listing(candidates)}."
+        )
+    return sheets[candidates[0]]
+
+
+def _separator(text: str) -> str:
+    head = text[: 1 << 16]
+    marked = re.match(r"(?i)sep=([\t;,|])", head) or re.search(
+        r'(?im)^[^\w#\n]*(?:SYMBOL|ENTITY-CODE|TOPO)[" ]*([\t;,|])', head
+    )
+    if marked:
+        return marked[1]
+    lines = [re.sub(r'"[^"]*"', "", line) for line in head.split("\n")[:200] if line.strip()]
+    lines = [line for line in lines if not line.startswith("#")]
+    for separator in "\t;|,":
+        holding = [line for line in lines if separator in line]
+        # One column of numbers with decimal commas has no comma in its heading.
+        decimals = all(re.fullmatch(r"\s*[-+]?\d+,\d+\s*", line) for line in holding)
+        if len(holding) >= len(lines) / 2 and not decimals:
+            return separator
+    return "\t"
+
+
+def _split(text: str, separator: str) -> Iterator[Row]:
+    """Like the csv module, but a stray quote or a ditto mark never swallows the rows below."""
+    mark = re.escape(separator)
+    quoted = re.compile(
+        rf' *"(?![{mark}\n])((?:[^"\n]|"")*+|(?:[^"\t]|""){{0,10000}}+)" *(?=[{mark}\n]|\Z)'
+    )
+    plain = re.compile(rf"[^{mark}\n]*")
+    line, start = 1, 0
+    while start < len(text):
+        end = text.find("\n", start)
+        end = len(text) if end < 0 else end
+        if '"' not in (row := text[start:end]):
+            yield line, row.split(separator)
+            line, start = line + 1, end + 1
+            continue
+        cells, at = [], start
+        while not cells or text[at - 1 : at] == separator:
+            match = quoted.match(text, at) or plain.match(text, at)
+            assert match  # `plain` matches the empty text
+            cells.append(match[1].replace('""', '"') if match.re is quoted else match[0])
+            at = match.end() + 1
+        yield line, cells
+        line, start = line + text.count("\n", start, at), at

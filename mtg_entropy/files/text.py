@@ -1,0 +1,108 @@
+"""From a path to text, whatever the encoding."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+from pathlib import Path
+
+from mtg_entropy.errors import Doubts, InputError
+from mtg_entropy.files import limits
+
+PathLike = str | os.PathLike[str]
+
+_MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_WESTERN_PAGES = ("cp1252", "mac_roman", "cp850")
+_LIKELY_SIGN = re.compile(
+    r"[àâäáãåçéèêëíîïñóôöõøúùûüßœæ°µ²³±×\xa0]|(?<![a-z])[ÉÈÀÄÖÜÅÇÁ](?=[A-Za-z ])|(?<=[a-z])’(?=\W)"
+    r"|(?<=\b[A-Za-z])’"
+)
+
+
+def read_bytes(path: PathLike) -> bytes:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"Expected the path of a file, not a {type(path).__name__}.")
+    file = Path(path)
+    try:
+        if file.is_dir():
+            raise InputError(f"{file} is a folder. Give the path of a file.")
+        with file.open("rb") as stream:
+            too_large = os.fstat(stream.fileno()).st_size > limits.FILE_BYTES
+            data = b"" if too_large else stream.read(limits.FILE_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError(f"{file}: no such file. Check the name and the folder.") from None
+    except OSError as error:
+        raise InputError(
+            f"{file} cannot be read: {error.strerror}.\n"
+            "Check its permissions, and close it in other programs."
+        ) from None
+    if too_large or len(data) > limits.FILE_BYTES:
+        raise InputError(
+            f"{file} is over the limit of {limits.FILE_BYTES >> 20} MB. Split it by plant."
+        )
+    return data
+
+
+def read_text(path: PathLike) -> str:
+    return decode(read_bytes(path), None, Doubts(str(path)))
+
+
+def decode(data: bytes, encoding: str | None, doubts: Doubts) -> str:
+    """Text with line feeds for line ends. A guessed code page is noted as a doubt."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    known = marked or encoding or _unmarked_utf16(data)
+    try:
+        text = data.decode(known or "utf-8")
+    except LookupError:
+        raise InputError(
+            f"There is no encoding {encoding!r}. Try utf-8, utf-16, cp1252 or mac_roman."
+        ) from None
+    except UnicodeError as error:
+        line = len(data[: getattr(error, "start", 0) + 1].splitlines())
+        if known:
+            raise doubts.error(
+                line, f"this is not {known} text.\nName another encoding, or save it as UTF-8."
+            ) from None
+        page = _code_page(data)
+        text = data.decode(page, errors="replace")
+        doubts.add(
+            "encoding",
+            line,
+            f"not UTF-8, so read as {page}. If accents come out wrong, name the encoding.",
+        )
+    text = text.lstrip("\ufeff").rstrip("\0\x1a")
+    if "\0" in text:
+        raise InputError(
+            f"{doubts.name} is not text. Give an MTG, a table, or an Excel or OpenDocument file."
+        )
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Mostly ASCII text in UTF-16 has a zero in every other byte."""
+    head = data[:2000]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _code_page(data: bytes) -> str:
+    """General detectors stumble on a table with three accents, so try the western pages first."""
+    words = re.findall(rb"[A-Za-z]*(?:[\x80-\xff][A-Za-z]*)+ ?", data[: 1 << 20]) or [b""]
+    sample = b" ".join(words[:5000])
+    likely = {p: len(_LIKELY_SIGN.findall(sample.decode(p, "replace"))) for p in _WESTERN_PAGES}
+    western = max(likely, key=lambda page: likely[page])
+    if not re.search(rb"[\x80-\xff]{4}", sample):
+        return western
+    import charset_normalizer
+
+    best = charset_normalizer.from_bytes(sample).best()
+    return best.encoding if best else western

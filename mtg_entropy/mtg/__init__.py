@@ -1,0 +1,1 @@
+"""The multiscale tree graph and its file format. This layer knows no statistics."""

@@ -1,0 +1,127 @@
+"""The value columns of an MTG file: from cells to typed values on vertices."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from mtg_entropy.errors import Doubts
+from mtg_entropy.files import cells
+from mtg_entropy.mtg.columns import CodeRows, Walk
+from mtg_entropy.mtg.header import is_date_type
+
+Properties = dict[str, dict[int, Any]]
+
+
+@dataclass
+class ValueColumn:
+    """The cells of one column that are not empty, with their rows."""
+
+    name: str
+    number: int
+    rows: list[int] = field(default_factory=list)
+    texts: list[str] = field(default_factory=list)
+
+
+def date_feature(types: dict[str, str]) -> str | None:
+    """The feature that dates the `*` rows."""
+    named = [name for name in types if name.lower() == "date"]
+    typed = [name for name, kind in types.items() if is_date_type(kind)]
+    return "Date" if "Date" in types else next(iter(named + typed), None)
+
+
+def typed_values(
+    column: ValueColumn,
+    types: dict[str, str],
+    mark: Callable[[], str | None],
+    lines: list[int],
+    doubts: Doubts,
+) -> dict[int, Any]:
+    """A column's values by row, None where marked missing. `types` gains the feature, or its type is corrected."""
+    name, distinct = column.name, dict.fromkeys(column.texts)
+
+    def first_line(text: str) -> int:
+        return lines[column.rows[column.texts.index(text)]]
+
+    if name not in types:
+        filled = [text for text in distinct if text.strip() not in cells.MISSING_TEXT]
+        types[name] = "REAL" if all(map(cells.is_number, filled)) else "STRING"
+        if filled:
+            message = f"column {column.number + 1} is not in FEATURES; kept as {name}."
+            doubts.add(f"undeclared {name}", first_line(filled[0]), message)
+    kind, meaning = types[name], {}
+    for text in distinct:
+        try:
+            meaning[text] = _value(text, kind, mark)
+        except ValueError as error:
+            cause = f"{name} is declared {kind} but holds {text.strip()[:40]!r}"
+            remedy = _remedy(name, kind, error)
+            raise doubts.error(first_line(text), f"{cause}.\n{remedy}", column.number) from None
+    if kind == "INT" and (real := [t for t, v in meaning.items() if isinstance(v, float)]):
+        message = f"{name} is declared INT but holds {real[0].strip()}; read as REAL."
+        doubts.add(f"real {name}", first_line(real[0]), message)
+        types[name] = "REAL"
+        meaning = {text: _value(text, "REAL", mark) for text in distinct}
+    return dict(zip(column.rows, map(meaning.__getitem__, column.texts)))
+
+
+def _value(text: str, kind: str, mark: Callable[[], str | None]) -> Any:
+    text = text.strip()
+    if text in cells.MISSING_TEXT:
+        return None
+    if kind not in ("INT", "REAL", "BOOLEAN"):
+        return text
+    if text.startswith("#") and text.endswith(("!", "?")) and text.isupper():  # such as #DIV/0!
+        raise ValueError(text)
+    text = text.partition("#")[0].strip()
+    if kind == "BOOLEAN":
+        if text.lower() not in cells.FLAGS and cells.number(text) is not None:
+            raise ValueError(text)
+        return cells.FLAGS.get(text.lower())
+    if kind == "INT" and text.isdecimal():
+        return int(text)
+    value = cells.number(text, mark() if "," in text else None)
+    return int(value) if kind == "INT" and value is not None and value.is_integer() else value
+
+
+def _remedy(name: str, kind: str, error: ValueError) -> str:
+    if isinstance(error, cells.AmbiguousNumber):
+        return "The comma could mark decimals or thousands: write a point, or nothing."
+    expected = "0 or 1" if kind == "BOOLEAN" else "a number without its unit"
+    return f"Write {expected}, leave the cell empty, or declare {name} as STRING."
+
+
+def place_on_vertices(
+    by_row: Properties, types: dict[str, str], rows: CodeRows, walk: Walk, doubts: Doubts
+) -> Properties:
+    """Values by vertex. A feature given on a `*` row becomes a list of (date, value)."""
+    dating = date_feature(types)
+    dates = {row: date for row, date in by_row.get(dating or "", {}).items() if date is not None}
+    later = {row for row, text in enumerate(rows.texts) if text == "*"}
+    for row in sorted(later - dates.keys()):
+        doubts.add("no date", rows.lines[row], "this * row has no date.")
+    own_date = {walk.ends[row]: date for row, date in dates.items() if row not in later}
+    properties: Properties = {}
+    for name, values in by_row.items():
+        found = properties[name] = {}
+        for row, value in values.items():
+            vertex = walk.ends[row]
+            if value is None and (row not in later or vertex not in found):
+                continue
+            if row not in later:
+                if found.setdefault(vertex, value) != value:
+                    raise doubts.error(
+                        rows.lines[row],
+                        f"this entity already has another {name}.\n"
+                        "Keep one value, or put the later one on a * row.",
+                    )
+                if row in walk.sharing:
+                    found.update(dict.fromkeys(walk.sharing[row], value))
+            elif name != dating:
+                if not isinstance(series := found.get(vertex, []), list):
+                    series = [(own_date.get(vertex), series)]
+                if value is not None:
+                    series.append((dates.get(row), value))
+                found[vertex] = series
+    return properties

@@ -1,0 +1,155 @@
+"""Any graph as arrays, so that the layers above need not care whose graph it is."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mtg_entropy.errors import InputError, unknown
+from mtg_entropy.mtg.codes import split_label
+from mtg_entropy.mtg.graph import BUILT_IN, MTG, Graph
+from mtg_entropy.mtg.topology import NONE
+
+ROOT, SUCCESSOR, BRANCH = 0, 1, 2
+EDGE_TYPES = ("", "<", "+")
+
+
+@dataclass(frozen=True, eq=False)
+class Skeleton:
+    """One entry a vertex, by increasing id. Links are positions in these arrays, or -1."""
+
+    name: str
+    path: Path | None
+    ids: np.ndarray
+    scale: np.ndarray
+    parent: np.ndarray
+    complex: np.ndarray
+    edge: np.ndarray  # ROOT, SUCCESSOR or BRANCH
+    labels: np.ndarray
+    lines: np.ndarray  # 0 where unknown
+    origin: np.ndarray  # the finest vertex known to bear it
+    features: dict[str, dict[int, Any]]
+    types: dict[str, str]
+    declared: dict[str, int]  # the scale of each class in the file's header
+
+    @cached_property
+    def classes(self) -> np.ndarray:
+        symbol = {label: split_label(label)[0] for label in set(self.labels)}
+        return np.array([symbol[label] for label in self.labels], dtype=object)
+
+    @cached_property
+    def symbols(self) -> dict[int, list[str]]:
+        """The classes in use at each scale."""
+        return {
+            scale: sorted(set(self.classes[self.scale == scale]) - {""})
+            for scale in range(1, self.scale.max() + 1)
+        }
+
+    def declared_symbols(self, scale: int) -> list[str]:
+        """With those that this plant happens to lack: `is(I)` is then false, and no error."""
+        unused = [symbol for symbol, at in self.declared.items() if at == scale]
+        return sorted({*self.symbols[scale], *unused})
+
+    def scale_name(self, scale: int) -> str:
+        symbols = ", ".join(self.symbols.get(scale, ()))
+        return f"{scale} ({symbols})" if symbols else str(scale)
+
+    def scale_number(self, scale: int | str) -> int:
+        """A scale given by its number, or by the symbol of one of its classes."""
+        for number, symbols in self.symbols.items():
+            if str(scale) == str(number) or scale in symbols:
+                return number
+        raise unknown("scale", scale, map(self.scale_name, self.symbols), self.name)
+
+    def at_scale(self, scale: int) -> np.ndarray:
+        """For each vertex, itself or its complex at `scale`; -1 for coarser vertices."""
+        found = np.where(self.scale >= scale, np.arange(len(self.ids)), NONE)
+        for finer in range(self.scale.max(), scale, -1):
+            climbing = self.scale >= finer
+            found[climbing] = self.complex[found[climbing]]
+        return found
+
+    def feature(self, name: str) -> tuple[np.ndarray, list[Any]]:
+        """The positions that have a value, in increasing order, and the values."""
+        if name not in self.features:
+            raise unknown("feature", name, self.features, self.name)
+        values = self.features[name]
+        carriers = sorted(v for v, x in values.items() if x is not None and _is_not_nan(x))
+        positions = np.searchsorted(self.ids, carriers).clip(max=len(self.ids) - 1)
+        alive = self.ids[positions] == carriers  # openalea.mtg can outlive a removed vertex
+        return positions[alive], [values[v] for v, kept in zip(carriers, alive.tolist()) if kept]
+
+
+def _is_not_nan(value: Any) -> bool:
+    return not (isinstance(value, float | np.floating) and value != value)
+
+
+def skeleton_of(g: Graph) -> Skeleton:
+    """Never changes the graph, which `g.property(name)` would do in openalea.mtg."""
+    if isinstance(g, MTG):
+        graph = g._topology
+        written_from_base = g._header.form == "FORM-A"
+        return Skeleton(
+            g._name,
+            g._path,
+            np.arange(len(graph)),
+            np.array(graph.scale),
+            np.array(graph.parent),
+            np.array(graph.complex),
+            np.array([EDGE_TYPES.index(edge) for edge in graph.edge]),
+            np.array(graph.label, dtype=object),
+            np.array(graph.line),
+            np.array(graph.origin if written_from_base else graph.parent),
+            g.properties(),
+            g._header.types,
+            {symbol: entity.scale for symbol, entity in g._header.classes.items()},
+        )
+    if not all(hasattr(g, name) for name in ("vertices", "complex", "properties")):
+        raise InputError(
+            f"Expected a graph, not {'None' if g is None else 'a ' + type(g).__name__}.\n"
+            "Read the file with read_mtg(path) or openalea.mtg.MTG(path), and pass the result."
+        )
+    return _from_openalea(g)
+
+
+def _from_openalea(g: Graph) -> Skeleton:
+    ids = sorted(g.vertices())
+    position: dict[int | None, int] = {vertex: i for i, vertex in enumerate(ids)}
+    properties = g.properties()
+    labels, edges, lines = (properties.get(name, {}) for name in ("label", "edge_type", "_line"))
+    parent = np.array([position.get(g.parent(v), NONE) for v in ids])
+    branching = np.array([edges.get(v) == "+" for v in ids])
+    return Skeleton(
+        "the graph",
+        None,
+        np.array(ids),
+        np.array([g.scale(v) for v in ids]),
+        parent,
+        np.array([position.get(c, NONE) for c in _complexes(g, ids)]),
+        np.where(parent == NONE, ROOT, np.where(branching, BRANCH, SUCCESSOR)),
+        np.array([str(labels.get(v) or "") for v in ids], dtype=object),
+        np.array([line if isinstance(line := lines.get(v), int) else 0 for v in ids]),
+        parent,
+        {name: values for name, values in properties.items() if name not in BUILT_IN},
+        {},
+        {},
+    )
+
+
+def _complexes(g: Graph, ids: list[int]) -> list[int | None]:
+    """`complex` climbs the whole axis at each call, so start from the links that it climbs to."""
+    if not hasattr(g, "_complex"):
+        return [g.complex(vertex) for vertex in ids]
+    known = {vertex: c for vertex, c in g._complex.items() if c is not None}
+    for start in ids:
+        vertex: int | None = start
+        axis = []
+        while vertex is not None and vertex not in known:
+            axis.append(vertex)
+            vertex = g.parent(vertex)
+        known.update(dict.fromkeys(axis, known.get(vertex)))
+    return [known[vertex] for vertex in ids]
