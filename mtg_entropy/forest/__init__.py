@@ -1,0 +1,1 @@
+"""The `Forest`, and how one is made from a graph or a table."""

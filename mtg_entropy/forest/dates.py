@@ -1,0 +1,52 @@
+"""Choosing one observation from a feature that has several dates."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from mtg_entropy.errors import InputError, listing
+from mtg_entropy.files import cells
+from mtg_entropy.mtg.features import date_feature
+from mtg_entropy.mtg.skeleton import Skeleton
+
+
+def observations(skeleton: Skeleton, name: str, date: str | None) -> tuple[Any, list[Any]]:
+    """The positions that carry a feature, and their values at `date`.
+
+    A feature that was never observed twice holds at every date. Of one that was, a plain value
+    dates from its own row. A year chooses the last observation of that year.
+    """
+    positions, values = skeleton.feature(name)
+    if list not in set(map(type, values)):
+        return positions, values
+    dating = date_feature(dict.fromkeys(skeleton.features, "") | skeleton.types)
+    own = skeleton.features.get(dating or "", {})
+    series = [
+        value if isinstance(value, list) else [(own.get(vertex), value)]
+        for vertex, value in zip(skeleton.ids[positions].tolist(), values)
+    ]
+    if any(not isinstance(x, tuple | list) or len(x) != 2 for pairs in series for x in pairs):
+        raise InputError(f"{skeleton.name}: {name} holds lists. Use a function (g, vertex).")
+    days = {str(day): cells.date(day) for pairs in series for day, _ in pairs if day is not None}
+    if date in ("first", "last"):
+        if all(days.values()):
+            series = [
+                sorted(pairs, key=lambda pair: str(days.get(str(pair[0]), ""))) for pairs in series
+            ]
+        return positions, [pairs[-(date == "last")][1] if pairs else None for pairs in series]
+    wanted = {
+        text
+        for text, day in days.items()
+        if text == date or (day and (day == cells.date(date) or str(day.year) == date))
+    }
+    if not wanted:
+        cause = "was observed at several dates" if date is None else f"has no value dated {date}"
+        known = listing(sorted(days, key=lambda text: str(days[text])), 12)
+        raise InputError(
+            f"{skeleton.name}: {name} {cause}.\n"
+            f"Choose one with --date (date= in a script): first, last, a year, or {known}."
+        )
+    return positions, [
+        next((value for day, value in reversed(pairs) if str(day) in wanted), None)
+        for pairs in series
+    ]

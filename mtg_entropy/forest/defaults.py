@@ -1,0 +1,134 @@
+"""What to analyse when the user does not say: the scale, the variables and their families."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy.errors import InputError, listing
+from mtg_entropy.forest.dates import observations
+from mtg_entropy.forest.values import FEW_VALUES, as_column, is_numeric, is_whole
+from mtg_entropy.mtg.header import is_date_type
+from mtg_entropy.mtg.skeleton import Skeleton
+
+_COORDINATE = r"xx|yy|zz|[xyz]\d*|.*position|.*coord.*"
+_ANGLE = (
+    r"aa|bb|cc|psi|th?eta|phi|alpha|inc|azm|(el|az)\d*|ang[a-z]*|.*(angle|euler|azimut|zenith).*"
+)
+_IDENTIFIER = (
+    r"(.*_)?(id|vid|code|name|label|alias|line|index|date|year|time)(_.*)?|lin|indexline|bidon"
+    r"|n?li\d*|num_.*|unnamed: \d+|column\d+|(rem|remark|remarque|comment|commentaire|note)s?"
+)
+_OUTPUT = (
+    r".*((conditional|marginal|children|path|subtree|given_parent|outside)_entropy(_error)?"
+    r"|(parent|children)_information|viterbi_state|viterbi_log_profile_\d+|probability_\d+)"
+    r"|true_state"
+)
+_NOT_MEASURED = re.compile("|".join((_COORDINATE, _ANGLE, _IDENTIFIER, _OUTPUT)), re.I)
+_OWN_OUTPUT = re.compile(_OUTPUT)
+_LEAST_COVERAGE = 0.1
+_GOOD_COVERAGE = 0.5  # for us to choose a scale, one of its features must reach this
+_MOST_VARIABLES = 10
+
+
+def is_own_output(name: str) -> bool:
+    return bool(_OWN_OUTPUT.fullmatch(name))
+
+
+def is_identifier(name: str) -> bool:
+    return bool(re.fullmatch(_IDENTIFIER, name, re.I))
+
+
+def describes_vertices(column: np.ndarray) -> bool:
+    """False for a constant, a running number, and text that is different nearly everywhere."""
+    present = column[~pd.isna(column)]
+    distinct = len(pd.unique(present))
+    if not is_numeric(column):
+        return 1 < distinct <= max(FEW_VALUES, min(50, len(present) // 5))
+    steps = np.diff(present)
+    is_running = len(present) > 2 * FEW_VALUES or (len(present) > 4 and (steps == 1).all())
+    return distinct > 1 and not (is_running and is_whole(present) and (steps > 0).all())
+
+
+def measured_features(skeleton: Skeleton) -> dict[int, dict[str, float]]:
+    """For each scale, the features worth analysing, with the share of vertices that have them."""
+    found: dict[int, dict[str, float]] = {scale: {} for scale in skeleton.symbols}
+    sizes = np.bincount(skeleton.scale)
+    for name in skeleton.features:
+        values = skeleton.features[name].values()
+        is_composite = any(isinstance(x, tuple | dict | np.ndarray) for x in values)
+        if (
+            _NOT_MEASURED.fullmatch(name)
+            or is_date_type(skeleton.types.get(name, ""))
+            or is_composite
+        ):
+            continue
+        positions, last = observations(skeleton, name, "last")
+        column = as_column(last)
+        for scale in found:
+            here = column[skeleton.scale[positions] == scale]
+            if len(here) >= _LEAST_COVERAGE * sizes[scale] and describes_vertices(here):
+                found[scale][name] = len(here) / sizes[scale]
+    return found
+
+
+def choose(skeleton: Skeleton, scale: int | None) -> tuple[int, list[str]]:
+    """The scale with links that is measured most fully, unless given, and its features."""
+    measured = measured_features(skeleton)
+    chosen = scale or max(linked_scales(skeleton), key=lambda s: sum(measured[s].values()))
+    names = list(measured[chosen])
+    if not names or (not scale and max(measured[chosen].values()) < _GOOD_COVERAGE):
+        where = f"scale {skeleton.scale_name(chosen)}" if scale else "any scale that has branches"
+        raise InputError(
+            f"{skeleton.name}: found no well measured feature to analyse at {where}.\n"
+            f"Choose with --scale and --var, as in: {structural_suggestion(skeleton, scale)}"
+        )
+    if len(names) > _MOST_VARIABLES:
+        raise InputError(
+            f"{skeleton.name}: scale {skeleton.scale_name(chosen)} has {len(names)} features, too "
+            f"many to be independent measures.\nChoose a few with --var: {listing(names)}."
+        )
+    return chosen, names
+
+
+def linked_scales(skeleton: Skeleton) -> list[int]:
+    return np.unique(skeleton.scale[skeleton.parent >= 0]).tolist() or [int(skeleton.scale.max())]
+
+
+def structural_suggestion(skeleton: Skeleton, scale: int | None = None) -> str:
+    """Options that use the architecture alone, which every file has."""
+    scales = linked_scales(skeleton)
+    scale = scale or scales[max(len(scales) - 2, 0)]
+    finer = ",".join(skeleton.symbols.get(scale + 1, ()))
+    components = f' --var "components=count({finer})"' if finer else ""
+    return f'--scale {scale}{components} --var "branches=branches()"'
+
+
+def table_variables(columns: dict[str, np.ndarray]) -> list[str]:
+    """In a table, a lone `x` or `year` may well be the data: names rule out only if others stay."""
+    varying = [
+        n for n, column in columns.items() if describes_vertices(column) and not is_own_output(n)
+    ]
+    has_position = {"x", "y", "z"} <= set(map(str.lower, columns))
+    measured = [
+        name
+        for name in varying
+        if not _NOT_MEASURED.fullmatch(name)
+        or (re.fullmatch(r"[xyz]\d*", name) and not has_position)
+    ]
+    return measured or varying or (list(columns) if len(columns) == 1 else [])
+
+
+def default_family(column: np.ndarray, expression: str | None) -> str:
+    if not is_numeric(column):
+        return "categorical"
+    present = column[~np.isnan(column)]
+    if re.match(r"\s*(count|branches)\s*\(", expression or ""):
+        return "negative_binomial"
+    if is_whole(present) and len(np.unique(present)) <= FEW_VALUES:
+        return "categorical"
+    if is_whole(present) and present.min() >= 0:
+        return "negative_binomial"
+    return "gamma" if present.min() > 0 else "gaussian"

@@ -1,0 +1,82 @@
+"""The grammar of variables and conditions. Text is parsed here, and never run as Python."""
+
+from __future__ import annotations
+
+import operator
+import re
+from collections.abc import Callable, Container
+from typing import Any, NamedTuple
+
+from mtg_entropy.errors import InputError, unknown
+
+SUMMARIES = ("sum", "mean", "min", "max", "first", "last", "any")
+_TAKES = {
+    **dict.fromkeys((*SUMMARIES, "complex"), "a feature, as in {}(Length)"),
+    **dict.fromkeys(("count", "is"), "class symbols, as in {}(E)"),
+    **dict.fromkeys(("branches", "class", "index", "order"), ""),
+    "round": "an expression, as in {}(sum(Length))",
+}
+_COMPARISONS = {
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<=": operator.le,
+    ">=": operator.ge,
+    "<": operator.lt,
+    ">": operator.gt,
+    "=": operator.eq,
+}
+
+
+class Expression(NamedTuple):
+    function: str  # "" for a plain feature
+    arguments: tuple[str, ...]
+    rounded: bool = False
+
+
+class Condition(NamedTuple):
+    expression: Expression
+    negated: bool
+    compare: Callable[[Any, Any], Any] | None  # None asks whether the value is true
+    constant: str
+
+
+def parse_expression(text: str, features: Container[str]) -> Expression:
+    """`features` lets a name hold anything, even brackets."""
+    text = text.strip()
+    if text in features or not re.search(r"[()]", text):
+        return Expression("", (text,))
+    call = re.fullmatch(r"(\w+)\s*\((.*)\)", text)
+    if call and call[1] not in _TAKES:
+        raise unknown("function", call[1], _TAKES)
+    function, inside = (call[1], call[2].strip()) if call else ("", text)
+    if function == "round" and inside and not inside.startswith("round("):
+        return parse_expression(inside, features)._replace(rounded=True)
+    if inside not in features and re.search(r"[()]", inside):
+        raise InputError(
+            f"Cannot read the expression {text[:80]!r}.\n"
+            "Write a feature, or one function such as sum(Length), count(E) or branches(). "
+            "Anything richer is a Python function."
+        )
+    if bool(inside) != bool(_TAKES[function]):
+        takes = _TAKES[function].format(function) or "nothing between its brackets"
+        raise InputError(f"Cannot read the expression {text!r}: {function} takes {takes}.")
+    names = inside.split(",") if function in ("count", "is") else [inside]
+    return Expression(function, tuple(name.strip() for name in names if inside))
+
+
+def parse_condition(text: str, features: Container[str]) -> Condition:
+    negation = re.match(r"\s*not\s+", text)
+    rest = text[negation.end() :] if negation else text
+    left, *comparison = re.split(f"({'|'.join(_COMPARISONS)})", rest)
+    if len(comparison) > 2 or re.search(r"\s(and|or)\s", rest) or "" in map(str.strip, comparison):
+        raise InputError(
+            f"Cannot read the condition {text[:80]!r}.\nWrite one comparison with a constant, as "
+            "in order() < 3, or a not, as in not is(F). Anything richer is a Python function."
+        )
+    sign, constant = comparison or ("", "")
+    return Condition(
+        parse_expression(left, features),
+        bool(negation),
+        _COMPARISONS.get(sign),
+        constant.strip().strip("'\""),
+    )

@@ -1,0 +1,51 @@
+"""How a forest was drawn from its file: enough to draw the like from another."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypedDict
+
+from mtg_entropy.errors import InputError
+
+Definition = str | Callable[[Any, int], Any]
+Variables = str | Iterable[str] | Mapping[str, Definition]
+
+
+class Recipe(TypedDict, total=False):
+    """The `source` of a model file. None stands for a Python function, which cannot be saved."""
+
+    scale: int | str
+    variables: dict[str, str | None]
+    group_by: str | None
+    where: str | None
+    date: str
+    axes: bool
+
+
+def named(variables: Variables) -> dict[str, Definition]:
+    """Variables as a dictionary. In a list, each is its own definition."""
+    if isinstance(variables, Mapping):
+        found = dict(variables)
+    elif isinstance(variables, Iterable):
+        names = [variables] if isinstance(variables, str) else list(variables)
+        found = {name: name for name in names if isinstance(name, str)}
+        if len(found) < len(names):
+            raise InputError(
+                f"The variables {names} hold a name twice, or something that is no name.\n"
+                'Give each once. A function needs a name: {"name": function}.'
+            )
+    else:
+        found = {}
+    if not found:
+        raise InputError("No variable was given. Give a list of names, or leave it out.")
+    for name, definition in found.items():
+        if not (isinstance(name, str) and (isinstance(definition, str) or callable(definition))):
+            raise InputError(
+                f"The variable {name!r} is defined by {definition!r}.\n"
+                "Give a name, with an expression or a function (g, vertex)."
+            )
+    return found
+
+
+def saved(definition: Definition) -> str | None:
+    return definition if isinstance(definition, str) else None

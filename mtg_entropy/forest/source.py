@@ -1,0 +1,56 @@
+"""Where the rows of a forest came from, and the way back onto a graph."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from mtg_entropy.errors import InputError
+from mtg_entropy.mtg.graph import Graph
+from mtg_entropy.mtg.skeleton import skeleton_of
+
+
+class Source(NamedTuple):
+    """One graph or table."""
+
+    key: str
+    name: str
+    path: Path | None
+    graph: Graph | None
+    members: np.ndarray  # its vertex ids; a group has several
+    labels: np.ndarray  # of each member
+    rows: np.ndarray  # the forest's row for each member
+
+
+def place(name: str, line: int, vertex: object, label: str) -> str:
+    """A vertex, for a message."""
+    file = f"{name}, line {line}" if line else name
+    return f"{file}, vertex {vertex} ({label})" if label else f"{file}, vertex {vertex}"
+
+
+def source_of(g: Graph, sources: Sequence[Source]) -> Source:
+    """The source that is this graph, or else the only one with its ids and labels."""
+    for source in sources:
+        if source.graph is g:
+            return source
+    skeleton = skeleton_of(g)
+
+    def fits(source: Source) -> bool:
+        if source.members.dtype.kind != "i":
+            return False
+        at = np.searchsorted(skeleton.ids, source.members).clip(max=len(skeleton.ids) - 1)
+        has_labels = source.graph is None or np.array_equal(skeleton.labels[at], source.labels)
+        return np.array_equal(skeleton.ids[at], source.members) and has_labels
+
+    fitting = [s for s in sources if fits(s)]
+    if len(fitting) > 1:
+        fitting = [s for s in fitting if s.path and s.path == skeleton.path]
+    if len(fitting) != 1:
+        raise InputError(
+            f"These results do not belong to {skeleton.name}: the vertices differ, or several "
+            "graphs have them.\nPass a graph that the forest was made from."
+        )
+    return fitting[0]

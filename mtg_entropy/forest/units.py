@@ -1,0 +1,220 @@
+"""The units of an analysis, which are vertices of one scale or groups of them, and their values."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy.errors import InputError, unknown, warn
+from mtg_entropy.files import cells
+from mtg_entropy.forest.dates import observations
+from mtg_entropy.forest.expressions import Expression, parse_condition, parse_expression
+from mtg_entropy.forest.order import path_sums, roots_of, take_rows
+from mtg_entropy.forest.recipe import Definition
+from mtg_entropy.forest.values import as_column, as_numbers, is_numeric
+from mtg_entropy.mtg.codes import split_label
+from mtg_entropy.mtg.graph import Graph
+from mtg_entropy.mtg.skeleton import BRANCH, SUCCESSOR, Skeleton
+
+
+@dataclass(frozen=True, eq=False)
+class Units:
+    graph: Graph
+    skeleton: Skeleton
+    scale: int
+    date: str | None
+    basal: np.ndarray  # the position, in the skeleton, of each unit's first member
+    owner: np.ndarray  # the unit that holds each position, or -1; a last entry maps -1 to -1
+
+    @classmethod
+    def of_scale(cls, graph: Graph, skeleton: Skeleton, scale: int, date: str | None) -> Units:
+        basal = np.flatnonzero(skeleton.scale == scale)
+        _, place = take_rows(skeleton.parent, basal)
+        return cls(
+            graph, skeleton, scale, date, basal, np.append(place[skeleton.at_scale(scale)], -1)
+        )
+
+    @property
+    def parent(self) -> np.ndarray:
+        return self.owner[self.skeleton.parent[self.basal]]
+
+    @property
+    def edge(self) -> np.ndarray:
+        return self.skeleton.edge[self.basal]
+
+    @cached_property
+    def members(self) -> np.ndarray:
+        return np.flatnonzero((self.skeleton.scale == self.scale) & (self.owner[:-1] >= 0))
+
+    def grouped(self, definition: Definition) -> Units:
+        """Merge each unit into the one that it follows, where they share a value."""
+        codes, _ = pd.factorize(self.evaluate(definition))
+        merges = (self.edge == SUCCESSOR) & (codes >= 0) & (codes == codes[self.parent])
+        firsts, group = np.unique(roots_of(np.where(merges, self.parent, -1)), return_inverse=True)
+        return replace(self, basal=self.basal[firsts], owner=np.append(group, -1)[self.owner])
+
+    def evaluate(self, definition: Definition) -> np.ndarray:
+        """One value a unit. A function is called on the first member of a group."""
+        if callable(definition):
+            return as_column(
+                [definition(self.graph, v) for v in self.skeleton.ids[self.basal].tolist()]
+            )
+        return self._value(parse_expression(definition, self.skeleton.features))
+
+    def holds(self, definition: Definition) -> np.ndarray:
+        """Where a condition is true. A missing value is false, and equals nothing."""
+        if callable(definition):
+            return _truth(self.evaluate(definition))
+        expression, negated, compare, constant = parse_condition(definition, self.skeleton.features)
+        column = self._value(expression)
+        if compare is None:
+            return _truth(column) != negated
+        if missing := int(pd.isna(column).sum()):
+            warn(f"{self.skeleton.name}: {missing:,} vertices have no value for {definition!r}.")
+        numbers = as_numbers(column)
+        number = cells.number(constant, ",") if cells.is_number(constant) else None
+        number = cells.FLAGS.get(constant.lower()) if number is None else number
+        if numbers is not None and number is not None:
+            return compare(numbers, number) != negated
+        if is_numeric(column):
+            raise InputError(f"{definition!r} compares numbers with text. Compare with a number.")
+        return (
+            np.array([compare(0, np.nan) if x is None else compare(x, constant) for x in column])
+            != negated
+        )
+
+    def _value(self, expression: Expression) -> np.ndarray:
+        function, arguments, rounded = expression
+        if rounded:  # halves go up, as people round them
+            return np.floor(
+                self._numbers(self._value(Expression(function, arguments)), "round") + 0.5
+            )
+        skeleton = self.skeleton
+        match function:
+            case "":
+                return self._own(arguments[0])
+            case "complex":
+                return self._inherited(arguments[0])
+            case "count":
+                return self._count(self._of_classes(arguments, exactly=False))
+            case "is":
+                return np.sign(self._count(self._of_classes(arguments, exactly=True)))
+            case "branches":
+                return self._count(
+                    skeleton.parent[self.members[skeleton.edge[self.members] == BRANCH]]
+                )
+            case "class":
+                return skeleton.classes[self.basal]
+            case "index":
+                texts = as_column([split_label(x)[1] or None for x in skeleton.labels[self.basal]])
+                return texts if (numbers := as_numbers(texts)) is None else numbers
+            case "order":
+                return path_sums(self.parent, (self.edge == BRANCH).astype(float))
+        return self._summary(function, arguments[0])
+
+    def _feature(self, name: str) -> tuple[np.ndarray, np.ndarray]:
+        positions, values = observations(self.skeleton, name, self.date)
+        column = as_column(values)
+        present = ~pd.isna(column)
+        return positions[present], column[present]
+
+    def _spread(self, by_unit: pd.Series) -> np.ndarray:
+        return as_column(by_unit.reindex(range(len(self.basal))).to_numpy())
+
+    def _own(self, name: str) -> np.ndarray:
+        positions, column = self._feature(name)
+        depth = self.skeleton.scale[positions] - self.scale
+        if len(positions) and not (depth == 0).any():
+            raise self._wrong_scale(name, positions, column)
+        if below := int((depth > 0).sum()):
+            warn(
+                f"{self.skeleton.name}: {name} also has {below:,} values on the components of scale "
+                f"{self.scale}, which are left out. To use them too, ask for {_gather(name, column)}."
+            )
+        groups = pd.Series(column[depth == 0]).groupby(self.owner[positions[depth == 0]])
+        if len(self.members) > len(self.basal) and (groups.nunique() > 1).any():
+            raise InputError(
+                f"{self.skeleton.name}: {name} differs between the members of a group.\n"
+                f"Say how to combine them, as in {_gather(name, column)} or last({name})."
+            )
+        return self._spread(groups.first())
+
+    def _summary(self, function: str, name: str) -> np.ndarray:
+        positions, column = self._feature(name)
+        inside = self.owner[positions] >= 0
+        if len(positions) and not inside.any():
+            raise self._wrong_scale(name, positions, column)
+        positions, column = positions[inside], column[inside]
+        if function == "any":
+            return np.sign(self._count(positions[_truth(column)]))
+        if function in ("first", "last"):  # from base to tip, whatever the order of the ids
+            depth = path_sums(self.skeleton.parent, np.ones_like(self.skeleton.parent))
+            member = self.skeleton.at_scale(self.scale)[positions]
+            order = np.lexsort((depth[positions], self.skeleton.scale[positions], depth[member]))
+            positions, column = positions[order], column[order]
+        else:
+            column = self._numbers(column, f"{function}({name})")
+        if function == "sum" and np.isin(self.skeleton.complex[positions], positions).any():
+            warn(
+                f"{self.skeleton.name}: some vertices carry {name} and so do their components. "
+                f"sum({name}) adds both."
+            )
+        return self._spread(pd.Series(column).groupby(self.owner[positions]).agg(function))
+
+    def _inherited(self, name: str) -> np.ndarray:
+        positions, column = self._feature(name)
+        if len(positions) and (self.skeleton.scale[positions] > self.scale).all():
+            raise self._wrong_scale(name, positions, column)
+        carrier = self.basal
+        for _ in range(self.scale):
+            carrier = np.where(np.isin(carrier, positions), carrier, self.skeleton.complex[carrier])
+        return as_column(pd.Series(column, index=positions).reindex(carrier).to_numpy())
+
+    def _of_classes(self, symbols: tuple[str, ...], exactly: bool) -> np.ndarray:
+        scales = [self.scale] if exactly else range(self.scale, self.skeleton.scale.max() + 1)
+        valid = [s for scale in scales for s in self.skeleton.declared_symbols(scale)]
+        for symbol in set(symbols) - set(valid):
+            kind = f"class at scale {self.scale}{'' if exactly else ' or finer'} named"
+            raise unknown(kind, symbol, valid, self.skeleton.name)
+        chosen = np.isin(self.skeleton.scale, scales) & pd.Index(self.skeleton.classes).isin(
+            symbols
+        )
+        return np.flatnonzero(chosen)
+
+    def _count(self, positions: np.ndarray) -> np.ndarray:
+        return np.bincount(self.owner[positions] + 1, minlength=len(self.basal) + 1)[1:].astype(
+            float
+        )
+
+    def _numbers(self, column: np.ndarray, use: str) -> np.ndarray:
+        if (numbers := as_numbers(column)) is None:
+            text = next(
+                x for x in column if x is not None and as_numbers(np.array([x], object)) is None
+            )
+            raise InputError(
+                f"{self.skeleton.name}: {use} needs numbers, and meets the text {text!r}.\n"
+                "Correct it, or use first(), last() or any()."
+            )
+        return numbers
+
+    def _wrong_scale(self, name: str, positions: np.ndarray, column: np.ndarray) -> InputError:
+        found = int(np.bincount(self.skeleton.scale[positions]).argmax())
+        expression = _gather(name, column) if found > self.scale else f"complex({name})"
+        return InputError(
+            f"{self.skeleton.name}: {name} has no values at scale "
+            f"{self.skeleton.scale_name(self.scale)}, but at scale {self.skeleton.scale_name(found)}.\n"
+            f"Ask for {expression}, or analyse scale {found}."
+        )
+
+
+def _gather(name: str, column: np.ndarray) -> str:
+    return f"sum({name})" if is_numeric(column) else f"first({name})"
+
+
+def _truth(column: np.ndarray) -> np.ndarray:
+    if is_numeric(column):
+        return np.nan_to_num(column) != 0
+    return np.array([x is not None and cells.FLAGS.get(x.lower(), True) for x in column], bool)
