@@ -1,0 +1,1 @@
+"""The laws of a variable given the state: one family a file."""

@@ -1,0 +1,77 @@
+"""One probability for each category in each state."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from math import isfinite
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mtg_entropy.emissions.checks import laws
+from mtg_entropy.emissions.emission import Emission
+from mtg_entropy.emissions.proportions import draw, free_entries, proportions
+from mtg_entropy.emissions.sample import Sample
+from mtg_entropy.errors import InputError, listing
+from mtg_entropy.forest.values import as_column, is_numeric, plain
+
+
+class Categorical(Emission):
+    """Text, flags, or a few numbers. `probabilities` has a row a state and a column a category."""
+
+    family = "categorical"
+    _is_numeric = False
+    _is_discrete = True
+    categories: tuple[Any, ...]
+    probabilities: np.ndarray
+
+    def __init__(self, categories: Iterable[Any], probabilities: ArrayLike) -> None:
+        is_list = isinstance(categories, Iterable) and not isinstance(categories, str)
+        names = tuple(map(plain, categories)) if is_list else ()
+        table = laws("probabilities", probabilities, 2)
+        valid = all(
+            isinstance(x, str | int) or (isinstance(x, float) and isfinite(x)) for x in names
+        )
+        if not valid or not len(set(map(str, names))) == len(names) == table.shape[1]:
+            raise InputError(
+                f"categories must be {table.shape[1]} distinct numbers or texts, one for each "
+                f"column of probabilities, not {str(categories)[:60]}."
+            )
+        self._set(categories=names, probabilities=table)
+
+    def means(self) -> np.ndarray:
+        """NaN where the categories are text."""
+        values = as_column(self.categories)
+        return self.probabilities @ (values if is_numeric(values) else np.full(len(values), np.nan))
+
+    @classmethod
+    def _blank(cls, sample: Sample, **settings: int) -> Self:
+        return cls(sample.values, np.full((1, len(sample)), 1 / len(sample)))
+
+    def _supports(self, sample: Sample) -> np.ndarray:
+        return sample.positions(self.categories) >= 0
+
+    def _support(self) -> str:
+        return f"the categories {listing(self.categories, 12)}"
+
+    def _log_density(self, sample: Sample) -> np.ndarray:
+        return np.log(self.probabilities.take(sample.positions(self.categories), axis=1))
+
+    def _reestimate(self, sample: Sample, weights: np.ndarray) -> Self:
+        counts = np.zeros(self.probabilities.shape)
+        counts[:, sample.positions(self.categories)] = weights
+        return self._with(probabilities=proportions(counts, self.probabilities))
+
+    def _cumulative(self, values: np.ndarray) -> np.ndarray:
+        """For categories that are numbers."""
+        return self.probabilities @ (np.array(self.categories, float)[:, None] <= values)
+
+    def _draw(self, states: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        return as_column(self.categories)[draw(self.probabilities[states], rng)]
+
+    def _n_parameters(self) -> int:
+        return free_entries(self.probabilities)
+
+    def _document(self) -> dict[str, Any]:
+        return super()._document() | {"categories": list(self.categories)}

@@ -1,0 +1,111 @@
+"""What every family offers. J is the number of states, K the number of distinct values."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from mtg_entropy.emissions.sample import Sample
+from mtg_entropy.errors import InputError
+
+
+class Emission(ABC):
+    """The law of one variable in each state: an immutable value.
+
+    Its attributes are its constructor's arguments and the keys of the model file. Those that
+    are arrays have one entry a state; the others are settings, which fitting leaves alone.
+    """
+
+    family: ClassVar[str]
+    _is_numeric: ClassVar[bool] = True
+    _is_discrete: ClassVar[bool] = False
+    _settings: ClassVar[tuple[str, ...]] = ()  # what `family(name=value)` may set
+
+    @property
+    def n_states(self) -> int:
+        return len(next(iter(self._arrays().values())))
+
+    @abstractmethod
+    def means(self) -> np.ndarray:
+        """The expected value of the variable in each state."""
+
+    @classmethod
+    @abstractmethod
+    def _blank(cls, sample: Sample, **settings: int) -> Self:
+        """A wide law of one state, with its settings chosen for this sample."""
+
+    def _supports(self, sample: Sample) -> np.ndarray:
+        """(K,) Whether the family has room for each value. Only such values reach what follows."""
+        return np.ones(len(sample), bool)
+
+    def _support(self) -> str:
+        """The same in words."""
+        return "numbers"
+
+    @abstractmethod
+    def _log_density(self, sample: Sample) -> np.ndarray:
+        """(J, K) log P(value | state), as a new array."""
+
+    @abstractmethod
+    def _reestimate(self, sample: Sample, weights: np.ndarray) -> Self:
+        """The M-step: a law with a sum of weights × log density that is no lower than ours."""
+
+    @abstractmethod
+    def _cumulative(self, values: np.ndarray) -> np.ndarray:
+        """(J, K) P(variable ≤ value | state), for any values."""
+
+    @abstractmethod
+    def _draw(self, states: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """One value for each entry of `states`."""
+
+    def _n_parameters(self) -> int:
+        return sum(array.size for array in self._arrays().values())
+
+    def _set(self, **arguments: Any) -> None:
+        """For constructors."""
+        vars(self).update(arguments)
+        if len({len(array) for array in self._arrays().values()}) > 1:
+            raise InputError(f"{' and '.join(self._arrays())} must have one entry for each state.")
+
+    def _with(self, **changes: Any) -> Self:
+        """A changed copy, unchecked: EM makes thousands a second."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), **changes)
+        return twin
+
+    def _arrays(self) -> dict[str, np.ndarray]:
+        return {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+
+    def _take(self, states: Sequence[int] | np.ndarray) -> Self:
+        return self._with(**{name: array[list(states)] for name, array in self._arrays().items()})
+
+    def _checked(self) -> Self:
+        return type(self)(**vars(self))
+
+    def _document(self) -> dict[str, Any]:
+        """The object of the model file."""
+        lists = {name: array.tolist() for name, array in self._arrays().items()}
+        return {"family": self.family} | vars(self) | lists
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"A {type(self).__name__} cannot be changed. Make a new one.")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Emission) and self._document() == other._document()
+
+    def __repr__(self) -> str:
+        _, *arguments = self._document().items()
+        return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in arguments)})"
+
+
+def weighted_mean(weights: np.ndarray, values: np.ndarray, otherwise: np.ndarray) -> np.ndarray:
+    """(J,) The mean of `values`, (K,) or (J, K), in each state; `otherwise` in an empty one.
+
+    No BLAS here: its sums depend on the number of threads, and our results must not.
+    """
+    totals = weights.sum(axis=1)
+    sums = np.einsum("jk,k->j" if values.ndim == 1 else "jk,jk->j", weights, values)
+    return np.divide(sums, totals, out=otherwise.copy(), where=totals > 1e-200)

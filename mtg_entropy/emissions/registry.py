@@ -1,0 +1,72 @@
+"""The families by name, for options such as `binomial(trials=3)` and for model files."""
+
+from __future__ import annotations
+
+import inspect
+import re
+from typing import Any
+
+from mtg_entropy.emissions.binomial import Binomial
+from mtg_entropy.emissions.by_state import ByState
+from mtg_entropy.emissions.categorical import Categorical
+from mtg_entropy.emissions.emission import Emission
+from mtg_entropy.emissions.gamma import Gamma
+from mtg_entropy.emissions.gaussian import Gaussian
+from mtg_entropy.emissions.lognormal import LogNormal
+from mtg_entropy.emissions.negative_binomial import NegativeBinomial
+from mtg_entropy.emissions.poisson import Poisson
+from mtg_entropy.emissions.uniform import Uniform
+from mtg_entropy.errors import InputError, listing, unknown
+
+FAMILIES: list[type[Emission]] = [
+    Categorical,
+    Poisson,
+    NegativeBinomial,
+    Binomial,
+    Gaussian,
+    LogNormal,
+    Gamma,
+]
+
+
+def _named(name: object, families: list[type[Emission]]) -> type[Emission]:
+    for family in families:
+        if family.family == name:
+            return family
+    raise unknown("family", name, (family.family for family in families))
+
+
+def parse_family(text: str | type[Emission]) -> tuple[type[Emission], dict[str, int]]:
+    """A family and its fixed settings."""
+    if isinstance(text, type) and issubclass(text, Emission):
+        return text, {}
+    call = re.fullmatch(r"\s*([\w -]+?)\s*(?:\((.*)\))?\s*", str(text))
+    family = _named(re.sub("[ -]", "_", call[1].lower()) if call else text, FAMILIES)
+    settings = {}
+    for setting in filter(str.strip, (call and call[2] or "").split(",")):
+        name, _, value = map(str.strip, setting.partition("="))
+        if name not in family._settings:
+            raise unknown(f"{family.family} setting", name, family._settings)
+        if not re.fullmatch(r"-?\d{1,15}", value, re.ASCII):
+            raise InputError(f"In {text}, {name} needs a whole number, as in {name}=1.")
+        settings[name] = int(value)
+    return family, settings
+
+
+def from_document(document: Any, others: tuple[type[Emission], ...] = (ByState,)) -> Emission:
+    """The reverse of `Emission._document`."""
+    if not isinstance(document, dict) or "family" not in document:
+        raise InputError("expected an object with a family.")
+    arguments = dict(document)
+    family = _named(arguments.pop("family"), [*FAMILIES, *others])
+    signature = inspect.signature(family)
+    try:
+        signature.bind(**arguments)
+    except TypeError:
+        raise InputError(
+            f"{family.family} takes {listing(signature.parameters)}, not {listing(arguments)}."
+        ) from None
+    if family is ByState:
+        states = arguments["states"] if isinstance(arguments["states"], list) else []
+        return ByState(from_document(state, (Uniform,)) for state in states)
+    return family(**arguments)

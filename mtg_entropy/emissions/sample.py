@@ -1,0 +1,63 @@
+"""The distinct values of one variable, with what the families would otherwise compute again."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from functools import cached_property
+
+import numpy as np
+from scipy.special import gammaln
+
+from mtg_entropy.forest.values import plain
+
+
+class Sample:
+    """`values` (K,) are sorted, distinct and never missing; `counts` (K,) says how often each is."""
+
+    def __init__(self, values: np.ndarray, counts: np.ndarray | None = None) -> None:
+        self.values = values
+        self.counts = np.ones(len(values)) if counts is None else counts.astype(float)
+        self._positions: dict[tuple[Hashable, ...], np.ndarray] = {}
+        self._shifted: dict[int, tuple[np.ndarray, np.ndarray]] = {}
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def subset(self, kept: np.ndarray) -> Sample:
+        return self if kept.all() else Sample(self.values[kept], self.counts[kept])
+
+    @cached_property
+    def logs(self) -> np.ndarray:
+        return np.log(self.values)
+
+    @cached_property
+    def ranks(self) -> np.ndarray:
+        """The share of the observations that lie below each value, with half of its own."""
+        return (self.counts.cumsum() - self.counts / 2) / self.counts.sum()
+
+    @cached_property
+    def least_sd(self) -> float:
+        """The spread that rounding alone gives: a step of the measuring scale over √12.
+
+        The step is read from the small gaps between values, so that no outlier sways it.
+        """
+        if len(self) > 1:
+            step = np.quantile(np.diff(self.values), 0.1, method="lower")
+        else:
+            step = abs(self.values[0]) / 100 or 1.0
+        return max(float(step) / np.sqrt(12), 1e-100)
+
+    def shifted(self, shift: int) -> tuple[np.ndarray, np.ndarray]:
+        """k = value − shift, and log k!."""
+        if shift not in self._shifted:
+            self._shifted[shift] = self.values - shift, gammaln(self.values - shift + 1)
+        return self._shifted[shift]
+
+    def positions(self, categories: tuple[Hashable, ...]) -> np.ndarray:
+        """Each value's place among `categories`, or -1. The text "1" is the number 1."""
+        if categories not in self._positions:
+            place = {str(plain(name)): i for i, name in enumerate(categories)}
+            place |= {str(int(name)): i for i, name in enumerate(categories) if name in (0, 1)}  # type: ignore[call-overload]
+            found = [place.get(str(plain(value)), -1) for value in self.values]
+            self._positions[categories] = np.array(found, dtype=np.int64)
+        return self._positions[categories]
