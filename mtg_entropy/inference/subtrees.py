@@ -1,0 +1,86 @@
+"""The distinct subtrees of a forest.
+
+The upward pass depends only on a subtree's shape and values, and the downward pass is linear in
+what comes from the parent. EM can therefore visit each distinct subtree once.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mtg_entropy._jit import inline, kernel
+
+
+class Subtrees(NamedTuple):
+    """D distinct subtrees, each after its children."""
+
+    row: np.ndarray  # (D,) the row of values of its root
+    edge: np.ndarray  # (D,) the kind of edge that leads to it
+    start: np.ndarray  # (D + 1,) its children are children[start[d] : start[d + 1]]
+    children: np.ndarray
+    copies: np.ndarray  # (D,) how often it occurs
+
+
+def children_of(parent: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """`start` and `children`: those of u are children[start[u] : start[u + 1]]."""
+    sizes = np.bincount(parent + 1, minlength=len(parent) + 1)
+    return sizes.cumsum() - sizes[0], np.argsort(parent, kind="stable")[sizes[0] :]
+
+
+def distinct_subtrees(parent: np.ndarray, edge: np.ndarray, row: np.ndarray) -> Subtrees:
+    start, children = children_of(parent)
+    kind = np.empty(len(parent), np.int64)
+    table = np.full(2 << len(parent).bit_length(), -1)
+    _classify(row * 3 + edge, start, children, kind, table)
+    first = np.empty(kind.max() + 1, np.int64)
+    first[kind] = np.arange(len(kind))
+    sizes = np.diff(start)[first]
+    ends = sizes.cumsum()
+    taken = np.arange(ends[-1]) + np.repeat(start[first] - (ends - sizes), sizes)
+    # Unsigned indices spare the kernels a test for negative ones.
+    indices = row[first], edge[first], np.append(0, ends), children[taken]
+    return Subtrees(*(x.astype(np.uint32) for x in indices), np.bincount(kind).astype(float))  # type: ignore[call-arg]
+
+
+@kernel
+def _classify(
+    key: np.ndarray, start: np.ndarray, children: np.ndarray, kind: np.ndarray, table: np.ndarray
+) -> None:
+    """Number the kinds of subtree with a hash table, turning `children` into sorted kinds."""
+    found = 0
+    for u in range(len(key) - 1, -1, -1):
+        code = key[u]
+        for i in range(start[u], start[u + 1]):
+            _insert(children, start[u], i, kind[children[i]])
+        for i in range(start[u], start[u + 1]):
+            code = (code ^ (code >> 29)) * 6364136223846793005 + children[i] + 1
+        slot = ((code * 6364136223846793005) >> 32) & (len(table) - 1)
+        while table[slot] >= 0 and not _same(key, start, children, u, table[slot]):
+            slot = (slot + 1) & (len(table) - 1)
+        if table[slot] < 0:
+            table[slot], kind[u] = u, found
+            found += 1
+        else:
+            kind[u] = kind[table[slot]]
+
+
+@inline
+def _insert(values: np.ndarray, first: int, at: int, value: int) -> None:
+    """A step of insertion sort, cut short: a broad family left unsorted merely goes unshared."""
+    first = max(first, at - 64)
+    while at > first and values[at - 1] > value:
+        values[at] = values[at - 1]
+        at -= 1
+    values[at] = value
+
+
+@inline
+def _same(key: np.ndarray, start: np.ndarray, children: np.ndarray, u: int, v: int) -> bool:
+    size, i = start[u + 1] - start[u], 0
+    if key[u] != key[v] or size != start[v + 1] - start[v]:
+        return False
+    while i < size and children[start[u] + i] == children[start[v] + i]:
+        i += 1
+    return i == size

@@ -1,0 +1,74 @@
+"""The most probable state tree, and the best that can be done with each vertex in each state.
+
+δ_u(k) = max log P(values and states of u's subtree | S_u = k), up to a constant
+profile_u(k) = max over state trees s with s_u = k of log P(S = s | x)
+"""
+
+from __future__ import annotations
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from mtg_entropy._jit import kernel
+
+# Scores this close are a tie, which the lowest state wins whatever the rounding.
+_TIE = 1e-11
+
+
+class Viterbi(NamedTuple):
+    state: np.ndarray  # (n,)
+    log_ratio: np.ndarray  # (n, J) profile_u(k), less that of the most probable state tree
+    log_scale: np.ndarray  # (n,) their sum over a tree is max log P(S = s, x)
+
+
+def viterbi(
+    parent: np.ndarray, edge: np.ndarray, log_transition: np.ndarray, log_density: np.ndarray
+) -> Viterbi:
+    """For a forest that is possible under the model."""
+    found = Viterbi(np.empty(len(parent), np.int64), log_density.copy(), np.empty(len(parent)))
+    _up_and_down(parent, edge, log_transition, np.empty(log_density.shape), *found)
+    return found
+
+
+@kernel
+def _up_and_down(
+    parent: np.ndarray,
+    edge: np.ndarray,
+    log_p: np.ndarray,
+    best: np.ndarray,
+    state: np.ndarray,
+    delta: np.ndarray,
+    log_scale: np.ndarray,
+) -> None:
+    """`best[u, j]` is max_k log p_jk + δ_u(k). On the way down, δ becomes the profile."""
+    n, J = delta.shape
+    for u in range(n - 1, -1, -1):
+        top = -inf
+        for k in range(J):
+            top = max(top, delta[u, k])
+        for k in range(J):
+            delta[u, k] -= top
+        for j in range(J):
+            score = -inf
+            for k in range(J):
+                score = max(score, log_p[edge[u], j, k] + delta[u, k])
+            best[u, j] = score
+            if parent[u] >= 0:
+                delta[parent[u], j] += score
+        log_scale[u] = top + best[u, 0] if parent[u] < 0 else top
+
+    for u in range(n):
+        j, k = (state[parent[u]] if parent[u] >= 0 else 0), 0
+        while log_p[edge[u], j, k] + delta[u, k] < best[u, j] - _TIE:
+            k += 1
+        state[u] = k
+        for j in range(J):  # the best score of all that lies outside u's subtree
+            above = delta[parent[u], j] if parent[u] >= 0 else 0.0
+            best[u, j] = above - best[u, j] if above > -inf else -inf
+        for k in range(J):
+            score = -inf
+            for j in range(J):
+                score = max(score, best[u, j] + log_p[edge[u], j, k])
+            delta[u, k] += score
