@@ -28,9 +28,7 @@ def path_sums(parent: np.ndarray, values: np.ndarray) -> np.ndarray:
 def parents_first(parent: np.ndarray) -> np.ndarray:
     """An order in which parents precede their children: the given one, if it already is."""
     given = np.arange(len(parent))
-    if (parent < given).all():
-        return given
-    return np.lexsort((path_sums(parent, np.ones_like(parent)), roots_of(parent)))
+    return given if (parent < given).all() else depth_first(parent)
 
 
 def take_rows(parent: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -41,3 +39,23 @@ def take_rows(parent: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndar
     place = np.full(len(parent) + 1, -1)
     place[rows] = np.arange(len(rows))
     return place[parent[rows]], place
+
+
+def subtree_sums(parent: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """For each vertex, the sum of `values` over itself and its descendants, by pointer doubling."""
+    total, above = values.astype(float), parent.copy()
+    while (climbing := np.flatnonzero(above >= 0)).size:
+        total += np.bincount(above[climbing], total[climbing], len(total))
+        above[climbing] = above[above[climbing]]
+    return total
+
+
+def depth_first(parent: np.ndarray) -> np.ndarray:
+    """The order in which each vertex is followed at once by its descendants."""
+    size = subtree_sums(parent, np.ones(len(parent))).astype(int)
+    siblings = np.argsort(parent, kind="stable")
+    before = size[siblings].cumsum() - size[siblings]
+    eldest = np.searchsorted(parent[siblings], parent[siblings])
+    offset = np.empty_like(size)
+    offset[siblings] = before - before[eldest] + 1
+    return np.argsort(path_sums(parent, offset))

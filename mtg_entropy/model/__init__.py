@@ -1,0 +1,1 @@
+"""The hidden Markov tree, what it says of a forest, and its files."""

@@ -1,0 +1,86 @@
+"""A model in words, as the paper describes its own."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from mtg_entropy.emissions.categorical import Categorical
+from mtg_entropy.emissions.emission import Emission
+from mtg_entropy.errors import listing
+
+RARE = 0.005  # prints as 0.00, and counts as no transition when states are classed
+
+
+def reachable(links: np.ndarray) -> np.ndarray:
+    """(J, J) Whether a chain of links, perhaps empty, leads from j to k."""
+    found = links | np.eye(len(links), dtype=bool)
+    for _ in range(len(links).bit_length()):
+        found = found @ found
+    return found
+
+
+def roles(matrices: np.ndarray) -> list[str]:
+    """For each state: transient, absorbing, or recurrent (in a class that is never left)."""
+    leads = reachable((matrices[1:] >= RARE).any(axis=0))
+    return [
+        "transient" if (to & ~back).any() else "absorbing" if to.sum() == 1 else "recurrent"
+        for to, back in zip(leads, leads.T)
+    ]
+
+
+def number(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}" if abs(value) >= 1e-9 else "0"
+
+
+def signature(law: Emission) -> list[str]:
+    """For each state, the mean, or the main categories with their shares."""
+    if not isinstance(law, Categorical):
+        means = law.means()
+        return [number(mean if abs(mean) > 1e-5 * np.abs(means).max() else 0) for mean in means]
+    if len(law.categories) > 4 and not np.isnan(law.means()).any():
+        return [f"{mean:.2f}" for mean in law.means()]
+    return [
+        ", ".join(
+            f"{law.categories[k]} ({row[k]:.0%})"
+            for rank, k in enumerate(np.argsort(-row, kind="stable")[:2])
+            if rank == 0 or (row[k] >= 0.1 and len(row) > 2)
+        )
+        for row in law.probabilities
+    ]
+
+
+def state_table(matrices: np.ndarray, emissions: Mapping[str, Emission]) -> list[list[str]]:
+    """A heading, then a row a state."""
+    columns = [["state", *map(str, range(matrices.shape[1]))]]
+    columns += [[name, *signature(law)] for name, law in emissions.items()]
+    columns.append(["role", *roles(matrices)])
+    return [list(row) for row in zip(*columns)]
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    return "\n".join("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows)
+
+
+def transition_titles(matrices: np.ndarray) -> list[str]:
+    return ["Transitions"] if len(matrices) == 2 else ["To successors (<)", "To branches (+)"]
+
+
+def describe(matrices: np.ndarray, emissions: Mapping[str, Emission]) -> str:
+    n_states = matrices.shape[1]
+    parts = [
+        f"Hidden Markov tree with {n_states} states. Means, or main categories, by state:",
+        aligned(state_table(matrices, emissions)),
+        "",
+    ]
+    for title, matrix in zip(transition_titles(matrices), matrices[1:]):
+        rows = [
+            [str(j), *(f"{p:.2f}" if p >= RARE else "." for p in row)]
+            for j, row in enumerate(matrix)
+        ]
+        parts += [f"{title}, from the parent's row to the child's column:"]
+        parts += [aligned([["", *map(str, range(n_states))], *rows]), ""]
+    starts = [f"{j} ({p:.0%})" for j, p in enumerate(matrices[0, 0]) if p >= RARE]
+    return "\n".join([*parts, f"Roots start in state {listing(starts)}."])

@@ -1,0 +1,138 @@
+"""A forest's values, coded so that each density is computed once for each distinct value."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy.emissions.emission import Emission
+from mtg_entropy.emissions.sample import Sample
+from mtg_entropy.errors import InputError, unknown, warn
+from mtg_entropy.files import cells
+from mtg_entropy.forest.forest import Forest
+from mtg_entropy.forest.values import as_numbers, plain
+
+_UNSEEN_REMEDY = (
+    "Correct the value, or treat such values as missing with --unseen missing "
+    '(unseen="missing" in a script).'
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """The known states count as a last variable, which each state emits with certainty."""
+
+    names: tuple[str, ...]
+    samples: tuple[Sample, ...]
+    known: Sample
+    codes: np.ndarray  # (R, V + 1) for each distinct row, the place of each value; -1 if missing
+    row: np.ndarray  # (n,)
+
+    def known_log_density(self, n_states: int) -> np.ndarray:
+        return np.where(np.arange(n_states)[:, None] == self.known.values, 0.0, -np.inf)
+
+    def by_vertex(self, log_densities: Sequence[np.ndarray]) -> np.ndarray:
+        """(n, J) The sum over the variables of tables (J, K). A missing value adds 0."""
+        n_states = len(log_densities[0])
+        by_row = np.zeros((len(self.codes), n_states))
+        for codes, table in zip(self.codes.T, [*log_densities, self.known_log_density(n_states)]):
+            by_row += np.vstack([table.T, np.zeros(n_states)])[codes]
+        return by_row.take(self.row, axis=0)
+
+    def vertices_with(self, variable: int, values: np.ndarray) -> np.ndarray:
+        """The vertices whose value of a variable is one of those marked in `values` (K,)."""
+        return np.flatnonzero(np.append(values, False)[self.codes[:, variable]][self.row])
+
+
+_coded: WeakKeyDictionary[Forest, dict[object, Observations]] = WeakKeyDictionary()
+
+
+def observations_of(forest: Forest, needs_numbers: Mapping[str, bool]) -> Observations:
+    """Code the named variables. The result is kept as long as the forest lives."""
+    cache, key = _coded.setdefault(forest, {}), tuple(needs_numbers.items())
+    if key not in cache:
+        columns = [_column(forest, name, numeric) for name, numeric in key]
+        cache[key] = _code(tuple(needs_numbers), columns, forest._known)
+    return cache[key]
+
+
+def _column(forest: Forest, name: str, numeric: bool) -> np.ndarray:
+    if name not in forest.variables:
+        raise unknown("variable", name, forest.variables, forest._name)
+    column = forest._values[name].to_numpy()
+    numbers = as_numbers(column) if numeric else column
+    if numbers is None:
+        row = next(i for i, x in enumerate(column) if x is not None and not cells.is_number(x))
+        raise InputError(
+            f"{forest._place(row)}: {name} is {column[row]!r}, but its family takes numbers.\n"
+            "Correct the value, or use the family categorical."
+        )
+    return numbers
+
+
+def _code(names: tuple[str, ...], columns: list[np.ndarray], known: np.ndarray) -> Observations:
+    samples, coded, row = [], [], np.zeros(len(known), np.int64)
+    for column in [*columns, np.where(known < 0, np.nan, known)]:
+        codes, values = pd.factorize(column, sort=True)
+        samples.append(Sample(values, np.bincount(codes + 1, minlength=1)[1:]))
+        coded.append(codes)
+        row, _ = pd.factorize(row * (len(values) + 1) + codes)
+    example = np.empty(row.max() + 1, np.int64)
+    example[row] = np.arange(len(row))
+    codes = np.column_stack([codes[example] for codes in coded])
+    return Observations(names, tuple(samples[:-1]), samples[-1], codes, row)
+
+
+def log_densities(
+    forest: Forest,
+    data: Observations,
+    emissions: Sequence[Emission],
+    unseen: str,
+    remedy: str = _UNSEEN_REMEDY,
+) -> list[np.ndarray]:
+    """A (J, K) table a variable. A value that no state can emit is an error, or is left out."""
+    if unseen not in ("error", "missing"):
+        raise unknown("choice for unseen", unseen, ("error", "missing"))
+    tables = []
+    for variable, (name, sample, law) in enumerate(zip(data.names, data.samples, emissions)):
+        table, supported = np.full((law.n_states, len(sample)), -np.inf), law._supports(sample)
+        with np.errstate(divide="ignore", over="ignore"):
+            table[:, supported] = law._log_density(sample.subset(supported))
+        if (strange := ~(table.max(axis=0, initial=-np.inf) > -np.inf)).any():
+            rows = data.vertices_with(variable, strange)
+            value = data.codes[data.row[rows[0]], variable]
+            cause = f"{forest._place(rows[0])}: {name} is {plain(sample.values[value])!r}, but "
+            cause += (
+                "the model gives that value no probability in any state"
+                if supported[value]
+                else f"the model's {law.family} law takes {law._support()}"
+            )
+            if unseen == "error":
+                raise InputError(f"{cause}.\n{remedy}")
+            warn(f"{cause}. Such values of {name} are treated as missing: {len(rows):,} in all.")
+            table[:, strange] = 0
+        tables.append(table)
+    return tables
+
+
+def check_known_states(forest: Forest, n_states: int) -> None:
+    if forest._known.max() >= n_states:
+        row = int(forest._known.argmax())
+        raise InputError(
+            f"{forest._place(row)}: the known state is {forest._known[row]}, but a model with "
+            f"{n_states} states numbers them from 0 to {n_states - 1}.\nUse more states."
+        )
+
+
+def edge_kinds(forest: Forest, by_type: bool) -> np.ndarray:
+    """(n,) Which matrix leads to each vertex: 0 for a root, then one or two more."""
+    if by_type and not forest._has_edge_types:
+        raise InputError(
+            f"{forest._name} does not tell successors from branches, as edge types need.\n"
+            "Add a column edge_type that holds < or +."
+        )
+    return np.minimum(forest._edge, 2 if by_type else 1).astype(np.int64)

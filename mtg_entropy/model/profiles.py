@@ -1,0 +1,153 @@
+"""Where the states are uncertain: the table of a model's profiles on a forest."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy.errors import unknown, warn, whole_number
+from mtg_entropy.forest.forest import Forest
+from mtg_entropy.forest.order import path_sums
+from mtg_entropy.forest.source import source_of
+from mtg_entropy.inference.children_entropy import children_entropy
+from mtg_entropy.inference.children_estimate import estimate_children_entropy
+from mtg_entropy.inference.conditional_entropy import downward
+from mtg_entropy.inference.marginal_entropy import marginal_entropy
+from mtg_entropy.inference.partial_entropies import partial_entropies
+from mtg_entropy.inference.posterior import Posterior
+from mtg_entropy.inference.subtrees import children_of
+from mtg_entropy.inference.viterbi import viterbi
+from mtg_entropy.mtg.graph import Graph
+
+ENTROPIES = ("conditional_entropy", "marginal_entropy", "children_entropy")
+WRITTEN = (*ENTROPIES, "viterbi_state")
+
+
+class Profiles:
+    """What `model.profiles(forest)` returns. Entropies are in nats, given all the values.
+
+    Attributes:
+        forest: The forest that was profiled.
+        table: A row a vertex, indexed by its id, or by (source, vertex) for several files.
+        trees: A row a tree, with the sums G (`global_entropy`), C and M, and the paper's ratios.
+    """
+
+    def __init__(
+        self, forest: Forest, posterior: Posterior, log_density: np.ndarray, seed: int
+    ) -> None:
+        parent, tree = forest._parent, forest._tree
+        probability, conditional, _ = downward(posterior)
+        marginal = marginal_entropy(probability)
+        children, error = _children_entropy(forest, posterior, probability, marginal, seed)
+        # Knowing more never adds entropy; this removes the last digit's rounding.
+        conditional = np.where(parent < 0, marginal, np.minimum(conditional, marginal))
+        children = np.minimum(children, marginal)
+        best = viterbi(parent, posterior.edge, posterior.log_transition, log_density)
+
+        def by_tree(values: np.ndarray) -> np.ndarray:
+            return np.bincount(tree, values)
+
+        log_likelihood, log_joint = by_tree(posterior.log_scale), by_tree(best.log_scale)
+        log_profile = best.log_ratio + (log_joint - log_likelihood)[tree, None]
+        columns = {
+            **{f"probability_{j}": column for j, column in enumerate(probability.T)},
+            "marginal_entropy": marginal,
+            "conditional_entropy": conditional,
+            "children_entropy": children,
+            "children_entropy_error": error,
+            "parent_information": marginal - conditional,
+            "children_information": marginal - children,
+            **partial_entropies(parent, conditional, marginal)._asdict(),
+            "viterbi_state": best.state,
+            **{f"viterbi_log_profile_{j}": column for j, column in enumerate(log_profile.T)},
+        }
+        g, c, m = by_tree(conditional), by_tree(children), by_tree(marginal)
+        base = np.where(g > 1e-12, g, np.nan)
+        totals = {
+            "n_vertices": np.bincount(tree),
+            "log_likelihood": log_likelihood,
+            "global_entropy": g,
+            "children_entropy": c,
+            "marginal_entropy": m,
+            "viterbi_log_joint": log_joint,
+            "children_ratio": (c - g) / base,
+            "marginal_ratio": (m - g) / base,
+        }
+        self.forest = forest
+        self.table = pd.DataFrame(columns, index=forest._values.index, copy=False)
+        self.trees = pd.DataFrame(totals, index=forest._tree_index)
+        self._posterior, self._probability = posterior, probability
+
+    def __repr__(self) -> str:
+        entropy = self.trees["global_entropy"].sum()
+        return (
+            f"<Profiles of {len(self.forest):,} vertices, with a global entropy of {entropy:.4g}>"
+        )
+
+    def path(self, vertex: Hashable) -> pd.DataFrame:
+        """The rows from the root down to a vertex.
+
+        The last `path_entropy` is the path's contribution to the global entropy.
+        """
+        return self.table.iloc[self._path_rows(vertex)]
+
+    def tips(self) -> pd.DataFrame:
+        """The vertices without children, from the most uncertain to the least.
+
+        They are ranked by conditional entropy, as in the paper, and carry their path's figures.
+        """
+        parent = self.forest._parent
+        table = self.forest.table[["tree", "label"]].join(
+            self.table[["conditional_entropy", "marginal_entropy", "viterbi_state", "path_entropy"]]
+        )
+        table["path_length"] = path_sums(parent, np.ones_like(parent))
+        table["path_entropy_per_vertex"] = table["path_entropy"] / table["path_length"]
+        is_tip = np.bincount(parent + 1, minlength=len(parent) + 1)[1:] == 0
+        return table[is_tip].sort_values("conditional_entropy", ascending=False, kind="stable")
+
+    def write_to(self, g: Graph, prefix: str = "", *, columns: Iterable[str] = WRITTEN) -> None:
+        """Put columns of the table on a graph as properties, replacing any of the same names.
+
+        Every member of a group gets the group's value.
+        """
+        for name, values in self._properties(
+            g, [columns] if isinstance(columns, str) else columns
+        ).items():
+            g.properties()[prefix + name] = values
+
+    def _properties(self, g: Graph, columns: Iterable[str]) -> dict[str, dict[int, Any]]:
+        source, found = source_of(g, self.forest._sources), {}
+        members = source.members.tolist()
+        for name in columns:
+            if name not in self.table:
+                raise unknown("column", name, self.table.columns)
+            found[name] = dict(zip(members, self.table[name].to_numpy()[source.rows].tolist()))
+        return found
+
+    def _path_rows(self, vertex: Hashable) -> list[int]:
+        rows = [self.forest._row(vertex)]
+        while (parent := self.forest._parent[rows[-1]]) >= 0:
+            rows.append(parent)
+        return rows[::-1]
+
+
+def _children_entropy(
+    forest: Forest, posterior: Posterior, probability: np.ndarray, marginal: np.ndarray, seed: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Exact within the budget, estimated past it; and the standard error."""
+    whole_number("seed", seed, 0)
+    entropy, error = children_entropy(posterior, probability, marginal), np.zeros(len(marginal))
+    if (rows := np.flatnonzero(np.isnan(entropy))).size:
+        start, children = children_of(posterior.parent)
+        for u in rows:
+            family, rng = children[start[u] : start[u + 1]], np.random.default_rng([seed, u])
+            entropy[u], error[u] = estimate_children_entropy(posterior, probability[u], family, rng)
+        warn(
+            f"{forest._place(rows[0])} has too many children for an exact children entropy. It is "
+            f"estimated on {len(rows):,} such vertices, with a standard error of at most "
+            f"{error.max():.1g}: see children_entropy_error."
+        )
+    return entropy, error

@@ -1,0 +1,125 @@
+"""Drawing states and values from a model, on given trees or on trees that grow as they are drawn."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy.emissions.emission import Emission
+from mtg_entropy.emissions.proportions import draw
+from mtg_entropy.errors import InputError, unknown, whole_number
+from mtg_entropy.files import limits
+from mtg_entropy.files.output import write_csv
+from mtg_entropy.files.text import PathLike
+from mtg_entropy.forest.forest import Forest
+from mtg_entropy.forest.to_mtg import graph_of
+from mtg_entropy.forest.values import as_column, is_numeric, is_whole
+from mtg_entropy.inference.draws import draw_states
+from mtg_entropy.model.observations import edge_kinds
+from mtg_entropy.mtg.skeleton import BRANCH, ROOT, SUCCESSOR
+from mtg_entropy.mtg.writer import write_mtg
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """Simulated trees.
+
+    Attributes:
+        forest: The trees with their simulated values.
+        states: The true state of each vertex, indexed like the forest.
+    """
+
+    forest: Forest
+    states: pd.Series
+
+    def save(self, path: PathLike) -> None:
+        """Write a table (.csv) or an MTG (.mtg), with the states as `true_state`."""
+        suffix = Path(path).suffix.lower()
+        if suffix == ".csv":
+            write_csv(path, self.forest.table.join(self.states).reset_index())
+        elif suffix == ".mtg":
+            values = self.forest._values.join(self.states)
+            write_mtg(
+                graph_of(self.forest, values, "# Simulated data, drawn by mtg-entropy."), path
+            )
+        else:
+            raise unknown("format of simulated data", suffix, (".csv", ".mtg"), str(path))
+
+
+def simulate(
+    matrices: np.ndarray,
+    emissions: Mapping[str, Emission],
+    forest: Forest | None,
+    n_trees: int,
+    depth: int | None,
+    branching: str | None,
+    seed: int,
+) -> Simulation:
+    rng = np.random.default_rng(whole_number("seed", seed, 0))
+    drawn = {}
+    if isinstance(forest, Forest) and depth is None and branching is None and n_trees == 1:
+        edge = edge_kinds(forest, len(matrices) == 3)
+        states = draw_states(forest._parent, edge, matrices, rng)
+    elif forest is None and depth is not None:
+        n_trees, depth = whole_number("n_trees", n_trees, 1), whole_number("depth", depth, 1)
+        _check_size(n_trees * depth)
+        if branching is None:
+            rows = np.arange(n_trees * depth)
+            parent, edge = (
+                np.where(rows % depth, rows - 1, -1),
+                np.where(rows % depth, SUCCESSOR, ROOT),
+            )
+            states = draw_states(parent, edge, matrices, rng)
+        elif branching in emissions:
+            parent, edge, states, drawn[branching] = _grow(
+                matrices, emissions[branching], n_trees, depth, rng
+            )
+        else:
+            raise unknown("variable", branching, emissions)
+        n = len(parent)
+        blank = pd.DataFrame(index=pd.RangeIndex(n, name="vertex"))
+        forest = Forest(
+            blank, parent, edge, np.full(n, "", object), np.zeros(n, int), np.full(n, -1)
+        )
+    else:
+        raise InputError(
+            "Say what to simulate on: either a Forest, whose shape is kept, or the depth of new "
+            "trees, with n_trees and branching if wished."
+        )
+    index, values = forest._values.index, {}
+    for name, law in emissions.items():
+        column = as_column(drawn[name] if name in drawn else law._draw(states, rng))
+        values[name] = pd.Series(column, index, column.dtype)
+    forest = replace(forest._with_values(pd.DataFrame(values)), _known=np.full(len(index), -1))
+    return Simulation(forest, pd.Series(states, index, name="true_state"))
+
+
+def _grow(
+    matrices: np.ndarray, branching: Emission, n_trees: int, depth: int, rng: np.random.Generator
+) -> tuple[np.ndarray, ...]:
+    """Parents, edges, states and numbers of branches. Those of the last generation stay buds."""
+    parent, edge, above = np.full(n_trees, -1), np.full(n_trees, ROOT), np.zeros(n_trees, int)
+    generations, size = [], 0
+    for generation in range(1, depth + 1):
+        states = draw(matrices[np.minimum(edge, len(matrices) - 1), above], rng)
+        branches = as_column(branching._draw(states, rng))
+        if not (is_numeric(branches) and is_whole(branches) and branches.min() >= 0):
+            raise InputError("The variable for branching must be a count. Choose another.")
+        generations.append((parent, edge, states, branches))
+        if generation < depth:
+            _check_size(size + 2 * len(states) + branches.sum())
+            bearer = np.repeat(np.arange(len(states)), branches.astype(int) + 1)
+            edge = np.where(np.diff(bearer, append=-1), SUCCESSOR, BRANCH)
+            parent, above, size = bearer + size, states[bearer], size + len(states)
+    return tuple(map(np.concatenate, zip(*generations)))
+
+
+def _check_size(n_vertices: float) -> None:
+    if n_vertices > limits.VERTICES:
+        raise InputError(
+            f"The simulation would pass the limit of {limits.VERTICES:,} vertices. Lower the depth."
+        )
