@@ -1,0 +1,73 @@
+"""Where on a plant are the hidden states uncertain? Entropy profiles of hidden Markov trees.
+
+The names below are the whole public interface; the subpackages are private. Each loads on first
+use, so that importing the package, or asking the command for help, costs next to nothing.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from mtg_entropy._version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from mtg_entropy.emissions.binomial import Binomial as Binomial
+    from mtg_entropy.emissions.categorical import Categorical as Categorical
+    from mtg_entropy.emissions.gamma import Gamma as Gamma
+    from mtg_entropy.emissions.gaussian import Gaussian as Gaussian
+    from mtg_entropy.emissions.lognormal import LogNormal as LogNormal
+    from mtg_entropy.emissions.negative_binomial import NegativeBinomial as NegativeBinomial
+    from mtg_entropy.emissions.poisson import Poisson as Poisson
+    from mtg_entropy.errors import InputError as InputError
+    from mtg_entropy.errors import InputWarning as InputWarning
+    from mtg_entropy.examples import example_path as example_path
+    from mtg_entropy.fitting.fit import fit as fit
+    from mtg_entropy.fitting.result import Fit as Fit
+    from mtg_entropy.fitting.selection import Selection as Selection
+    from mtg_entropy.fitting.selection import select as select
+    from mtg_entropy.forest.forest import Forest as Forest
+    from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree as HiddenMarkovTree
+    from mtg_entropy.model.loading import load_model as load_model
+    from mtg_entropy.model.profiles import Profiles as Profiles
+    from mtg_entropy.model.simulation import Simulation as Simulation
+    from mtg_entropy.mtg.graph import MTG as MTG
+    from mtg_entropy.mtg.reader import read_mtg as read_mtg
+    from mtg_entropy.mtg.writer import write_mtg as write_mtg
+
+_HOMES = {
+    "InputError": "errors",
+    "InputWarning": "errors",
+    "example_path": "examples",
+    "MTG": "mtg.graph",
+    "read_mtg": "mtg.reader",
+    "write_mtg": "mtg.writer",
+    "Forest": "forest.forest",
+    "Binomial": "emissions.binomial",
+    "Categorical": "emissions.categorical",
+    "Gamma": "emissions.gamma",
+    "Gaussian": "emissions.gaussian",
+    "LogNormal": "emissions.lognormal",
+    "NegativeBinomial": "emissions.negative_binomial",
+    "Poisson": "emissions.poisson",
+    "HiddenMarkovTree": "model.hidden_markov_tree",
+    "load_model": "model.loading",
+    "Profiles": "model.profiles",
+    "Simulation": "model.simulation",
+    "fit": "fitting.fit",
+    "Fit": "fitting.result",
+    "Selection": "fitting.selection",
+    "select": "fitting.selection",
+}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Estimating models: EM, the search for the best optimum, and what is built on many fits."""

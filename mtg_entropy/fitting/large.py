@@ -1,0 +1,60 @@
+"""The search on a forest too large to try hundreds of starts on: try them on a part of it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mtg_entropy.emissions.sample import Sample
+from mtg_entropy.fitting.em import Run
+from mtg_entropy.fitting.problem import Parameters, Problem
+from mtg_entropy.fitting.search import Effort, advance, search
+from mtg_entropy.fitting.starts import carried_over
+from mtg_entropy.fitting.steps import Steps
+from mtg_entropy.fitting.workers import Workers
+from mtg_entropy.forest.order import depth_first, take_rows
+from mtg_entropy.model.observations import Observations
+
+LARGE = 40_000  # distinct subtrees
+_PIECES, _PIECE = 20, 1000
+
+
+def search_any_size(
+    problem: Problem, sizes: Sequence[int], effort: Effort, workers: Workers
+) -> dict[int, Run]:
+    """The last run is always on the whole forest, so the result is a maximum of its likelihood."""
+    if len(problem.subtrees.row) <= LARGE:
+        return search(problem, sizes, effort, workers)
+    found = search(_part(problem), sizes, effort, workers)
+    tasks = [(found[n].parameters, effort) for n in sizes]
+    return dict(zip(sizes, workers.map(_finish, problem, tasks, "Fit to the whole forest")))
+
+
+def _finish(whole: Problem, parameters: Parameters, effort: Effort) -> Run:
+    with np.errstate(all="ignore"):
+        start = carried_over(Steps(whole, parameters.n_states), parameters)
+    return advance(whole, Run(start), effort.max_iterations, effort.tolerance)
+
+
+def _part(problem: Problem) -> Problem:
+    """Evenly spaced stretches of the forest in depth-first order, and an example of each known state."""
+    data, n = problem.data, len(problem.parent)
+    order = depth_first(problem.parent)
+    starts = np.linspace(0, n - _PIECE, _PIECES).astype(int)
+    # Every variable and known state must be there, however rarely it was recorded.
+    examples = [np.flatnonzero(codes[data.row] >= 0)[:50] for codes in data.codes.T]
+    examples += [data.vertices_with(-1, code)[:50] for code in np.eye(len(data.known), dtype=bool)]
+    rows = np.unique(
+        np.concatenate([order[starts[:, None] + np.arange(_PIECE)].ravel(), *examples])
+    )
+    parent, _ = take_rows(problem.parent, rows)
+    distinct, row = np.unique(data.row[rows], return_inverse=True)
+    samples, columns = [], []
+    for sample, codes in zip((*data.samples, data.known), data.codes[distinct].T):
+        used = np.unique(codes[codes >= 0])
+        columns.append(np.where(codes < 0, -1, np.searchsorted(used, codes)))
+        samples.append(Sample(sample.values[used], np.bincount(columns[-1][row] + 1)[1:]))
+    data = Observations(data.names, tuple(samples[:-1]), samples[-1], np.column_stack(columns), row)
+    edge = np.where(parent < 0, 0, problem.edge[rows])
+    return Problem.of(data, parent, edge, problem.blanks, problem.constraints)

@@ -1,0 +1,104 @@
+"""A fitted model with its criteria."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import inf, log
+
+import numpy as np
+
+from mtg_entropy.emissions.emission import Emission
+from mtg_entropy.emissions.negative_binomial import NegativeBinomial
+from mtg_entropy.fitting.em import Run
+from mtg_entropy.fitting.problem import Parameters, Problem
+from mtg_entropy.fitting.search import Effort
+from mtg_entropy.forest.forest import Forest
+from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, model_from
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """What `fit` returns. With L the log-likelihood, H the entropy, d parameters and n vertices:
+
+    `bic` = 2L − d log n, `icl` = BIC − 2H and `aic` = 2L − 2d are to be maximised, as in the
+    paper. `nec` = H / (L − L of one state) is to be minimised, and is 1 for one state.
+
+    Attributes:
+        converged: Whether the last iteration gained less than the tolerance.
+        iterations: E-steps of the winning run, after the one that weighed its start.
+    """
+
+    model: HiddenMarkovTree
+    log_likelihood: float
+    n_parameters: int
+    converged: bool
+    iterations: int
+    forest: Forest = field(repr=False)
+    _problem: Problem = field(repr=False)
+    _effort: Effort = field(repr=False)
+
+    @cached_property
+    def entropy(self) -> float:
+        """The global entropy H(S | x), summed over the trees."""
+        return self.model.entropy(self.forest)
+
+    @property
+    def bic(self) -> float:
+        return 2 * self.log_likelihood - self.n_parameters * log(len(self.forest))
+
+    @property
+    def icl(self) -> float:
+        return self.bic - 2 * self.entropy
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.log_likelihood - 2 * self.n_parameters
+
+    @cached_property
+    def nec(self) -> float:
+        if self.model.n_states == 1:
+            return 1.0
+        gain = self.log_likelihood - _one_state_log_likelihood(self._problem)
+        return self.entropy / gain if gain > 1e-9 else inf
+
+    @property
+    def _parameters(self) -> Parameters:
+        return Parameters(self.model._matrices.copy(), tuple(self.model._emissions.values()))
+
+
+def fit_of(forest: Forest, problem: Problem, effort: Effort, run: Run, renumber: bool) -> Fit:
+    parameters = run.parameters
+    if renumber:
+        parameters = parameters.take(_by_vigour(parameters.emissions))
+    emissions = dict(zip(problem.data.names, parameters.emissions))
+    model = model_from(parameters.transition, emissions, forest._recipe)
+    size = problem.n_parameters(parameters)
+    return Fit(
+        model, run.log_likelihood, size, run.converged, run.iterations, forest, problem, effort
+    )
+
+
+def _by_vigour(emissions: tuple[Emission, ...]) -> np.ndarray:
+    """By decreasing mean of the first numeric variable; ties go to the next, categories last."""
+    keys = []
+    for law in sorted(emissions, key=lambda law: not law._is_numeric):
+        means = law.means()
+        has_means = not np.isnan(means).any()
+        keys += [means / (np.abs(means).max() or 1)] if has_means else []
+    keys += [
+        key for law in emissions if not law._is_numeric for key in law._arrays()["probabilities"].T
+    ]
+    return np.lexsort(-np.round(keys[::-1], 9))
+
+
+def _one_state_log_likelihood(problem: Problem) -> float:
+    """The vertices are then independent. A legacy law gives way to a negative binomial."""
+    total = 0.0
+    for blank, sample in zip(problem.blanks, problem.data.samples):
+        settings = {name: vars(blank)[name] for name in blank._settings}
+        family = type(blank) if blank._arrays() else NegativeBinomial
+        if len(sample):
+            law = family._blank(sample, **settings)._reestimate(sample, sample.counts[None])
+            total += float((law._log_density(sample) * sample.counts).sum())
+    return total

@@ -1,0 +1,130 @@
+"""Choosing the number of states, and whether successors and branches need their own matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import pandas as pd
+
+from mtg_entropy.errors import InputError, listing, unknown, warn
+from mtg_entropy.fitting import fit as fitting
+from mtg_entropy.fitting.problem import Constraints
+from mtg_entropy.fitting.result import Fit
+from mtg_entropy.fitting.setup import Families
+from mtg_entropy.fitting.workers import hire
+from mtg_entropy.forest.forest import Forest
+from mtg_entropy.model.hidden_markov_tree import check_forest
+
+SIGNS = {"bic": 1, "icl": 1, "nec": -1, "aic": 1}  # 1 where higher is better
+LEGEND = "BIC, ICL and AIC: higher is better, as in the paper. NEC: lower is better."
+_MOST_BY_DEFAULT = 8
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Selection:
+    """What `select` returns.
+
+    Attributes:
+        table: A row a model, indexed by its number of states.
+        fits: By number of states; where both kinds of model were fitted, the better one.
+        best: The fit that the criterion prefers.
+    """
+
+    table: pd.DataFrame
+    fits: dict[int, Fit]
+    best: Fit
+    criterion: str
+
+    def __repr__(self) -> str:
+        return f"{self.table.round(3).to_string()}\n{LEGEND}"
+
+
+def select(
+    forest: Forest,
+    n_states: int | Iterable[int] | None = None,
+    criterion: str = "bic",
+    *,
+    families: Families | None = None,
+    restarts: int = fitting.RESTARTS,
+    max_iterations: int = fitting.MAX_ITERATIONS,
+    tolerance: float = fitting.TOLERANCE,
+    stationary: bool = False,
+    edge_types: bool | Literal["both"] = False,
+    left_right: bool = False,
+    seed: int = 0,
+    n_jobs: int | None = None,
+    scheduler: Any = None,
+) -> Selection:
+    """Fit several numbers of states, by default 1 to 8, and choose by "bic", "icl", "nec" or "aic".
+
+    `edge_types="both"` fits each with one matrix and with two. The rest is as in `fit`.
+    """
+    check_forest(forest)
+    criterion = checked_criterion(criterion)
+    if edge_types not in (False, True, "both"):
+        raise unknown("choice for edge_types", edge_types, (False, True, "both"))
+    sizes = _sizes(forest, n_states)
+    effort = fitting.checked_effort(restarts, max_iterations, tolerance, seed)
+    fits: list[Fit] = []
+    with hire(n_jobs, scheduler) as workers:
+        for by_type in (True, False) if edge_types == "both" else (bool(edge_types),):
+            constraints = Constraints(by_type, bool(stationary), bool(left_right))
+            fits += fitting.fit_sizes(
+                forest, sizes, families, constraints, effort, workers
+            ).values()
+    selection = selection_of(fits, criterion)
+    chosen = selection.best.model.n_states
+    if len(sizes) > 1 and (
+        chosen == sizes[-1] or chosen == sizes[0] > max(forest._known.max() + 1, 1)
+    ):
+        warn(
+            f"The best number of states, {chosen}, is at the end of the range {sizes[0]}-{sizes[-1]}. "
+            f"Try {'more' if chosen == sizes[-1] else 'fewer'} states before you rely on it."
+        )
+    return selection
+
+
+def selection_of(fits: Sequence[Fit], criterion: str) -> Selection:
+    fits = sorted(fits, key=lambda fit: (fit.model.n_states, fit.model._has_edge_types))
+
+    def better(among: Iterable[Fit]) -> Fit:
+        return max(among, key=lambda fit: SIGNS[criterion] * getattr(fit, criterion))
+
+    sizes, best = [fit.model.n_states for fit in fits], better(fits)
+    names = ["log_likelihood", "n_parameters", "entropy", *SIGNS, "converged", "iterations"]
+    columns = {
+        "edge_types": [fit.model._has_edge_types for fit in fits],
+        **{name: [getattr(fit, name) for fit in fits] for name in names},
+        "best": [fit is best for fit in fits],
+    }
+    if unfinished := [fit.model.n_states for fit in fits if not fit.converged]:
+        warn(
+            f"EM stopped at its limit of iterations with {listing(unfinished)} states. "
+            "Raise --max-iterations (max_iterations= in a script)."
+        )
+    by_size = {n: better(fit for fit in fits if fit.model.n_states == n) for n in sizes}
+    return Selection(
+        pd.DataFrame(columns, pd.Index(sizes, name="n_states")), by_size, best, criterion
+    )
+
+
+def checked_criterion(criterion: str) -> str:
+    if str(criterion).lower() not in SIGNS:
+        raise unknown("criterion", criterion, SIGNS)
+    return criterion.lower()
+
+
+def _sizes(forest: Forest, n_states: int | Iterable[int] | None) -> list[int]:
+    if n_states is None:
+        fewest = max(forest._known.max() + 1, 1)
+        most = min(_MOST_BY_DEFAULT, max(len(forest) // 10, 2), len(forest))
+        n_states = range(fewest, max(most, fewest) + 1)
+    given = (
+        n_states if isinstance(n_states, Iterable) and not isinstance(n_states, str) else [n_states]
+    )
+    sizes = sorted({fitting.checked_size(forest, size) for size in given})
+    if not sizes:
+        raise InputError(f"The range of states {n_states} is empty. Give one such as range(2, 7).")
+    return sizes
