@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Any
 from mtg_entropy._version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from mtg_entropy.analysis.analysis import Analysis as Analysis
+    from mtg_entropy.analysis.analyze import analyze as analyze
     from mtg_entropy.emissions.binomial import Binomial as Binomial
     from mtg_entropy.emissions.categorical import Categorical as Categorical
     from mtg_entropy.emissions.gamma import Gamma as Gamma
@@ -34,6 +36,12 @@ if TYPE_CHECKING:
     from mtg_entropy.mtg.graph import MTG as MTG
     from mtg_entropy.mtg.reader import read_mtg as read_mtg
     from mtg_entropy.mtg.writer import write_mtg as write_mtg
+    from mtg_entropy.views.diagram import plot_model as plot_model
+    from mtg_entropy.views.geometry import Geometry as Geometry
+    from mtg_entropy.views.path import plot_path as plot_path
+    from mtg_entropy.views.plant import plot_plant as plot_plant
+    from mtg_entropy.views.selection import plot_selection as plot_selection
+    from mtg_entropy.views.sequence import plot_sequence as plot_sequence
 
 _HOMES = {
     "InputError": "errors",
@@ -58,6 +66,14 @@ _HOMES = {
     "Fit": "fitting.result",
     "Selection": "fitting.selection",
     "select": "fitting.selection",
+    "Geometry": "views.geometry",
+    "plot_plant": "views.plant",
+    "plot_path": "views.path",
+    "plot_sequence": "views.sequence",
+    "plot_model": "views.diagram",
+    "plot_selection": "views.selection",
+    "Analysis": "analysis.analysis",
+    "analyze": "analysis.analyze",
 }
 
 __all__ = sorted(_HOMES)

@@ -33,6 +33,10 @@ def listing(items: Iterable[object], most: int = 40) -> str:
     return ", ".join(words[:most]) + rest if words else "none"
 
 
+def counted(number: int, one: str, several: str = "") -> str:
+    return f"1 {one}" if number == 1 else f"{number:,} {several or one + 's'}"
+
+
 def unknown(kind: str, given: object, choices: Iterable[object], place: str = "") -> InputError:
     """The error for a name that is not among the valid ones."""
     names = [str(choice) for choice in choices]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mtg_entropy.errors import InputError, listing
+from mtg_entropy.files.shell import command_line
 from mtg_entropy.forest.dates import observations
 from mtg_entropy.forest.values import FEW_VALUES, as_column, is_numeric, is_whole
 from mtg_entropy.mtg.header import is_date_type
@@ -83,7 +84,8 @@ def choose(skeleton: Skeleton, scale: int | None) -> tuple[int, list[str]]:
         where = f"scale {skeleton.scale_name(chosen)}" if scale else "any scale that has branches"
         raise InputError(
             f"{skeleton.name}: found no well measured feature to analyse at {where}.\n"
-            f"Choose with --scale and --var, as in: {structural_suggestion(skeleton, scale)}"
+            "Choose with --scale and --var, as in: "
+            + command_line(structural_options(skeleton, scale))
         )
     if len(names) > _MOST_VARIABLES:
         raise InputError(
@@ -97,13 +99,13 @@ def linked_scales(skeleton: Skeleton) -> list[int]:
     return np.unique(skeleton.scale[skeleton.parent >= 0]).tolist() or [int(skeleton.scale.max())]
 
 
-def structural_suggestion(skeleton: Skeleton, scale: int | None = None) -> str:
-    """Options that use the architecture alone, which every file has."""
+def structural_options(skeleton: Skeleton, scale: int | None = None) -> list[str]:
+    """Options of `analyze` that use the architecture alone, which every file has."""
     scales = linked_scales(skeleton)
     scale = scale or scales[max(len(scales) - 2, 0)]
     finer = ",".join(skeleton.symbols.get(scale + 1, ()))
-    components = f' --var "components=count({finer})"' if finer else ""
-    return f'--scale {scale}{components} --var "branches=branches()"'
+    components = ["--var", f"components=count({finer})"] if finer else []
+    return ["--scale", str(scale), *components, "--var", "branches=branches()"]
 
 
 def table_variables(columns: dict[str, np.ndarray]) -> list[str]:

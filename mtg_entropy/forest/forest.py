@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.errors import InputError, listing
+from mtg_entropy.errors import InputError, counted, listing
 from mtg_entropy.forest.from_mtg import Choices, forest_from_graphs
 from mtg_entropy.forest.from_table import forest_from_table
 from mtg_entropy.forest.source import Source, place
@@ -92,8 +92,7 @@ class Forest:
         return len(self._parent)
 
     def __repr__(self) -> str:
-        size = f"{self.n_vertices:,} vertices in {self.n_trees:,} trees"
-        return f"<Forest of {size}, with {listing(self.variables)}>"
+        return f"<Forest of {self._size}, with {listing(self.variables)}>"
 
     @property
     def n_vertices(self) -> int:
@@ -133,6 +132,10 @@ class Forest:
     def _tree_index(self) -> pd.Index:
         names = range(self.n_trees) if self._tree_names is None else self._tree_names
         return pd.Index(names, name="tree")
+
+    @property
+    def _size(self) -> str:
+        return f"{counted(len(self), 'vertex', 'vertices')} in {counted(self.n_trees, 'tree')}"
 
     @property
     def _is_sequences(self) -> bool:

@@ -13,7 +13,7 @@ from mtg_entropy.forest import defaults
 from mtg_entropy.forest.expressions import parse_expression
 from mtg_entropy.forest.order import parents_first, path_sums, take_rows
 from mtg_entropy.forest.recipe import Definition, Recipe, Variables, named, saved
-from mtg_entropy.forest.source import Source, place
+from mtg_entropy.forest.source import Source, place, source_keys
 from mtg_entropy.forest.units import Units
 from mtg_entropy.forest.values import as_column, state_numbers, value_table
 from mtg_entropy.mtg.graph import Graph
@@ -96,14 +96,11 @@ def forest_from_graphs(g: Any, choices: Choices) -> dict[str, Any]:
 
 
 def _by_name(g: Any) -> dict[str, tuple[Graph, Skeleton]]:
-    """Graphs in a list are named after their files, or numbered where that would not do."""
     if isinstance(g, Mapping):
         found = {str(key): (graph, skeleton_of(graph)) for key, graph in g.items()}
     else:
         pairs = [(x, skeleton_of(x)) for x in (g if isinstance(g, list | tuple) else [g])]
-        keys = [s.path.stem if s.path else "graph" for _, s in pairs]
-        if len({key.casefold() for key in keys}) < len(keys):
-            keys = [f"{key}_{number}" for number, key in enumerate(keys, 1)]
+        keys = source_keys([skeleton.path for _, skeleton in pairs])
         found = dict(zip(keys, pairs))
     if not found or any(len(skeleton.ids) < 2 for _, skeleton in found.values()):
         raise InputError("There is no vertex to analyse. Check that the file was read.")

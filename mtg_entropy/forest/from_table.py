@@ -45,7 +45,7 @@ def forest_from_table(
         del shape["edge_type"]
     edge = _edges(table, shape.get("edge_type"), parent)
 
-    others = [name for name in table.columns if name not in role.values() and name != known_states]
+    others = [name for name in value_columns(table) if name != known_states]
     chosen = _variables(table, variables, others)
     labels = _labels(table, shape.get("label"), [n for n in others if n not in chosen.values()])
     order = parents_first(parent)
@@ -73,6 +73,10 @@ def forest_from_table(
         "_tree_names": tree_names if tree_names is not None and tree_names.is_unique else None,
         "_has_edge_types": "edge_type" in shape,
     }
+
+
+def value_columns(table: Table) -> list[str]:
+    return [name for name in table.columns if name.lower() not in _STRUCTURE]
 
 
 def _names(column: np.ndarray) -> pd.Index:

@@ -31,6 +31,14 @@ def place(name: str, line: int, vertex: object, label: str) -> str:
     return f"{file}, vertex {vertex} ({label})" if label else f"{file}, vertex {vertex}"
 
 
+def source_keys(paths: Sequence[Path | None]) -> list[str]:
+    """Sources are named after their files, and numbered where that would not tell them apart."""
+    keys = [path.stem if path else "graph" for path in paths]
+    if len({key.casefold() for key in keys}) < len(keys):
+        return [f"{key}_{number}" for number, key in enumerate(keys, 1)]
+    return keys
+
+
 def source_of(g: Graph, sources: Sequence[Source]) -> Source:
     """The source that is this graph, or else the only one with its ids and labels."""
     for source in sources:

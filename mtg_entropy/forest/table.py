@@ -89,6 +89,8 @@ def _cleaned(text: str) -> str | None:
 
 
 def as_table(data: Any, encoding: str | None, sheet: str | None) -> Table:
+    if isinstance(data, Table):
+        return data
     if isinstance(data, str | os.PathLike):
         data = read_sheet(data, encoding, sheet)
     if isinstance(data, Sheet):

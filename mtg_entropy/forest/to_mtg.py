@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mtg_entropy.forest.forest import Forest
+from mtg_entropy.forest.order import path_sums
 from mtg_entropy.forest.values import is_numeric, is_whole
 from mtg_entropy.mtg.graph import MTG
 from mtg_entropy.mtg.rebuild import rebuild

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.errors import unknown, warn, whole_number
 from mtg_entropy.forest.forest import Forest
 from mtg_entropy.forest.order import path_sums
-from mtg_entropy.forest.source import source_of
+from mtg_entropy.forest.source import Source, source_of
 from mtg_entropy.inference.children_entropy import children_entropy
 from mtg_entropy.inference.children_estimate import estimate_children_entropy
 from mtg_entropy.inference.conditional_entropy import downward
@@ -36,7 +37,12 @@ class Profiles:
     """
 
     def __init__(
-        self, forest: Forest, posterior: Posterior, log_density: np.ndarray, seed: int
+        self,
+        forest: Forest,
+        emissions: dict[str, Emission],
+        posterior: Posterior,
+        log_density: np.ndarray,
+        seed: int,
     ) -> None:
         parent, tree = forest._parent, forest._tree
         probability, conditional, _ = downward(posterior)
@@ -79,7 +85,7 @@ class Profiles:
         self.forest = forest
         self.table = pd.DataFrame(columns, index=forest._values.index, copy=False)
         self.trees = pd.DataFrame(totals, index=forest._tree_index)
-        self._posterior, self._probability = posterior, probability
+        self._emissions, self._posterior, self._probability = emissions, posterior, probability
 
     def __repr__(self) -> str:
         entropy = self.trees["global_entropy"].sum()
@@ -113,13 +119,12 @@ class Profiles:
 
         Every member of a group gets the group's value.
         """
-        for name, values in self._properties(
-            g, [columns] if isinstance(columns, str) else columns
-        ).items():
+        names = [columns] if isinstance(columns, str) else columns
+        for name, values in self._properties(source_of(g, self.forest._sources), names).items():
             g.properties()[prefix + name] = values
 
-    def _properties(self, g: Graph, columns: Iterable[str]) -> dict[str, dict[int, Any]]:
-        source, found = source_of(g, self.forest._sources), {}
+    def _properties(self, source: Source, columns: Iterable[str]) -> dict[str, dict[int, Any]]:
+        found = {}
         members = source.members.tolist()
         for name in columns:
             if name not in self.table:

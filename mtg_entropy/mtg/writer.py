@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -28,8 +29,17 @@ def write_mtg(g: Graph, path: PathLike) -> None:
 
     The file that the graph was read from is never overwritten.
     """
-    graph = g if isinstance(g, MTG) else rebuild(skeleton_of(g))
-    refuse_to_overwrite([graph._path], [path])
+    write_annotated(g, {}, path)
+
+
+def write_annotated(g: Graph, added: dict[str, dict[int, Any]], path: PathLike) -> None:
+    """Write a graph with more properties than it has, and leave it unchanged."""
+    if isinstance(g, MTG):
+        refuse_to_overwrite([g._path], [path])
+        graph = MTG(g._topology, g.properties() | added, g._header)
+    else:
+        skeleton = skeleton_of(g)
+        graph = rebuild(replace(skeleton, features=skeleton.features | added))
     write_text(path, _text(graph))
 
 

@@ -1,0 +1,4 @@
+from mtg_entropy.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,105 @@
+"""From files or graphs to an `Analysis`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, Literal
+
+from mtg_entropy.analysis.analysis import Analysis
+from mtg_entropy.analysis.command import command_for
+from mtg_entropy.analysis.sources import forest_of
+from mtg_entropy.errors import InputError, listing
+from mtg_entropy.files.text import PathLike
+from mtg_entropy.fitting.fit import MAX_ITERATIONS, RESTARTS, TOLERANCE, fit
+from mtg_entropy.fitting.selection import checked_criterion, select, selection_of
+from mtg_entropy.fitting.setup import Families
+from mtg_entropy.forest.from_mtg import Choices
+from mtg_entropy.forest.recipe import Definition, Variables
+from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
+from mtg_entropy.model.loading import load_model
+
+
+def analyze(
+    source: Any,
+    scale: int | str | None = None,
+    variables: Variables | None = None,
+    n_states: int | Iterable[int] | None = None,
+    *,
+    families: Families | None = None,
+    criterion: str = "bic",
+    group_by: Definition | None = None,
+    where: Definition | None = None,
+    date: str | int | None = None,
+    axes: bool = False,
+    known_states: Definition | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    model: HiddenMarkovTree | PathLike | None = None,
+    unseen: str = "error",
+    start: HiddenMarkovTree | PathLike | None = None,
+    fixed: Iterable[str] = (),
+    stationary: bool = False,
+    edge_types: bool | Literal["both"] = False,
+    left_right: bool = False,
+    restarts: int = RESTARTS,
+    max_iterations: int = MAX_ITERATIONS,
+    tolerance: float = TOLERANCE,
+    seed: int = 0,
+    n_jobs: int | None = None,
+    scheduler: Any = None,
+) -> Analysis:
+    """Make the forest, choose and fit a model, and compute the profiles.
+
+    `source` is a path, a graph, a list of either, a table, a sequence or a `Forest`. What is left
+    out is chosen from the data. `model` is applied as it is, and `start` is refitted; both may be
+    paths, and both bring the scale and variables that they were fitted to.
+
+    The other arguments are those of `read_mtg`, `Forest.from_mtg`, `select`, `fit` and `profiles`.
+    """
+    fixed = [fixed] if isinstance(fixed, str) else list(fixed)
+    if not isinstance(n_states, int | str | range | None) and isinstance(n_states, Iterable):
+        n_states = list(n_states)
+    options = dict(locals())
+    criterion = checked_criterion(criterion)
+    _refuse_clashes(options)
+    given = model if model is not None else start
+    saved = given if isinstance(given, HiddenMarkovTree | None) else load_model(given)
+    when = None if date is None else str(date)
+    choices = Choices(scale, variables, group_by, where, when, axes, known_states)
+    forest = forest_of(source, choices, saved, encoding, sheet)
+
+    shared: dict[str, Any] = {name: options[name] for name in _FIT_OPTIONS}
+    selection = None
+    if saved is None:
+        selection = select(forest, n_states, criterion, **shared)
+    elif start is not None:
+        selection = selection_of([fit(forest, start=saved, fixed=fixed, **shared)], criterion)
+    chosen = selection.best.model if selection else saved
+    assert chosen is not None
+    if saved is not None and n_states not in (None, n := saved.n_states, [n], range(n, n + 1)):
+        raise InputError(f"The model has {n} states, not {n_states}. Leave the number out.")
+    profiles = chosen.profiles(forest, unseen=unseen, seed=seed)
+    model_file = None if isinstance(given, HiddenMarkovTree | None) else given
+    command = command_for(forest, chosen, selection, options)
+    return Analysis(forest, selection, chosen, profiles, command, seed, model_file, unseen)
+
+
+_FIT_OPTIONS = (
+    *("families", "restarts", "max_iterations", "tolerance", "stationary", "edge_types"),
+    *("left_right", "seed", "n_jobs", "scheduler"),
+)
+
+
+def _refuse_clashes(options: dict[str, Any]) -> None:
+    """An option that would have no effect is an error, not a surprise."""
+    if options["model"] is not None:
+        idle = [name for name in ("start", "fixed", "stationary", "left_right") if options[name]]
+        if idle:
+            raise InputError(
+                f"A model is applied as it is, so {listing(idle)} would have no effect.\n"
+                "To refit it, give it as the start (--start) instead."
+            )
+    elif options["start"] is None and options["fixed"]:
+        raise InputError("To hold parameters fixed, give their values in a start model (--start).")
+    elif options["start"] is not None and options["edge_types"] == "both":
+        raise InputError("A start model gives one fit, so kinds cannot be compared. Leave one out.")

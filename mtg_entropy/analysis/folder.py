@@ -1,0 +1,106 @@
+"""The folder of results. Every file is written in full before any old one is replaced."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack, suppress
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from mtg_entropy.errors import InputError
+from mtg_entropy.files.output import refuse_to_overwrite, replacing, write_csv, write_text
+from mtg_entropy.files.text import PathLike
+from mtg_entropy.model.profiles import WRITTEN
+from mtg_entropy.mtg.writer import write_annotated
+
+if TYPE_CHECKING:
+    from mtg_entropy.analysis.analysis import Analysis
+
+Writers = dict[str, Callable[[Path], None]]
+
+_OUR_NAMES = re.compile(
+    r"([^/\\:]*_)?annotated\.mtg|(model|summary)\.json|(plant|sequence)\.png|report\.html"
+    r"|(vertices|trees|selection|relevance|bootstrap_parameters|bootstrap_vertices|crosstab)\.csv"
+)
+
+
+def check_folder(folder: PathLike, inputs: Iterable[PathLike | None]) -> None:
+    """Find out before the fit, and not after, that the results could not be saved."""
+    place = Path(folder)
+    existing = next(path for path in (place, *place.absolute().parents) if path.exists())
+    if not existing.is_dir():
+        raise InputError(f"{existing} is a file, not a folder. Choose another place (--out).")
+    ours = [file for file in place.glob("*") if _OUR_NAMES.fullmatch(file.name)]
+    refuse_to_overwrite([Path(path) for path in inputs if path], ours)
+
+
+def save_folder(analysis: Analysis, folder: PathLike, views: bool) -> list[str]:
+    """Returns the names of the files."""
+    place, sources = Path(folder), analysis.forest._sources
+    check_folder(place, [analysis._model_file, *(source.path for source in sources)])
+    writers = _tables(analysis) | _annotated(analysis)
+    if views:
+        from mtg_entropy.analysis.pictures import pictures
+
+        writers |= pictures(analysis)
+    summary = analysis.summary | {"files": [*writers, "summary.json"]}
+    writers["summary.json"] = partial(write_text, pieces=[json.dumps(summary, indent=1), "\n"])
+    outdated = _earlier_files(place) - writers.keys()
+    with ExitStack() as drafts:
+        for name, write in writers.items():
+            write(drafts.enter_context(replacing(place / name)))
+    for name in outdated:  # or the picture of an earlier model would pass for this one's
+        with suppress(OSError):
+            (place / name).unlink()
+    return list(writers)
+
+
+def _earlier_files(place: Path) -> set[str]:
+    try:
+        names = json.loads((place / "summary.json").read_text(encoding="utf-8"))["files"]
+        return {name for name in names if _OUR_NAMES.fullmatch(name)}
+    except (OSError, ValueError, LookupError, TypeError):
+        return set()
+
+
+def _tables(analysis: Analysis) -> Writers:
+    profiles = analysis.profiles
+    values = analysis.forest.table
+    clashes = values.columns.intersection([*profiles.table.columns, *values.index.names])
+    values = values.rename(columns={name: f"{name}_value" for name in clashes})
+    marked = {"bic": "higher", "icl": "higher", "aic": "higher", "nec": "lower"}
+    criteria = analysis._criteria.assign(
+        better=", ".join(f"{name} {way}" for name, way in marked.items())
+    )
+    tables = {
+        "vertices": pd.concat([values, profiles.table], axis=1),
+        "trees": profiles.trees,
+        "selection": criteria,
+    }
+    writers: Writers = {
+        f"{name}.csv": partial(write_csv, table=table.reset_index())
+        for name, table in tables.items()
+    }
+    return writers | {"model.json": analysis.model.save}
+
+
+def _annotated(analysis: Analysis) -> Writers:
+    sources = analysis.forest._sources
+
+    def write(number: int, path: Path) -> None:
+        source = sources[number]
+        assert source.graph is not None
+        write_annotated(source.graph, analysis.profiles._properties(source, WRITTEN), path)
+
+    return {
+        "annotated.mtg" if len(sources) == 1 else f"{source.key}_annotated.mtg": partial(
+            write, number
+        )
+        for number, source in enumerate(sources)
+        if source.graph is not None
+    }

@@ -1,0 +1,129 @@
+"""Whatever the user hands to `analyze`, as a forest."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from mtg_entropy.errors import InputError, listing
+from mtg_entropy.files.sheet import Sheet, read_sheet
+from mtg_entropy.files.text import PathLike
+from mtg_entropy.forest.table import as_table
+from mtg_entropy.forest.forest import Forest
+from mtg_entropy.forest.from_mtg import Choices
+from mtg_entropy.forest.join import joined_tables
+from mtg_entropy.forest.recipe import named
+from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
+from mtg_entropy.mtg.reader import mtg_from_sheet
+
+
+def forest_of(
+    source: Any,
+    choices: Choices,
+    model: HiddenMarkovTree | None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Forest:
+    if isinstance(source, Forest):
+        _refuse(choices._asdict(), "A Forest is ready made")
+        return source
+    is_several = isinstance(source, list | tuple) and all(
+        _is_path(x) or _is_graph(x) for x in source
+    )
+    items = [_opened(item, encoding, sheet) for item in (source if is_several else [source])]
+    if all(map(_is_graph, items)):
+        if model is not None:
+            choices = _completed(choices, model, dict(model._source))
+        return Forest.from_mtg(items, **choices._asdict())
+    if any(map(_is_graph, items)):
+        raise InputError("MTGs and tables cannot be analysed together. Give files of one kind.")
+    for_graphs = choices._replace(variables=None, known_states=None)._asdict()
+    _refuse(
+        for_graphs,
+        f"{items[0].doubts.name if isinstance(items[0], Sheet) else 'This'} is a table, not an MTG",
+    )
+    if model is not None:
+        from_table = "scale" not in model._source
+        choices = _completed(
+            choices, model, {"variables": model._source.get("variables")} if from_table else {}
+        )
+    if callable(choices.known_states):
+        raise InputError("In a table, known_states is the name of a column.")
+    first = Forest.from_table(items[0], choices.variables, known_states=choices.known_states)
+    same: Any = first._recipe["variables"]
+    others = [
+        Forest.from_table(item, same, known_states=choices.known_states) for item in items[1:]
+    ]
+    return joined_tables([first, *others]) if others else first
+
+
+def shape_of(
+    path: PathLike,
+    scale: str | None,
+    model: HiddenMarkovTree,
+    encoding: str | None,
+    sheet: str | None,
+) -> Forest:
+    """The trees of a file, cut as the model's were, whatever was measured on them."""
+    content = _opened(path, encoding, sheet)
+    if isinstance(content, Sheet):
+        table = as_table(content, None, None)
+        blank = {"blank": np.full(len(table.lines), "0", object)}
+        return Forest.from_table(replace(table, columns=table.columns | blank), "blank")
+    recipe: dict[str, Any] = {**model._source, "variables": ["order()"]}
+    known = {name: recipe[name] for name in Choices._fields if name in recipe}
+    return Forest.from_mtg(content, **known | ({"scale": scale} if scale else {}))
+
+
+def _is_path(item: Any) -> bool:
+    return isinstance(item, str | os.PathLike)
+
+
+def _is_graph(item: Any) -> bool:
+    return hasattr(type(item), "max_scale")
+
+
+def _opened(item: Any, encoding: str | None, sheet: str | None) -> Any:
+    if not _is_path(item):
+        return item
+    content = read_sheet(item, encoding, sheet)
+    return mtg_from_sheet(content) if content.is_mtg else content
+
+
+def _refuse(options: Mapping[str, Any], cause: str) -> None:
+    if given := [
+        name for name, value in options.items() if value is not None and value is not False
+    ]:
+        raise InputError(f"{cause}, so {listing(given)} cannot apply. Leave that out.")
+
+
+def _completed(choices: Choices, model: HiddenMarkovTree, recipe: dict[str, Any]) -> Choices:
+    """What the user left out comes from the model's own record."""
+    if not model._is_positional:
+        saved = recipe.get("variables") or {}
+        given = {} if choices.variables is None else named(choices.variables)
+        if strangers := given.keys() - model._emissions.keys():
+            raise InputError(
+                f"The model has no variable {listing(sorted(strangers))}, but {listing(model._emissions)}.\n"
+                f'To read one from another feature, write --var "{next(iter(model._emissions))}={min(strangers)}".'
+            )
+        variables = {name: given.get(name, saved.get(name, name)) for name in model._emissions}
+        if lacking := [name for name, definition in variables.items() if definition is None]:
+            raise InputError(
+                f"The model's variable {listing(lacking)} was a Python function, which a file cannot "
+                f'hold.\nGive it again: variables={{"{lacking[0]}": function}}, or --var "{lacking[0]}=EXPRESSION".'
+            )
+        choices = choices._replace(variables=variables)
+    for name in ("group_by", "where"):
+        if getattr(choices, name) is None and recipe.get(name, "") is None:
+            raise InputError(f"The model's {name} was a Python function. Give {name} again.")
+    left_out = [
+        n
+        for n in ("scale", "group_by", "where", "date", "axes")
+        if getattr(choices, n) in (None, False)
+    ]
+    return choices._replace(**{name: recipe[name] for name in left_out if name in recipe})

@@ -1,0 +1,51 @@
+"""The command line: one file a command. It prints, and never computes."""
+
+from __future__ import annotations
+
+import sys
+from typing import Annotated
+
+import typer
+
+from mtg_entropy._version import __version__
+from mtg_entropy.cli import analyze, console, info, simulate
+from mtg_entropy.errors import InputError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for _command in (info.info, analyze.analyze, simulate.simulate):
+    app.command()(_command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        console.say(f"mtg-entropy {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Sort the shoots of a plant into a few states, and show where those states are uncertain.
+
+    Start with `mtg-entropy info FILE`, which suggests an analysis.
+    """
+
+
+def main() -> None:
+    console.prepare()
+    try:
+        app(prog_name="mtg-entropy")
+    except InputError as error:
+        console.tell(f"Error: {error}")
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)

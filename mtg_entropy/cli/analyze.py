@@ -1,0 +1,154 @@
+"""`mtg-entropy analyze`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from mtg_entropy.cli import console
+from mtg_entropy.cli.options import (
+    Encoding,
+    Scale,
+    Seed,
+    SheetName,
+    option,
+    parse_states,
+    parse_variables,
+)
+
+
+def analyze(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="MTGs or tables, as text or workbooks.")
+    ],
+    scale: Scale = None,
+    var: Annotated[
+        list[str] | None,
+        option(
+            "--var",
+            "NAME[=EXPR][:FAMILY]",
+            'A variable, such as Length or "n=count(E):poisson". Repeat for more. Families: '
+            "categorical, poisson, negative_binomial, binomial, gaussian, lognormal, gamma.",
+        ),
+    ] = None,
+    states: Annotated[
+        str | None, option("--states", "N|A-B", "The numbers of states to try. Default: 1-8.")
+    ] = None,
+    criterion: Annotated[
+        str, option("--criterion", "bic|icl|nec|aic", "What chooses among them. Default: bic.")
+    ] = "bic",
+    group_by: Annotated[
+        str | None,
+        option("--group-by", "EXPR", 'Merge successors that share a value, such as "index()".'),
+    ] = None,
+    where: Annotated[
+        str | None,
+        option("--where", "EXPR", 'Keep only what meets a condition, such as "order() < 3".'),
+    ] = None,
+    date: Annotated[
+        str | None, option("--date", "D", "For features with dates: a date, a year, first or last.")
+    ] = None,
+    axes: Annotated[
+        bool, option("--axes", None, "Take each axis as a sequence of its own.")
+    ] = False,
+    known_states: Annotated[
+        str | None,
+        option("--known-states", "EXPR", "The feature that gives the state where it is known."),
+    ] = None,
+    edge_types: Annotated[
+        bool, option("--edge-types", None, "One matrix for successors and one for branches.")
+    ] = False,
+    compare_edge_types: Annotated[
+        bool, option("--compare-edge-types", None, "Fit both kinds of model, and choose.")
+    ] = False,
+    stationary: Annotated[
+        bool, option("--stationary", None, "Start from the stationary law.")
+    ] = False,
+    left_right: Annotated[
+        bool, option("--left-right", None, "Allow no transition to a lower state.")
+    ] = False,
+    model: Annotated[
+        Path | None, option("--model", "FILE", "Apply this model (.json or .hmt) without fitting.")
+    ] = None,
+    unseen: Annotated[
+        str,
+        option(
+            "--unseen", "error|missing", "For values that this model cannot emit. Default: error."
+        ),
+    ] = "error",
+    start: Annotated[
+        Path | None, option("--start", "FILE", "Fit from this model alone. Its zeros stay.")
+    ] = None,
+    fixed: Annotated[
+        list[str] | None,
+        option("--fixed", "NAME", "Keep from the start: initial, transition or a variable."),
+    ] = None,
+    restarts: Annotated[
+        int | None,
+        option("--restarts", "N", "Random starts for each number of states. Default: 20."),
+    ] = None,
+    max_iterations: Annotated[
+        int | None, option("--max-iterations", "N", "Of one run of EM. Default: 5000.")
+    ] = None,
+    tolerance: Annotated[
+        float | None, option("--tolerance", "X", "The gain at which a run ends. Default: 1e-8.")
+    ] = None,
+    seed: Seed = 0,
+    jobs: Annotated[
+        int | None, option("--jobs", "N", "Processes. Default: all cores. Results are the same.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, option("--scheduler", "ADDRESS", "Run the fits on this Dask cluster.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        option("--out", "DIR", "For the results. Default: the file's stem and _entropy."),
+    ] = None,
+    no_views: Annotated[bool, option("--no-views", None, "Make no picture and no report.")] = False,
+    encoding: Encoding = None,
+    sheet: SheetName = None,
+) -> None:
+    """Fit a hidden Markov tree, and write states and entropies onto the plant.
+
+    What you leave out is chosen from the data, and the full command is printed.
+    """
+    variables, families = parse_variables(var)
+    n_states, folder = parse_states(states), out or Path(f"{files[0].stem}_entropy")
+    effort = {"restarts": restarts, "max_iterations": max_iterations, "tolerance": tolerance}
+    given: dict[str, Any] = {name: value for name, value in effort.items() if value is not None}
+    with console.progress_bar("Reading"):
+        from mtg_entropy.analysis.analyze import analyze
+        from mtg_entropy.analysis.folder import check_folder, save_folder
+
+        check_folder(folder, [*files, model, start])
+        analysis = analyze(
+            files,
+            scale,
+            variables,
+            n_states,
+            families=families,
+            criterion=criterion,
+            group_by=group_by,
+            where=where,
+            date=date,
+            axes=axes,
+            known_states=known_states,
+            encoding=encoding,
+            sheet=sheet,
+            model=model,
+            unseen=unseen,
+            start=start,
+            fixed=fixed or (),
+            stationary=stationary,
+            edge_types="both" if compare_edge_types else edge_types,
+            left_right=left_right,
+            seed=seed,
+            n_jobs=jobs,
+            scheduler=scheduler,
+            **given,
+        )
+    with console.progress_bar("Writing"):
+        written = save_folder(analysis, folder, not no_views)
+    console.say(f"{analysis.command}\n\n{analysis}\n\nWrote in {folder}: {', '.join(written)}")

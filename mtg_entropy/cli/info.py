@@ -1,0 +1,88 @@
+"""`mtg-entropy info`."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from mtg_entropy.cli import console
+from mtg_entropy.cli.options import Encoding, SheetName, option
+from mtg_entropy.errors import counted, listing
+
+
+def info(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="An MTG or a table, as text or a workbook.")
+    ],
+    as_json: Annotated[bool, option("--json", None, "Print the same as JSON.")] = False,
+    encoding: Encoding = None,
+    sheet: SheetName = None,
+) -> None:
+    """Get to know a file: scales, features, doubts, and an analysis to try."""
+    from mtg_entropy.forest.survey import survey
+
+    found = survey(file, encoding, sheet)
+    console.say(json.dumps(found, indent=1) if as_json else _text(found))
+
+
+def _text(found: dict[str, Any]) -> str:
+    plants = found["plants"]
+    if found["kind"] == "table":
+        size = counted(found["n_vertices"], "vertex", "vertices")
+        parts = [f"{found['file']}: a table of {size} in {counted(len(plants), 'tree')}."]
+    else:
+        parts = [f"{found['file']}: {counted(len(plants), 'plant')} ({listing(plants, 12)})."]
+        rows = [
+            [
+                s["scale"],
+                f"{s['n_vertices']:,}",
+                f"{s['n_trees']:,}",
+                listing(f"{c} {n:,}" for c, n in s["classes"].items()),
+            ]
+            for s in found["scales"]
+        ]
+        parts.append(_table(["scale", "vertices", "trees", "classes"], rows))
+    used = [feature for feature in found["features"] if feature["n_values"]]
+    rows = [
+        [
+            f["name"],
+            f["type"],
+            f["scale"] or "",
+            f"{f['n_values']:,} ({f['coverage']:.0%})",
+            _range(f),
+        ]
+        for f in used
+    ]
+    parts.append(
+        _table(["feature", "type", "scale", "values", "range"], rows)
+        if rows
+        else "No feature has values."
+    )
+    if empty := [feature["name"] for feature in found["features"] if not feature["n_values"]]:
+        parts[-1] += f"\nDeclared, but without values: {listing(empty)}."
+    parts.append(
+        "\n  ".join(["Doubts:", *found["doubts"]])
+        if found["doubts"]
+        else "No doubts about the file."
+    )
+    return "\n\n".join([*parts, f"To analyse it:\n  {found['command']}"])
+
+
+def _range(feature: dict[str, Any]) -> str:
+    dates = f"; at {len(feature['dates'])} dates" if feature.get("dates") else ""
+    if "min" in feature:
+        return (
+            f"{feature['min']:g} to {feature['max']:g}, {feature['n_distinct']:,} distinct{dates}"
+        )
+    shown = [text[:20] for text in feature["categories"][:5]]
+    more = feature["n_distinct"] - len(shown)
+    return f"{listing(shown)}{f' and {more:,} more' if more else ''}{dates}"
+
+
+def _table(heading: list[str], rows: list[list[Any]]) -> str:
+    cells = [list(map(str, row)) for row in (heading, *rows)]
+    widths = [max(map(len, column)) for column in zip(*cells)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)

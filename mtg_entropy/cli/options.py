@@ -1,0 +1,58 @@
+"""Options that several commands share, and the small languages of `--var` and `--states`."""
+
+from __future__ import annotations
+
+import re
+from typing import Annotated, Any
+
+import typer
+
+from mtg_entropy.errors import InputError
+
+
+def option(flag: str, metavar: str | None, help: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=help, show_default=False)
+
+
+Encoding = Annotated[
+    str | None, option("--encoding", "E", "Of a text file, if not detected rightly.")
+]
+SheetName = Annotated[str | None, option("--sheet", "NAME", "Of a workbook that has several.")]
+Scale = Annotated[
+    str | None, option("--scale", "S", "A scale's number, or the symbol of one of its classes.")
+]
+Seed = Annotated[int, option("--seed", "N", "Of the random draws. Default: 0.")]
+
+
+def parse_variables(texts: list[str] | None) -> tuple[dict[str, str] | None, dict[str, str]]:
+    """From NAME[=EXPR][:FAMILY] to the variables and their families."""
+    variables: dict[str, str] = {}
+    families = {}
+    for text in texts or ():
+        definition, colon, family = text.rpartition(":") if ":" in text else (text, "", "")
+        name, equals, expression = map(str.strip, definition.partition("="))
+        if not name or (equals and not expression) or (colon and not family.strip()):
+            raise InputError(
+                f"Cannot read --var {text!r}.\n"
+                'Write NAME[=EXPR][:FAMILY], as in --var "length=sum(Length):gamma".'
+            )
+        if name in variables:
+            raise InputError(f"--var {name} is given twice. Give each variable a name of its own.")
+        variables[name] = expression or name
+        if family:
+            families[name] = family
+    return variables or None, families
+
+
+def parse_states(text: str | None) -> list[int] | None:
+    if text is None:
+        return None
+    sizes: list[int] = []
+    for part in text.split(","):
+        ends = re.fullmatch(r"\s*(\d{1,6})\s*(?:-\s*(\d{1,6})\s*)?", part, re.ASCII)
+        if not ends or int(ends[2] or ends[1]) < int(ends[1]):
+            raise InputError(
+                f"Cannot read --states {text!r}. Write a number, as in 4, or a range, as in 2-8."
+            )
+        sizes += range(int(ends[1]), int(ends[2] or ends[1]) + 1)
+    return sizes

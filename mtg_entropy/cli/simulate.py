@@ -1,0 +1,65 @@
+"""`mtg-entropy simulate`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mtg_entropy.cli import console
+from mtg_entropy.cli.options import Encoding, Scale, Seed, SheetName, option
+from mtg_entropy.errors import InputError
+
+
+def simulate(
+    model: Annotated[Path, typer.Argument(metavar="MODEL", help="A .json or .hmt model.")],
+    out: Annotated[
+        Path | None, option("--out", "FILE", "A .csv or .mtg file. Default: MODEL_simulated.csv.")
+    ] = None,
+    like: Annotated[
+        Path | None, option("--like", "FILE", "Keep the shape of the trees in this MTG or table.")
+    ] = None,
+    scale: Scale = None,
+    trees: Annotated[int, option("--trees", "N", "How many new trees to grow. Default: 1.")] = 1,
+    depth: Annotated[
+        int | None,
+        option("--depth", "N", "Their generations. Default: 6, or 100 without branching."),
+    ] = None,
+    branching: Annotated[
+        str | None,
+        option(
+            "--branching",
+            "NAME",
+            "The variable that counts the branches. Default: one defined as branches(), or so named.",
+        ),
+    ] = None,
+    seed: Seed = 0,
+    encoding: Encoding = None,
+    sheet: SheetName = None,
+) -> None:
+    """Draw states and values from a model, on new trees or on the shape of yours."""
+    from mtg_entropy.analysis.sources import shape_of
+    from mtg_entropy.files.output import refuse_to_overwrite
+    from mtg_entropy.model.loading import load_model
+
+    out = out or Path(f"{model.stem}_simulated.csv")
+    refuse_to_overwrite([model, like], [out])
+    loaded, shape = load_model(model), None
+    if like is not None:
+        shape = shape_of(like, scale, loaded, encoding, sheet)
+    elif scale is not None:
+        raise InputError("--scale chooses a scale of the file given with --like. Give that too.")
+    else:
+        expressions = loaded.source.get("variables", {})
+        counts = [
+            name
+            for name in loaded.emissions
+            if "branches" in (name, (expressions.get(name) or "").removesuffix("()"))
+        ]
+        branching = branching or next(iter(counts), None)
+        depth = depth if depth is not None else 6 if branching else 100
+    simulation = loaded.simulate(shape, n_trees=trees, depth=depth, branching=branching, seed=seed)
+    simulation.save(out)
+    size = simulation.forest._size
+    console.say(f"Wrote {out}: {size}, simulated, with their states as true_state.")

@@ -1,0 +1,117 @@
+"""What a file holds, as plain data: the content of `mtg-entropy info`."""
+
+from __future__ import annotations
+
+import warnings
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy.errors import InputError, InputWarning
+from mtg_entropy.files.sheet import Sheet, read_sheet
+from mtg_entropy.files.shell import command_line
+from mtg_entropy.files.text import PathLike
+from mtg_entropy.forest import defaults
+from mtg_entropy.forest.forest import Forest
+from mtg_entropy.forest.from_table import value_columns
+from mtg_entropy.forest.table import as_table
+from mtg_entropy.forest.values import as_column, is_numeric, is_whole
+from mtg_entropy.mtg.reader import mtg_from_sheet
+from mtg_entropy.mtg.skeleton import Skeleton, skeleton_of
+
+
+def survey(path: PathLike, encoding: str | None, sheet: str | None) -> dict[str, Any]:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        content = read_sheet(path, encoding, sheet)
+        found, options = _mtg(content) if content.is_mtg else _table(content)
+    options += ["--encoding", encoding] * bool(encoding) + ["--sheet", sheet] * bool(sheet)
+    doubts = [str(w.message) for w in caught if issubclass(w.category, InputWarning)]
+    command = command_line(["mtg-entropy", "analyze", path, *options])
+    return {"file": str(path), **found, "doubts": list(dict.fromkeys(doubts)), "command": command}
+
+
+def _mtg(content: Sheet) -> tuple[dict[str, Any], list[Any]]:
+    g = mtg_from_sheet(content)
+    skeleton = skeleton_of(g)
+    is_root = skeleton.parent < 0
+    scales = [
+        {
+            "scale": scale,
+            "n_vertices": int((here := skeleton.scale == scale).sum()),
+            "n_trees": int((here & is_root).sum()),
+            "classes": dict(Counter(skeleton.classes[here])),
+        }
+        for scale in skeleton.symbols
+    ]
+    found = {
+        "kind": "mtg",
+        "n_vertices": len(g) - 1,
+        "plants": skeleton.labels[(skeleton.scale == 1) & is_root].tolist(),
+        "scales": scales,
+        "features": [row for name in skeleton.features for row in _feature(skeleton, name)],
+    }
+    try:
+        return found, _options(Forest.from_mtg(g))
+    except InputError:
+        return found, defaults.structural_options(skeleton)
+
+
+def _table(content: Sheet) -> tuple[dict[str, Any], list[Any]]:
+    table = as_table(content, None, None)
+    forest = Forest.from_table(table)
+    features = []
+    for name in value_columns(table):
+        column = table.values(name)
+        kind = "STRING" if not is_numeric(column) else "INT" if is_whole(column) else "REAL"
+        present = column[~pd.isna(column)]
+        features.append(_row(name, kind, None, len(present), len(forest)) | _spread(present))
+    found = {
+        "kind": "table",
+        "n_vertices": len(forest),
+        "plants": list(map(str, forest._tree_index)),
+        "scales": [],
+        "features": features,
+    }
+    return found, _options(forest)
+
+
+def _options(forest: Forest) -> list[Any]:
+    recipe: dict[str, Any] = dict(forest._recipe)
+    words = [
+        word for name in ("scale", "date") if name in recipe for word in (f"--{name}", recipe[name])
+    ]
+    for name, column in forest._values.items():
+        words += ["--var", f"{name}:{defaults.default_family(column.to_numpy(), name)}"]
+    return words
+
+
+def _feature(skeleton: Skeleton, name: str) -> Iterator[dict[str, Any]]:
+    """A row for each scale that carries it."""
+    positions, values = skeleton.feature(name)
+    kind, scales = skeleton.types[name], skeleton.scale[positions]
+    if not values:
+        yield _row(name, kind, None, 0, 1)
+    for scale in np.unique(scales).tolist():
+        here = [value for value, at in zip(values, scales) if at == scale]
+        dated = [pair for value in here if isinstance(value, list) for pair in value]
+        flat = [value for value in here if not isinstance(value, list)] + [
+            value for _, value in dated
+        ]
+        row = _row(name, kind, scale, len(here), int((skeleton.scale == scale).sum()))
+        dates = {"dates": list(dict.fromkeys(str(date) for date, _ in dated))} if dated else {}
+        yield row | _spread(as_column(flat)) | dates
+
+
+def _row(name: str, kind: str, scale: int | None, count: int, size: int) -> dict[str, Any]:
+    return {"name": name, "type": kind, "scale": scale, "n_values": count, "coverage": count / size}
+
+
+def _spread(column: np.ndarray) -> dict[str, Any]:
+    counts = pd.Series(column).value_counts()
+    if is_numeric(column) and len(finite := column[np.isfinite(column)]):
+        return {"n_distinct": len(counts), "min": float(finite.min()), "max": float(finite.max())}
+    return {"n_distinct": len(counts), "categories": list(map(str, counts.index[:20]))}

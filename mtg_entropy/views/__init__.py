@@ -1,0 +1,1 @@
+"""Pictures: one geometry and one set of colours, shared by every renderer."""

@@ -1,0 +1,162 @@
+"""From values to colours, the same in every figure, page and scene."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import matplotlib
+import numpy as np
+import pandas as pd
+from matplotlib.colors import Colormap, LinearSegmentedColormap, hsv_to_rgb, to_rgb
+
+from mtg_entropy.errors import InputError, unknown
+from mtg_entropy.forest.dates import observations
+from mtg_entropy.forest.values import as_column, is_numeric, is_whole, plain
+from mtg_entropy.mtg.skeleton import EDGE_TYPES, Skeleton
+
+Limits = Sequence[float] | Literal["shared"] | None
+
+GREY = (0.7, 0.7, 0.7)
+# It never passes through grey, which is kept for missing values.
+BLUE_TO_RED = LinearSegmentedColormap.from_list(
+    "blue_red", ["#2440a8", "#2fa3dc", "#f2cf2a", "#f57d1c", "#d0101f"]
+)
+PALETTES = {
+    # Okabe and Ito's eight, then four of Paul Tol's, all made for colour-blind readers.
+    "safe": [
+        *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#000000"),
+        *("#882255", "#332288", "#999933", "#44aa99"),
+    ],
+    "paper": ["#00a000", "#ff0000", "#0000ff", "#ffe000", "#ff00ff", "#00d0d0"],
+}
+TITLES = {
+    "conditional_entropy": "Entropy given the parent (nats)",
+    "marginal_entropy": "Marginal entropy (nats)",
+    "children_entropy": "Entropy given the children (nats)",
+    "viterbi_state": "Viterbi state",
+}
+_ENTROPIES = tuple(name for name in TITLES if name.endswith("entropy"))
+
+
+@dataclass(frozen=True, eq=False)
+class Coloring:
+    """A colour for each value, and the key: a colormap with its limits, or a legend."""
+
+    title: str
+    values: np.ndarray
+    rgb: np.ndarray  # (n, 3) from 0 to 1
+    colormap: Colormap | None = None
+    limits: tuple[float, float] = (0, 1)
+    legend: tuple[tuple[str, tuple[float, ...]], ...] = ()
+
+    def take(self, rows: np.ndarray) -> Coloring:
+        """Row -1 has no value."""
+        values = np.append(self.values, np.nan)[rows]
+        rgb = np.vstack([self.rgb, GREY])[rows]
+        return Coloring(self.title, values, rgb, self.colormap, self.limits, self.legend)
+
+    @property
+    def bytes(self) -> np.ndarray:
+        return np.rint(self.rgb * 255).astype(np.uint8)
+
+
+def state_colors(n_states: int, palette: str = "safe") -> np.ndarray:
+    """(n_states, 3) A state's colour depends on its number alone."""
+    if palette not in PALETTES:
+        raise unknown("palette", palette, PALETTES)
+    listed = [to_rgb(color) for color in PALETTES[palette]]
+    further = [hsv_to_rgb((i * 0.381966 % 1, 0.7, 0.85)) for i in range(len(listed), n_states)]
+    return np.array([*listed, *further])[:n_states]
+
+
+def color_values(
+    name: str,
+    values: np.ndarray,
+    colormap: str | Colormap | None = None,
+    limits: Sequence[float] | None = None,
+    palette: str = "safe",
+) -> Coloring:
+    """States and text get a palette; other numbers, a colormap."""
+    title, missing = TITLES.get(name, name), pd.isna(values)
+    scale, _ = _colormap(colormap), state_colors(1, palette)
+    is_state = name.lower().endswith("state") and is_numeric(values) and is_whole(values)
+    is_state = is_state and bool(((values[~missing] >= 0) & (values[~missing] < 1000)).all())
+    if is_state or not is_numeric(values):
+        codes, names = pd.factorize(values, sort=True)
+        numbers = names.astype(int) if is_state else np.arange(len(names))
+        colors = state_colors(numbers.max(initial=0) + 1, palette)[numbers]
+        legend = tuple((str(plain(x)), tuple(color)) for x, color in zip(names, colors))
+        return Coloring(title, values, np.vstack([colors, GREY])[codes], legend=legend)
+    low, high = _limits(name, values, limits)
+    rgb = scale(np.clip((np.nan_to_num(values) - low) / (high - low), 0, 1))[:, :3]
+    return Coloring(title, values, np.where(missing[:, None], GREY, rgb), scale, (low, high))
+
+
+def color_property(
+    skeleton: Skeleton, name: str, colormap: str | Colormap | None, limits: Limits, palette: str
+) -> Coloring:
+    """A colour for every position. Components take that of the shoot that they belong to."""
+    values = _by_position(skeleton, name)
+    if isinstance(limits, str):
+        if limits != "shared" or not name.endswith(_ENTROPIES):
+            raise InputError(
+                'limits must be two numbers, or "shared" for one of the three entropies.'
+            )
+        prefix = next(name.removesuffix(e) for e in _ENTROPIES if name.endswith(e))
+        kin = [prefix + other for other in _ENTROPIES if prefix + other in skeleton.features]
+        limits = _limits(
+            name, np.concatenate([_by_position(skeleton, other) for other in kin]), None
+        )
+    has_value = ~pd.isna(values)
+    if not has_value.any():
+        raise InputError(f"{skeleton.name}: {name} has no values. Choose another property.")
+    # A shoot without a value stays grey, even if its plant has one.
+    main_scale = np.bincount(skeleton.scale[has_value]).argmax()
+    lender = np.where(has_value, np.arange(len(values)), -1)
+    for scale in range(main_scale + 1, skeleton.scale.max() + 1):
+        borrows = (skeleton.scale == scale) & ~has_value
+        lender[borrows] = lender[skeleton.complex[borrows]]
+    return color_values(name, values, colormap, limits, palette).take(lender)
+
+
+def _by_position(skeleton: Skeleton, name: str) -> np.ndarray:
+    if name not in skeleton.features:
+        built_in = {"label": skeleton.labels, "class": skeleton.classes}
+        built_in["edge_type"] = np.array(EDGE_TYPES, object)[skeleton.edge]
+        if name in built_in:
+            return np.where(built_in[name] == "", None, built_in[name])  # type: ignore[call-overload]
+        error = unknown("property", name, [*skeleton.features, *built_in], skeleton.name)
+        hint = "\nAn analysis writes it: use annotated.mtg, or call write_to(g) first."
+        raise InputError(f"{error}{hint if name in TITLES else ''}")
+    positions, values = observations(skeleton, name, "last")
+    column = as_column(values)
+    found = np.full(len(skeleton.ids), np.nan if is_numeric(column) else None)
+    found[positions] = column
+    return found
+
+
+def _colormap(colormap: str | Colormap | None) -> Colormap:
+    if isinstance(colormap, Colormap):
+        return colormap
+    if colormap in (None, BLUE_TO_RED.name):
+        return BLUE_TO_RED
+    if colormap not in matplotlib.colormaps:
+        raise unknown("colormap", colormap, [BLUE_TO_RED.name, *matplotlib.colormaps])
+    return matplotlib.colormaps[colormap]
+
+
+def _limits(name: str, values: np.ndarray, given: Any) -> tuple[float, float]:
+    if given is not None:
+        try:
+            low, high = map(float, given)
+        except (TypeError, ValueError):
+            low = high = 0
+        if not -np.inf < low < high < np.inf:
+            raise InputError(f"limits must be two numbers, the lower first, not {given!r}.")
+        return low, high
+    finite = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
+    if name.endswith(("entropy", "information")) and finite.min() >= 0:
+        return 0.0, max(float(finite.max()), 0.05)  # so that mere rounding never shows as red
+    return float(finite.min()), float(finite.max() if np.ptp(finite) else finite.max() + 1)

@@ -1,0 +1,196 @@
+"""From any graph to segments with radii, which every renderer shares."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy.errors import InputError, unknown
+from mtg_entropy.mtg.skeleton import Skeleton
+from mtg_entropy.views import digitised, radii, sketch
+from mtg_entropy.views.frame import Frame, frame_of
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """How to draw a plant. Whatever is left as None is guessed.
+
+    Attributes:
+        coordinates: The three features that give a segment's top; False for a sketch.
+        up: The axis of the coordinates that points up: "z", "-z", "y", "-y", "x" or "-x".
+        diameter: The feature that gives diameters (radii, if it is named radius); False for
+            the pipe model throughout.
+        diameter_unit: One unit of diameter in units of the coordinates: 0.1 for mm and cm.
+        length: For a sketch, the feature that gives lengths; False for equal ones.
+        angle: Between a sketched lateral and its bearer, in degrees.
+        phyllotaxy: Between two sketched laterals round their axis, in degrees.
+        spread: Whether to move the plants apart and stand them side by side.
+    """
+
+    coordinates: Sequence[str] | bool | None = None
+    up: str | None = None
+    diameter: str | bool | None = None
+    diameter_unit: float | None = None
+    length: str | bool | None = None
+    angle: float = 55.0
+    phyllotaxy: float = 137.5
+    spread: bool | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.coordinates, bool | None) and len(self.coordinates) != 3:
+            raise InputError(f"coordinates must name three features, not {self.coordinates!r}.")
+        if self.up is not None:
+            digitised.rotation(self.up)
+        if self.diameter_unit is not None and not 0 < self.diameter_unit < np.inf:
+            raise InputError(f"The unit of diameter must be above 0, not {self.diameter_unit}.")
+        if not np.isfinite([self.angle, self.phyllotaxy]).all():
+            raise InputError("angle and phyllotaxy must be numbers of degrees.")
+
+
+@dataclass(frozen=True, eq=False)
+class Segments:
+    """One entry for each vertex without components. z points up."""
+
+    position: np.ndarray  # of the vertex in the skeleton
+    start: np.ndarray  # (m, 3)
+    end: np.ndarray  # (m, 3)
+    start_radius: np.ndarray
+    end_radius: np.ndarray
+    plant: np.ndarray  # an index into `plant_names`
+    plant_names: tuple[str, ...]
+    is_schematic: bool
+    notes: tuple[str, ...]  # what was guessed
+
+    @property
+    def size(self) -> float:
+        return _size(self.start, self.end)
+
+    def visible_radii(self) -> tuple[np.ndarray, np.ndarray]:
+        """For pictures: a twig at its true width would be too thin to show its colour."""
+        least = self.size * np.clip(0.075 / np.sqrt(len(self.start)), 0.0008, 0.0035)
+        return np.maximum(self.start_radius, least), np.maximum(self.end_radius, least)
+
+    def take(self, kept: np.ndarray) -> Segments:
+        arrays: dict[str, Any] = {
+            n: x[kept] for n, x in vars(self).items() if isinstance(x, np.ndarray)
+        }
+        return replace(self, **arrays)
+
+    def of_plant(self, plant: int | str | None) -> Segments:
+        """One plant, by its label or its number from 0; or all."""
+        if plant is None:
+            return self
+        numbers = list(map(str, range(len(self.plant_names))))
+        for names in (list(self.plant_names), numbers):
+            if str(plant) in names:
+                return self.take(self.plant == names.index(str(plant)))
+        raise unknown("plant", plant, map("{} ({})".format, numbers, self.plant_names))
+
+
+def segments_of(skeleton: Skeleton, geometry: Geometry | None = None) -> Segments:
+    frame, geometry, notes = frame_of(skeleton), geometry or Geometry(), list[str]()
+    points = _points(frame, geometry)
+    if points is None:
+        feature = _feature(frame, geometry.length, sketch.LENGTH_NAMES)
+        lengths = sketch.lengths(frame, feature)
+        start, end = sketch.sketch(frame, lengths, geometry.angle, geometry.phyllotaxy)
+        notes.append(
+            f"Schematic: angles are invented, and lengths {f'follow {feature}' if feature else 'too'}."
+        )
+    else:
+        up = geometry.up or digitised.guess_up(frame, points[0])
+        top, base = (array @ digitised.rotation(up) for array in points)
+        start, end = digitised.filled(frame, top, base, geometry.angle, geometry.phyllotaxy)
+        notes += [f"Turned upright: {up} points up."] if up != "z" else []
+        if gaps := int(np.isnan(top[:, 0]).sum()):
+            notes.append(f"{gaps:,} of {len(top):,} points were not digitised, and are filled in.")
+    plant, bases = pd.factorize(frame.plant, sort=True)
+    low, high = _boxes(start, end, plant)
+    size = float((high - low).max()) or 1.0
+    radius = _radii(frame, geometry, size, points is not None, notes)
+    follows = (frame.parent >= 0) & ~frame.is_branch
+    below = np.where(follows, np.clip(radius[frame.parent], radius, 1.3 * radius), radius)
+    names = [
+        label or str(vertex) for label, vertex in zip(skeleton.labels[bases], skeleton.ids[bases])
+    ]
+    if len(set(names)) < len(names):
+        names = [f"{name} ({number})" for number, name in enumerate(names)]
+    found = Segments(
+        frame.position, start, end, below, radius, plant, tuple(names), points is None, tuple(notes)
+    )
+    firsts = start[np.unique(plant, return_index=True)[1]]
+    are_piled = len(bases) > 1 and np.ptp(firsts, axis=0).max() < 0.25 * size
+    return (
+        side_by_side(found)
+        if (are_piled if geometry.spread is None else geometry.spread)
+        else found
+    )
+
+
+def side_by_side(segments: Segments) -> Segments:
+    """Plants in a row along x, with their bases on the ground; in several rows if they are many."""
+    low, high = _boxes(segments.start, segments.end, segments.plant)
+    count, extent = len(low), high - low
+    per_row = count if count <= 12 else int(np.ceil(np.sqrt(3 * count)))
+    widths = extent[:, 0] + 0.06 * (extent.max() or 1)
+    row, left = np.arange(count) // per_row, widths.cumsum() - widths
+    bases = segments.start[np.unique(segments.plant, return_index=True)[1]]
+    shift = np.column_stack(
+        [left - left[row * per_row] - low[:, 0], row * 2 * extent.max() - bases[:, 1], -bases[:, 2]]
+    )[segments.plant]
+    return replace(segments, start=segments.start + shift, end=segments.end + shift)
+
+
+def _boxes(start: np.ndarray, end: np.ndarray, plant: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    points = pd.DataFrame(np.vstack([start, end])).groupby(np.tile(plant, 2))
+    return points.min().to_numpy(), points.max().to_numpy()
+
+
+def _size(start: np.ndarray, end: np.ndarray) -> float:
+    return float(np.ptp(np.vstack([start, end]), axis=0).max()) or 1.0
+
+
+def _feature(frame: Frame, choice: str | bool | None, patterns: tuple[str, ...]) -> str | None:
+    return (
+        choice
+        if isinstance(choice, str)
+        else None
+        if choice is False
+        else frame.first_feature(*patterns)
+    )
+
+
+def _points(frame: Frame, geometry: Geometry) -> tuple[np.ndarray, np.ndarray] | None:
+    if not isinstance(geometry.coordinates, bool | None):
+        candidates = [list(geometry.coordinates)]
+    else:
+        usual = digitised.COORDINATE_NAMES if geometry.coordinates is not False else ()
+        candidates = [[frame.first_feature(name) or "" for name in names] for names in usual]
+    for names in filter(all, candidates):
+        top, base = digitised.measured_points(frame, tuple(names))
+        known = top[~np.isnan(top[:, 0])]
+        if len(known) > 1 and np.ptp(known, axis=0).any():
+            return top, base
+    if geometry.coordinates:
+        raise InputError(
+            f"{frame.skeleton.name}: too few vertices have coordinates. Ask for a sketch."
+        )
+    return None
+
+
+def _radii(
+    frame: Frame, geometry: Geometry, size: float, is_digitised: bool, notes: list[str]
+) -> np.ndarray:
+    feature = _feature(frame, geometry.diameter, radii.DIAMETER_NAMES if is_digitised else ())
+    measured = (
+        radii.measured_radii(frame, feature) if feature else np.full(len(frame.parent), np.nan)
+    )
+    if np.isfinite(measured).any():
+        unit = geometry.diameter_unit or radii.guess_unit(measured, size)
+        measured = measured * unit
+        notes.append(f"Thickness from {feature}{f' × {unit:g}' if unit != 1 else ''}.")
+    return radii.completed(frame, measured, size)
