@@ -25,10 +25,14 @@ if TYPE_CHECKING:
     from mtg_entropy.errors import InputWarning as InputWarning
     from mtg_entropy.examples import example_path as example_path
     from mtg_entropy.fitting.fit import fit as fit
+    from mtg_entropy.fitting.relevance import Relevance as Relevance
+    from mtg_entropy.fitting.relevance import variable_relevance as variable_relevance
     from mtg_entropy.fitting.result import Fit as Fit
     from mtg_entropy.fitting.selection import Selection as Selection
     from mtg_entropy.fitting.selection import select as select
     from mtg_entropy.forest.forest import Forest as Forest
+    from mtg_entropy.model.dag import DagProfiles as DagProfiles
+    from mtg_entropy.model.dag import dag_profiles as dag_profiles
     from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree as HiddenMarkovTree
     from mtg_entropy.model.loading import load_model as load_model
     from mtg_entropy.model.profiles import Profiles as Profiles
@@ -62,10 +66,14 @@ _HOMES = {
     "load_model": "model.loading",
     "Profiles": "model.profiles",
     "Simulation": "model.simulation",
+    "DagProfiles": "model.dag",
+    "dag_profiles": "model.dag",
     "fit": "fitting.fit",
     "Fit": "fitting.result",
     "Selection": "fitting.selection",
     "select": "fitting.selection",
+    "Relevance": "fitting.relevance",
+    "variable_relevance": "fitting.relevance",
     "Geometry": "views.geometry",
     "plot_plant": "views.plant",
     "plot_path": "views.path",

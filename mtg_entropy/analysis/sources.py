@@ -12,11 +12,11 @@ import numpy as np
 from mtg_entropy.errors import InputError, listing
 from mtg_entropy.files.sheet import Sheet, read_sheet
 from mtg_entropy.files.text import PathLike
-from mtg_entropy.forest.table import as_table
 from mtg_entropy.forest.forest import Forest
 from mtg_entropy.forest.from_mtg import Choices
 from mtg_entropy.forest.join import joined_tables
 from mtg_entropy.forest.recipe import named
+from mtg_entropy.forest.table import as_table
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
 from mtg_entropy.mtg.reader import mtg_from_sheet
 
@@ -75,8 +75,8 @@ def shape_of(
         blank = {"blank": np.full(len(table.lines), "0", object)}
         return Forest.from_table(replace(table, columns=table.columns | blank), "blank")
     recipe: dict[str, Any] = {**model._source, "variables": ["order()"]}
-    known = {name: recipe[name] for name in Choices._fields if name in recipe}
-    return Forest.from_mtg(content, **known | ({"scale": scale} if scale else {}))
+    recipe["scale"] = scale or recipe.get("scale")
+    return Forest.from_mtg(content, **{n: recipe[n] for n in Choices._fields if n in recipe})
 
 
 def _is_path(item: Any) -> bool:
@@ -108,14 +108,17 @@ def _completed(choices: Choices, model: HiddenMarkovTree, recipe: dict[str, Any]
         given = {} if choices.variables is None else named(choices.variables)
         if strangers := given.keys() - model._emissions.keys():
             raise InputError(
-                f"The model has no variable {listing(sorted(strangers))}, but {listing(model._emissions)}.\n"
-                f'To read one from another feature, write --var "{next(iter(model._emissions))}={min(strangers)}".'
+                f"The model has no variable {listing(sorted(strangers))}, but "
+                f"{listing(model._emissions)}.\n"
+                "To read one from another feature, write --var "
+                f"{next(iter(model._emissions))}={min(strangers)}."
             )
         variables = {name: given.get(name, saved.get(name, name)) for name in model._emissions}
         if lacking := [name for name, definition in variables.items() if definition is None]:
             raise InputError(
-                f"The model's variable {listing(lacking)} was a Python function, which a file cannot "
-                f'hold.\nGive it again: variables={{"{lacking[0]}": function}}, or --var "{lacking[0]}=EXPRESSION".'
+                f"The model's variable {listing(lacking)} was a Python function, which a file "
+                f"cannot hold.\nGive it again: variables={{{lacking[0]!r}: function}}, or --var "
+                f"{lacking[0]}=EXPRESSION."
             )
         choices = choices._replace(variables=variables)
     for name in ("group_by", "where"):

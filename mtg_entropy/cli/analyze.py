@@ -93,7 +93,7 @@ def analyze(
         int | None, option("--max-iterations", "N", "Of one run of EM. Default: 5000.")
     ] = None,
     tolerance: Annotated[
-        float | None, option("--tolerance", "X", "The gain at which a run ends. Default: 1e-8.")
+        float | None, option("--tolerance", "X", "The gain at which a run ends. Default: 1e-9.")
     ] = None,
     seed: Seed = 0,
     jobs: Annotated[

@@ -31,7 +31,7 @@ def simulate(
         option(
             "--branching",
             "NAME",
-            "The variable that counts the branches. Default: one defined as branches(), or so named.",
+            "The variable that counts branches. Default: one named or defined so.",
         ),
     ] = None,
     seed: Seed = 0,

@@ -39,7 +39,7 @@ class ByState(Emission):
         raise InputError("by_state needs a start model, which gives each state its family.")
 
     def _supports(self, sample: Sample) -> np.ndarray:
-        return np.array([law._supports(sample) for law in self.states]).any(axis=0)
+        return np.logical_or.reduce([law._supports(sample) for law in self.states])
 
     def _support(self) -> str:
         return ", or ".join(dict.fromkeys(law._support() for law in self.states))

@@ -50,7 +50,8 @@ def laws(name: str, given: Any, dimensions: int) -> np.ndarray:
 
 
 def integer(name: str, given: Any, least: int = -(10**15)) -> int:
-    if not (isinstance(given, Real) and least <= given <= 1e15 and given == int(given)):  # type: ignore[operator,call-overload]
+    value: Any = given if isinstance(given, Real) else np.nan
+    if not (least <= value <= 1e15 and value == int(value)):
         bound = f", {least} or more" if least >= 0 else ""
         raise InputError(f"{name} must be one whole number{bound}, not {str(given)[:60]}.")
-    return int(given)  # type: ignore[call-overload]
+    return int(value)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import ClassVar
+
 import numpy as np
 
 from mtg_entropy.emissions.emission import Emission
@@ -11,7 +13,7 @@ from mtg_entropy.emissions.sample import Sample
 class Counts(Emission):
     shift: int
     _is_discrete = True
-    _settings: tuple[str, ...] = ("shift",)  # type: ignore[misc]
+    _settings: ClassVar[tuple[str, ...]] = ("shift",)
 
     def _supports(self, sample: Sample) -> np.ndarray:
         return (sample.values >= self.shift) & (sample.values == np.rint(sample.values))

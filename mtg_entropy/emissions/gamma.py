@@ -12,6 +12,8 @@ from mtg_entropy.emissions.checks import per_state
 from mtg_entropy.emissions.emission import Emission, weighted_mean
 from mtg_entropy.emissions.sample import Sample
 
+_MOST_SHAPE = 1e6  # beyond it the density loses its digits
+
 
 class Gamma(Emission):
     """Positive measures, such as lengths. The mean is shape × scale."""
@@ -31,7 +33,7 @@ class Gamma(Emission):
 
     @classmethod
     def _blank(cls, sample: Sample, **settings: int) -> Self:
-        return cls([1], [1])
+        return cls([1], [1e150])
 
     def _supports(self, sample: Sample) -> np.ndarray:
         return sample.values > 0
@@ -54,13 +56,27 @@ class Gamma(Emission):
         for _ in range(3):
             error = np.log(shape) - digamma(shape) - gap
             shape = 1 / (1 / shape + error / (shape - shape**2 * zeta(2, shape)))
-        # The spread is mean / √shape. Its floor never widens it, so the likelihood cannot fall.
-        most = np.minimum(mean / sample.least_sd, 1e3) ** 2
-        shape = np.minimum(shape, np.maximum(most, self.shape))
-        return self._with(shape=shape, scale=mean / shape)
+        shape = np.minimum(shape, np.maximum(self.shape, _MOST_SHAPE))
+        scale = mean / shape
+        least = np.minimum(sample.least_sd, np.sqrt(self.shape) * self.scale)
+        if (narrow := np.sqrt(shape) * scale < least).any():
+            shape[narrow] = _shape_at_sd(mean[narrow], mean_log[narrow], least[narrow])
+            scale[narrow] = (least / np.sqrt(shape))[narrow]
+        return self._with(shape=shape, scale=scale)
 
     def _cumulative(self, values: np.ndarray) -> np.ndarray:
         return gammainc(self.shape[:, None], np.maximum(values, 0) / self.scale[:, None])
 
     def _draw(self, states: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         return np.maximum(rng.gamma(self.shape[states], self.scale[states]), 1e-300)
+
+
+def _shape_at_sd(mean: np.ndarray, mean_log: np.ndarray, sd: np.ndarray) -> np.ndarray:
+    """The best shape among the laws of a given spread, by Newton's method on its logarithm."""
+    shape = (mean / sd) ** 2 + 1
+    for _ in range(12):
+        pull = mean / (2 * sd * np.sqrt(shape))
+        slope = mean_log - np.log(sd) - pull + (1 + np.log(shape)) / 2 - digamma(shape)
+        curvature = np.minimum((pull + 1) / 2 - shape * zeta(2, shape), -0.05)
+        shape *= np.exp(np.clip(-slope / curvature, -1, 1))
+    return shape

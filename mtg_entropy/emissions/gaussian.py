@@ -53,7 +53,7 @@ def normal_log_density(values: np.ndarray, mean: np.ndarray, sd: np.ndarray) -> 
 
 
 def normal_sd(
-    values: np.ndarray, weights: np.ndarray, mean: np.ndarray, old: np.ndarray, least: ArrayLike
+    values: np.ndarray, weights: np.ndarray, mean: np.ndarray, old: np.ndarray, least: float
 ) -> np.ndarray:
     """A state with one value would get a spread of 0 and an infinite likelihood: hence `least`.
 

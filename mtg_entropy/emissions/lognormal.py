@@ -32,7 +32,7 @@ class LogNormal(Emission):
 
     @classmethod
     def _blank(cls, sample: Sample, **settings: int) -> Self:
-        return cls([0], [1])
+        return cls([0], [1e150])
 
     def _supports(self, sample: Sample) -> np.ndarray:
         return sample.values > 0
@@ -46,8 +46,12 @@ class LogNormal(Emission):
 
     def _reestimate(self, sample: Sample, weights: np.ndarray) -> Self:
         mean = weighted_mean(weights, sample.logs, self.log_mean)
-        least = np.maximum(sample.least_sd / np.exp(mean), 1e-6)
-        sd = normal_sd(sample.logs, weights, mean, self.log_sd, least)
+        sd = normal_sd(sample.logs, weights, mean, self.log_sd, 1e-6)
+        # The floor is on the spread of the values themselves, log_sd × exp(log_mean).
+        least = np.minimum(sample.least_sd, self.log_sd * np.exp(self.log_mean)) / np.exp(mean)
+        if (narrow := sd < least).any():
+            rise = _rise_along_floor(sd[narrow], least[narrow])
+            mean[narrow], sd[narrow] = mean[narrow] + rise, least[narrow] * np.exp(-rise)
         return self._with(log_mean=mean, log_sd=sd)
 
     def _cumulative(self, values: np.ndarray) -> np.ndarray:
@@ -56,3 +60,12 @@ class LogNormal(Emission):
 
     def _draw(self, states: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         return rng.lognormal(self.log_mean[states], self.log_sd[states])
+
+
+def _rise_along_floor(sd: np.ndarray, least: np.ndarray) -> np.ndarray:
+    """On the floor, the best log_mean is higher by d, where d + d² + sd² = least² e^−2d."""
+    d = np.log1p(least**2) / 2
+    for _ in range(12):
+        floor = least**2 * np.exp(-2 * d)
+        d -= (d + d**2 + sd**2 - floor) / (1 + 2 * d + 2 * floor)
+    return d

@@ -43,7 +43,7 @@ def parse_family(text: str | type[Emission]) -> tuple[type[Emission], dict[str, 
     call = re.fullmatch(r"\s*([\w -]+?)\s*(?:\((.*)\))?\s*", str(text))
     family = _named(re.sub("[ -]", "_", call[1].lower()) if call else text, FAMILIES)
     settings = {}
-    for setting in filter(str.strip, (call and call[2] or "").split(",")):
+    for setting in filter(str.strip, ((call and call[2]) or "").split(",")):
         name, _, value = map(str.strip, setting.partition("="))
         if name not in family._settings:
             raise unknown(f"{family.family} setting", name, family._settings)

@@ -12,7 +12,7 @@ from mtg_entropy.forest.values import plain
 
 
 class Sample:
-    """`values` (K,) are sorted, distinct and never missing; `counts` (K,) says how often each is."""
+    """`values` (K,) are sorted, distinct and never missing. `counts` (K,) go with them."""
 
     def __init__(self, values: np.ndarray, counts: np.ndarray | None = None) -> None:
         self.values = values
@@ -57,7 +57,7 @@ class Sample:
         """Each value's place among `categories`, or -1. The text "1" is the number 1."""
         if categories not in self._positions:
             place = {str(plain(name)): i for i, name in enumerate(categories)}
-            place |= {str(int(name)): i for i, name in enumerate(categories) if name in (0, 1)}  # type: ignore[call-overload]
+            place |= {"01"[x]: i for i, x in enumerate(categories) if isinstance(x, bool)}
             found = [place.get(str(plain(value)), -1) for value in self.values]
             self._positions[categories] = np.array(found, dtype=np.int64)
         return self._positions[categories]

@@ -96,7 +96,7 @@ def _split(text: str, separator: str) -> Iterator[Row]:
             yield line, row.split(separator)
             line, start = line + 1, end + 1
             continue
-        cells, at = [], start
+        cells, at = list[str](), start
         while not cells or text[at - 1 : at] == separator:
             match = quoted.match(text, at) or plain.match(text, at)
             assert match  # `plain` matches the empty text

@@ -21,7 +21,7 @@ from mtg_entropy.forest.forest import Forest
 from mtg_entropy.model import observations
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, check_forest, model_from
 
-RESTARTS, MAX_ITERATIONS, TOLERANCE = 20, 5000, 1e-8
+RESTARTS, MAX_ITERATIONS, TOLERANCE = 20, 5000, 1e-9
 
 
 def fit(
@@ -85,8 +85,7 @@ def fit_sizes(
 ) -> dict[int, Fit]:
     problem = problem_from_families(forest, families, constraints)
     runs = search_any_size(problem, sizes, effort, workers)
-    renumber = not (problem.has_known_states or constraints.left_right)
-    fits = {n: fit_of(forest, problem, effort, runs[n], renumber) for n in sizes}
+    fits = {n: fit_of(forest, problem, effort, runs[n], was_searched=True) for n in sizes}
     for found in fits.values():
         if found.log_likelihood == -np.inf:  # known states against a left-right order
             found.model.log_likelihood(forest)  # raises, and names the vertex
@@ -113,7 +112,7 @@ def _fit_from(
     if run.log_likelihood == -np.inf:
         emissions = dict(zip(problem.data.names, parameters.emissions))
         model_from(parameters.transition, emissions).log_likelihood(forest)  # raises, as above
-    return fit_of(forest, problem, effort, run, renumber=False)
+    return fit_of(forest, problem, effort, run, was_searched=False)
 
 
 def checked_effort(restarts: int, max_iterations: int, tolerance: float, seed: int) -> Effort:

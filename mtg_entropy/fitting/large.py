@@ -38,7 +38,7 @@ def _finish(whole: Problem, parameters: Parameters, effort: Effort) -> Run:
 
 
 def _part(problem: Problem) -> Problem:
-    """Evenly spaced stretches of the forest in depth-first order, and an example of each known state."""
+    """Evenly spaced stretches of the forest, in depth-first order."""
     data, n = problem.data, len(problem.parent)
     order = depth_first(problem.parent)
     starts = np.linspace(0, n - _PIECE, _PIECES).astype(int)

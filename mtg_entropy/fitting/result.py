@@ -37,6 +37,7 @@ class Fit:
     forest: Forest = field(repr=False)
     _problem: Problem = field(repr=False)
     _effort: Effort = field(repr=False)
+    _was_searched: bool = field(repr=False)
 
     @cached_property
     def entropy(self) -> float:
@@ -67,15 +68,23 @@ class Fit:
         return Parameters(self.model._matrices.copy(), tuple(self.model._emissions.values()))
 
 
-def fit_of(forest: Forest, problem: Problem, effort: Effort, run: Run, renumber: bool) -> Fit:
+def fit_of(forest: Forest, problem: Problem, effort: Effort, run: Run, was_searched: bool) -> Fit:
     parameters = run.parameters
-    if renumber:
+    if was_searched and not (problem.has_known_states or problem.constraints.left_right):
         parameters = parameters.take(_by_vigour(parameters.emissions))
     emissions = dict(zip(problem.data.names, parameters.emissions))
     model = model_from(parameters.transition, emissions, forest._recipe)
     size = problem.n_parameters(parameters)
     return Fit(
-        model, run.log_likelihood, size, run.converged, run.iterations, forest, problem, effort
+        model,
+        run.log_likelihood,
+        size,
+        run.converged,
+        run.iterations,
+        forest,
+        problem,
+        effort,
+        was_searched,
     )
 
 

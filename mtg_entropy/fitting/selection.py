@@ -57,7 +57,7 @@ def select(
     n_jobs: int | None = None,
     scheduler: Any = None,
 ) -> Selection:
-    """Fit several numbers of states, by default 1 to 8, and choose by "bic", "icl", "nec" or "aic".
+    """Fit several numbers of states, by default 1 to 8, and choose by bic, icl, nec or aic.
 
     `edge_types="both"` fits each with one matrix and with two. The rest is as in `fit`.
     """
@@ -80,8 +80,9 @@ def select(
         chosen == sizes[-1] or chosen == sizes[0] > max(forest._known.max() + 1, 1)
     ):
         warn(
-            f"The best number of states, {chosen}, is at the end of the range {sizes[0]}-{sizes[-1]}. "
-            f"Try {'more' if chosen == sizes[-1] else 'fewer'} states before you rely on it."
+            f"The best number of states, {chosen}, is at the end of the range "
+            f"{sizes[0]}-{sizes[-1]}. Try {'more' if chosen == sizes[-1] else 'fewer'} states "
+            "before you rely on it."
         )
     return selection
 

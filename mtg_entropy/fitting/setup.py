@@ -73,8 +73,9 @@ def problem_from_start(
     for name, family in _by_variable(families, forest).items():
         if name in emissions and parse_family(family)[0].family != emissions[name].family:
             raise InputError(
-                f"{name} is {emissions[name].family} in the start model, which decides the families."
-                "\nLeave the family out."
+                f"{name} is {emissions[name].family} in the start model, which decides the "
+                "families.\n"
+                "Leave the family out."
             )
     for name in constraints.fixed - {"initial", "transition", *emissions}:
         raise unknown("parameter to hold fixed", name, ["initial", "transition", *emissions])

@@ -72,6 +72,15 @@ def carried_over(steps: Steps, model: Parameters) -> Parameters:
     return _from_counts(steps, *_lifted(steps, counts, np.arange(model.n_states), 1e-6))
 
 
+def loosened(steps: Steps, model: Parameters) -> Parameters:
+    """The same model, with estimates lifted off the boundary, which EM leaves only slowly."""
+    counts = steps.expect(model)[1]
+    flows, weights = steps.parts(counts)
+    flows += 1e-3
+    weights += 1e-3 * steps.problem.counts / steps.problem.counts.sum()
+    return steps.maximise(counts, model)
+
+
 def _counts_under(
     steps: Steps, model: Parameters, states: np.ndarray
 ) -> tuple[np.ndarray, list[np.ndarray]]:

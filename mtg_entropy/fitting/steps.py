@@ -24,7 +24,7 @@ class Steps:
         self._spans = [slice(*ends) for ends in pairwise(problem.bounds)]
         self._density = np.empty((n_states, problem.bounds[-1]))
         self._known = problem.data.known_log_density(n_states)
-        self._scaled = EStep(problem.subtrees, problem.codes, problem.bounds[-1], self._shape)
+        self._scaled = EStep(problem.subtrees, problem.codes, problem.bounds[-1], n_states)
 
     def blank_counts(self) -> np.ndarray:
         return np.empty(self._n_flows + self._density.size)

@@ -99,7 +99,7 @@ def _shares(tasks: Sequence[Task], n_workers: int) -> list[Sequence[Task]]:
     """Batches that shrink towards the end: few messages, and the workers finish together."""
     batches, done = [], 0
     while done < len(tasks):
-        size = max((len(tasks) - done) // (3 * n_workers), 1)
+        size = max((len(tasks) - done) // (8 * n_workers), 1)
         batches.append(tasks[done : done + size])
         done += size
     return batches

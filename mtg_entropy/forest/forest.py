@@ -13,10 +13,10 @@ import pandas as pd
 from mtg_entropy.errors import InputError, counted, listing
 from mtg_entropy.forest.from_mtg import Choices, forest_from_graphs
 from mtg_entropy.forest.from_table import forest_from_table
-from mtg_entropy.forest.source import Source, place
-from mtg_entropy.forest.table import as_table
 from mtg_entropy.forest.order import roots_of
 from mtg_entropy.forest.recipe import Definition, Recipe, Variables
+from mtg_entropy.forest.source import Source, place
+from mtg_entropy.forest.table import as_table
 from mtg_entropy.mtg.graph import Graph
 from mtg_entropy.mtg.skeleton import EDGE_TYPES
 

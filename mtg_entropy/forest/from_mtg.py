@@ -136,8 +136,8 @@ def _scale_of(skeleton: Skeleton, variables: dict[str, Definition]) -> int:
     linked = defaults.linked_scales(skeleton)
     if len(linked) > 1:
         raise InputError(
-            f"{skeleton.name}: these variables do not tell which scale to analyse.\n"
-            f"Choose with --scale (scale= in a script): {', '.join(map(skeleton.scale_name, linked))}."
+            f"{skeleton.name}: these variables do not tell which scale to analyse.\nChoose with "
+            f"--scale (scale= in a script): {', '.join(map(skeleton.scale_name, linked))}."
         )
     return linked[0]
 

@@ -119,8 +119,8 @@ def _parents(
         names, ids = (
             pd.Index([x if pd.isna(x) else str(plain(x)) for x in c], object) for c in (names, ids)
         )
-    if index.nlevels > 1:
-        parent = pd.MultiIndex.from_arrays([trees, ids]).get_indexer(list(zip(trees, names)))  # type: ignore[arg-type]
+    if index.nlevels > 1 and trees is not None:
+        parent = pd.MultiIndex.from_arrays([trees, ids]).get_indexer(list(zip(trees, names)))
     else:
         parent = ids.get_indexer(names)
     for row in np.flatnonzero((parent < 0) & names.notna() & ~names.isin([-1, "-1"]))[:1]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -26,19 +27,19 @@ def joined_tables(forests: Sequence[Forest]) -> Forest:
     for name, column in values.items():
         joined = as_column([plain(value) for value in column])
         values[name] = pd.Series(joined, values.index, joined.dtype)
-    return Forest(
-        values,
-        np.concatenate(
-            [np.where(f._parent < 0, -1, f._parent + at) for f, at in zip(forests, offsets)]
-        ),
-        *(
-            np.concatenate([getattr(f, name) for f in forests])
-            for name in ("_edge", "_labels", "_lines", "_known")
-        ),
+    parents = [np.where(f._parent < 0, -1, f._parent + at) for f, at in zip(forests, offsets)]
+    sources = [f._sources[0] for f in forests]
+    return replace(
+        forests[0],
+        _values=values,
+        _parent=np.concatenate(parents),
+        _edge=np.concatenate([forest._edge for forest in forests]),
+        _labels=np.concatenate([forest._labels for forest in forests]),
+        _lines=np.concatenate([forest._lines for forest in forests]),
+        _known=np.concatenate([forest._known for forest in forests]),
         _sources=tuple(
-            f._sources[0]._replace(key=key, rows=f._sources[0].rows + at)
-            for f, key, at in zip(forests, keys, offsets)
+            s._replace(key=key, rows=s.rows + at) for s, key, at in zip(sources, keys, offsets)
         ),
-        _recipe=forests[0]._recipe,
+        _tree_names=None,
         _has_edge_types=all(forest._has_edge_types for forest in forests),
     )

@@ -56,7 +56,7 @@ class Table:
                 numbers.append(cells.number(text, self._decimal_mark if "," in text else None))
             except cells.AmbiguousNumber:
                 raise InputError(
-                    f"{self.place(np.argmax(codes == code))}: {name} holds {text!r}, whose comma "
+                    f"{self.place(codes.tolist().index(code))}: {name} holds {text!r}, whose comma "
                     "could mark decimals or thousands.\nWrite a point, or nothing."
                 ) from None
             except ValueError:
@@ -148,7 +148,8 @@ def _from_sheet(sheet: Sheet) -> Table:
             line = next(line for (line, _), text in zip(body, texts) if text.strip())
             raise doubts.error(
                 line,
-                "this row has more cells than the heading.\nQuote a value that holds the separator.",
+                "this row has more cells than the heading.\n"
+                "Quote a value that holds the separator.",
             )
         name = _cleaned(name or "") or (f"column{number + 1}" if heading else f"x{number}")
         if name in columns:

@@ -20,7 +20,7 @@ def skeleton_of_forest(forest: Forest, values: pd.DataFrame) -> Skeleton:
     labels = [
         "",
         *(f"P{tree}" for tree in range(1, first)),
-        *(f"U{row}" for row in range(1, n + 1)),
+        *(f"U{age}" for age in path_sums(forest._parent, np.ones(n, int))),
     ]
     features = {}
     for name, series in values.items():

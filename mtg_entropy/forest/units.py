@@ -131,8 +131,9 @@ class Units:
             raise self._wrong_scale(name, positions, column)
         if below := int((depth > 0).sum()):
             warn(
-                f"{self.skeleton.name}: {name} also has {below:,} values on the components of scale "
-                f"{self.scale}, which are left out. To use them too, ask for {_gather(name, column)}."
+                f"{self.skeleton.name}: {name} also has {below:,} values on the components of "
+                f"scale {self.scale}, which are left out. To use them too, ask for "
+                f"{_gather(name, column)}."
             )
         groups = pd.Series(column[depth == 0]).groupby(self.owner[positions[depth == 0]])
         if len(self.members) > len(self.basal) and (groups.nunique() > 1).any():
@@ -205,7 +206,8 @@ class Units:
         expression = _gather(name, column) if found > self.scale else f"complex({name})"
         return InputError(
             f"{self.skeleton.name}: {name} has no values at scale "
-            f"{self.skeleton.scale_name(self.scale)}, but at scale {self.skeleton.scale_name(found)}.\n"
+            f"{self.skeleton.scale_name(self.scale)}, but at scale "
+            f"{self.skeleton.scale_name(found)}.\n"
             f"Ask for {expression}, or analyse scale {found}."
         )
 

@@ -49,7 +49,7 @@ def children_entropy(
     found = marginal.copy()
     found[vertices[~affordable]] = np.nan
     if affordable.any():
-        buffer = aligned(int(terms[affordable].sum(axis=1).max()), width)
+        buffer = aligned((int(terms[affordable].sum(axis=1).max()),), width)
         s, i = np.indices((c[affordable].max() + 1, n_states))
         gaps = _choose(s - 1, i).clip(max=2**62).astype(np.int64) * (s > 0)
         rows, sums = np.zeros((n_states + 1, len(width))), np.zeros(n_states + 1, np.int64)

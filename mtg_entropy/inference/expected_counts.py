@@ -12,7 +12,6 @@ turns to `posterior`, which works in logarithms.
 from __future__ import annotations
 
 from math import log
-from typing import NamedTuple
 
 import numpy as np
 
@@ -24,34 +23,17 @@ _FLOOR = 1e-150
 _LEAST_SCALE = 1e-140  # above this, what underflows at 1e-308 stays below the floor
 
 
-class Workspace(NamedTuple):
-    """Arrays that every iteration of a run uses again."""
-
-    beta: np.ndarray  # (D, W)
-    message: np.ndarray  # (D, W) m; on the way down, the posterior that the parents send, over m
-    inflow: np.ndarray  # (D, W) the posterior of the parents, summed over all copies
-    by_value: np.ndarray  # (K + 1, W) densities, then weights; the last row is for missing values
-    row_density: np.ndarray  # (R, W)
-    row_weight: np.ndarray  # (R, W)
-    rows: np.ndarray  # (E J, W) p_j·
-    columns: np.ndarray  # (E J, W) p_·k
-    flows: np.ndarray  # (E J, W)
-
-
 class EStep:
-    """`codes` (R, V) gives, for each distinct row, a column of the densities for each variable."""
+    """Owns the work arrays of a run, each with one row of lanes for each of its entries.
 
-    def __init__(
-        self, subtrees: Subtrees, codes: np.ndarray, n_values: int, shape: tuple[int, ...]
-    ) -> None:
-        n_kinds, n_states, _ = shape
-        width = width_for(n_states)
-        sizes = (
-            [len(subtrees.row)] * 3 + [n_values + 1] + [len(codes)] * 2 + [n_kinds * n_states] * 3
-        )
-        self._work = work = Workspace(*(aligned(size, width) for size in sizes))
-        self._subtrees, self._codes, self._width = tuple(subtrees), codes, width
-        work.rows[:] = work.columns[:] = 0
+    `codes` (R, V) gives, for each distinct row and each variable, a column of the densities.
+    """
+
+    def __init__(self, subtrees: Subtrees, codes: np.ndarray, n_values: int, n_states: int) -> None:
+        self._subtrees, self._codes, self._width = subtrees, codes, width_for(n_states)
+        self._by_value = aligned((n_values + 1,), self._width)  # the last is for missing values
+        self._by_row = aligned((2, len(codes)), self._width)
+        self._by_subtree = aligned((3, len(subtrees.row)), self._width)
 
     def __call__(
         self, transition: np.ndarray, density: np.ndarray, flows: np.ndarray, weights: np.ndarray
@@ -61,12 +43,12 @@ class EStep:
         Fills `flows` (E, J, J) with the expected number of edges from j to k, and `weights`
         (J, K) with the expected number of times that a value is seen in each state.
         """
-        work, codes, width = self._work, self._codes, self._width
-        _gather(density, codes, work.by_value, work.row_density, work.row_weight, width)
+        (row_density, row_weight), width = self._by_row, self._width
+        _gather(density, self._codes, self._by_value, row_density, row_weight, width)
         log_likelihood = _up_and_down(
-            *self._subtrees, transition, flows, *work[:3], *work[4:], width
+            self._subtrees, transition, row_density, row_weight, flows, self._by_subtree, width
         )
-        _scatter(work.row_weight, codes, work.by_value, weights, width)
+        _scatter(row_weight, self._codes, self._by_value, weights, width)
         return log_likelihood
 
 
@@ -113,28 +95,23 @@ def _scatter(
 
 @kernel
 def _up_and_down(
-    row: np.ndarray,
-    edge: np.ndarray,
-    start: np.ndarray,
-    children: np.ndarray,
-    copies: np.ndarray,
+    subtrees: Subtrees,
     transition: np.ndarray,
-    expected: np.ndarray,
-    beta: np.ndarray,
-    message: np.ndarray,
-    inflow: np.ndarray,
     row_density: np.ndarray,
     row_weight: np.ndarray,
-    rows: np.ndarray,
-    columns: np.ndarray,
-    flows: np.ndarray,
+    expected: np.ndarray,
+    work: np.ndarray,
     width: Width,
 ) -> float:
+    row, edge, start, children, copies = subtrees
+    # `inflow` is the posterior of a subtree's parents, summed over its copies.
+    beta, message, inflow = work[0], work[1], work[2]
     n_kinds, J, _ = transition.shape
+    matrices = np.zeros((3, n_kinds * J, len(width)))
+    rows, columns, flows = matrices[0], matrices[1], matrices[2]
     zero = full(0.0, width)
     for e in range(n_kinds):
         for j in range(J):
-            store(flows, e * J + j, zero)
             for k in range(J):
                 rows[e * J + j, k] = columns[e * J + k, j] = transition[e, j, k]
 
@@ -166,7 +143,7 @@ def _up_and_down(
     on_the_floor = zero
     for u in range(len(row) - 1, -1, -1):
         ratio = load(inflow, u, width) * (1 / load(message, u, width))
-        store(message, u, ratio)
+        store(message, u, ratio)  # no longer needed, and a lane is read from memory
         on_the_floor += ratio
         b, prior = load(beta, u, width), zero
         for j in range(J):

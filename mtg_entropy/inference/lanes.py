@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -29,11 +30,11 @@ def width_for(n_states: int) -> Width:
     return (0,) * max(8, 1 << (n_states - 1).bit_length())
 
 
-def aligned(rows: int, width: Width) -> np.ndarray:
-    """An uninitialised (rows, width) array in which no row straddles a cache line."""
-    memory = np.empty(rows * len(width) + 8)
+def aligned(shape: tuple[int, ...], width: Width) -> np.ndarray:
+    """An uninitialised array of lanes, none of which straddles a cache line."""
+    memory = np.empty(prod(shape) * len(width) + 8)
     start = -memory.ctypes.data % 64 // 8
-    return memory[start : start + rows * len(width)].reshape(rows, len(width))
+    return memory[start : start + len(memory) - 8].reshape(*shape, len(width))
 
 
 class Lanes(types.Type):

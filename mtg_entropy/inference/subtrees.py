@@ -40,8 +40,10 @@ def distinct_subtrees(parent: np.ndarray, edge: np.ndarray, row: np.ndarray) -> 
     ends = sizes.cumsum()
     taken = np.arange(ends[-1]) + np.repeat(start[first] - (ends - sizes), sizes)
     # Unsigned indices spare the kernels a test for negative ones.
-    indices = row[first], edge[first], np.append(0, ends), children[taken]
-    return Subtrees(*(x.astype(np.uint32) for x in indices), np.bincount(kind).astype(float))  # type: ignore[call-arg]
+    row, edge, start, children = (
+        x.astype(np.uint32) for x in (row[first], edge[first], np.append(0, ends), children[taken])
+    )
+    return Subtrees(row, edge, start, children, np.bincount(kind).astype(float))
 
 
 @kernel

@@ -23,7 +23,7 @@ def reachable(links: np.ndarray) -> np.ndarray:
 
 def roles(matrices: np.ndarray) -> list[str]:
     """For each state: transient, absorbing, or recurrent (in a class that is never left)."""
-    leads = reachable((matrices[1:] >= RARE).any(axis=0))
+    leads = reachable(matrices[1:].max(axis=0) >= RARE)
     return [
         "transient" if (to & ~back).any() else "absorbing" if to.sum() == 1 else "recurrent"
         for to, back in zip(leads, leads.T)

@@ -69,8 +69,8 @@ def read_legacy(text: str, name: str) -> HiddenMarkovTree:
         model = _model(lines)
     except InputError as error:
         raise InputError(
-            f"{name}, line {lines.number}: {error}\n"
-            "Correct it, or save the model again from tree_statistic, as text and not as a spreadsheet."
+            f"{name}, line {lines.number}: {error}\nCorrect it, or save the model again from "
+            "tree_statistic, as text and not as a spreadsheet."
         ) from None
     model._is_positional = True
     return model
@@ -134,7 +134,7 @@ def _parametric(lines: _Lines) -> Emission:
     low, second, p = [*map(_number, fields.groups()), 1.0][:3]
     if family[1] == "NEGATIVE_BINOMIAL" and not 0 < p <= 1:
         raise InputError("PROBABILITY must be above 0 and at most 1.")
-    arguments = {
+    arguments: dict[str, dict[str, Any]] = {
         "POISSON": {"shift": low, "rate": [second]},
         "BINOMIAL": {"shift": low, "trials": second - low, "probability": [p]},
         "NEGATIVE_BINOMIAL": {
@@ -144,7 +144,7 @@ def _parametric(lines: _Lines) -> Emission:
         },
         "UNIFORM": {"low": low, "high": second},
     }
-    return from_document({"family": family[1].lower(), **arguments[family[1]]}, (Uniform,))  # type: ignore[dict-item]
+    return from_document({"family": family[1].lower(), **arguments[family[1]]}, (Uniform,))
 
 
 def _joined(states: list[Emission]) -> Emission:

@@ -74,7 +74,7 @@ def _from_document(document: Any) -> HiddenMarkovTree:
 def _recipe(source: Any) -> Recipe:
     is_sound = (
         isinstance(source, dict)
-        and all(isinstance(value, _RECIPE_TYPES.get(key, object)) for key, value in source.items())  # type: ignore[arg-type]
+        and all(isinstance(value, _RECIPE_TYPES.get(key, object)) for key, value in source.items())
         and all(isinstance(value, str | None) for value in source.get("variables", {}).values())
     )
     if not is_sound:

@@ -147,7 +147,7 @@ def _children_entropy(
     entropy, error = children_entropy(posterior, probability, marginal), np.zeros(len(marginal))
     if (rows := np.flatnonzero(np.isnan(entropy))).size:
         start, children = children_of(posterior.parent)
-        for u in rows:
+        for u in rows.tolist():
             family, rng = children[start[u] : start[u + 1]], np.random.default_rng([seed, u])
             entropy[u], error[u] = estimate_children_entropy(posterior, probability[u], family, rng)
         warn(

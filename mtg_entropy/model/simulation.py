@@ -1,4 +1,4 @@
-"""Drawing states and values from a model, on given trees or on trees that grow as they are drawn."""
+"""Drawing states and values from a model, on given trees or on trees that grow meanwhile."""
 
 from __future__ import annotations
 

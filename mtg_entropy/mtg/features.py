@@ -38,7 +38,7 @@ def typed_values(
     lines: list[int],
     doubts: Doubts,
 ) -> dict[int, Any]:
-    """A column's values by row, None where marked missing. `types` gains the feature, or its type is corrected."""
+    """A column's values by row, None where marked missing. It may add to `types`, or correct it."""
     name, distinct = column.name, dict.fromkeys(column.texts)
 
     def first_line(text: str) -> int:

@@ -114,8 +114,8 @@ class MTG:
         """The live values of a feature. As in openalea.mtg, a new name makes an empty one."""
         if name in BUILT_IN and name not in self._properties:
             line = self._topology.line.__getitem__
-            get = dict(zip(BUILT_IN, (self.label, self.edge_type, self.index, line)))[name]
-            return {v: value for v in range(len(self)) if (value := get(v))}  # type: ignore[operator]
+            get: Any = dict(zip(BUILT_IN, (self.label, self.edge_type, self.index, line)))[name]
+            return {v: value for v in range(len(self)) if (value := get(v))}
         return self._properties.setdefault(name, {})
 
     def copy(self) -> MTG:

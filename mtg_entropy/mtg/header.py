@@ -52,7 +52,7 @@ def read_header(rows: Iterator[Row], doubts: Doubts) -> tuple[Header, Row]:
         text, sign, comment = "\t".join(cell.strip() for cell in cells).strip().partition("#")
         text, comment = text.strip(), sign + comment
         words = text.split()
-        if _CODE_HEADING.match(text) and section != "CLASSES" or (section == "MTG" and text):
+        if (_CODE_HEADING.match(text) and section != "CLASSES") or (section == "MTG" and text):
             if not header.classes.keys() - {"$"}:
                 break
             header.classes = {"$": _ROOT} | header.classes

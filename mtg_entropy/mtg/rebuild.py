@@ -24,8 +24,9 @@ def rebuild(source: Skeleton) -> MTG:
         at = new.get(v)
         if at is None or wanted != (graph.parent[at], graph.complex[at], graph.edge[at]):
             raise InputError(
-                f"Vertex {source.ids[v]} ({labels[v]}) has a link that contradicts the links of its "
-                "complex, which no MTG code can express.\nGive both the same parent and edge type."
+                f"Vertex {source.ids[v]} ({labels[v]}) has a link that contradicts the links of "
+                "its complex, which no MTG code can express.\n"
+                "Give both the same parent and edge type."
             )
     properties = {}
     for name in source.features:

@@ -76,7 +76,7 @@ class Topology:
         return vertex, edge
 
     def reverse_axes(self) -> None:
-        """FORM-B lists each axis from its tip. Raises LookupError at a vertex with two successors."""
+        """FORM-B lists each axis from its tip. Raises LookupError at a second successor."""
         successor: dict[int, int] = {}
         for vertex, edge in enumerate(self.edge):
             if edge == "<" and successor.setdefault(self.parent[vertex], vertex) != vertex:

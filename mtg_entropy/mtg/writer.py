@@ -53,8 +53,8 @@ def _text(g: MTG) -> Iterator[str]:
     }
     series = {v for values in features.values() for v, x in values.items() if _is_series(x)}
     dating = date_feature(types) or "Date"
-    if series and dating not in features:
-        features[dating], types[dating] = {}, "DD/MM/YY"
+    if series and not features.get(dating):
+        features[dating], types[dating] = {}, g._header.types.get(dating, "DD/MM/YY")
     width = max(layout.columns) + 1
     # openalea.mtg looks for the first feature's name anywhere in the heading.
     heading = "TOPO" if next(iter(types), "TOPO") in "ENTITY-CODE" else "ENTITY-CODE"
@@ -77,10 +77,10 @@ def _text(g: MTG) -> Iterator[str]:
             if vertex not in series:
                 yield line(column, code, cells)
                 continue
-            for row in _dated_rows(
+            for dated in _dated_rows(
                 {n: values.get(vertex) for n, values in features.items()}, dating
             ):
-                yield line(column, code, [_cell(row.get(name)) for name in features])
+                yield line(column, code, [_cell(dated.get(name)) for name in features])
                 code = "*"
 
 
@@ -136,7 +136,7 @@ def _cell(value: Any) -> str:
         return repr(float(value)).replace("+", "") if value == value else ""
     if isinstance(value, int | np.bool_):
         return str(int(value))
-    return _quoted(str(value))
+    return _quoted(" ".join(map(str, value)) if isinstance(value, tuple) else str(value))
 
 
 def _quoted(text: str) -> str:

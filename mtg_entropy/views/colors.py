@@ -49,7 +49,7 @@ class Coloring:
     rgb: np.ndarray  # (n, 3) from 0 to 1
     colormap: Colormap | None = None
     limits: tuple[float, float] = (0, 1)
-    legend: tuple[tuple[str, tuple[float, ...]], ...] = ()
+    legend: tuple[tuple[str, tuple[float, float, float]], ...] = ()
 
     def take(self, rows: np.ndarray) -> Coloring:
         """Row -1 has no value."""
@@ -126,7 +126,7 @@ def _by_position(skeleton: Skeleton, name: str) -> np.ndarray:
         built_in = {"label": skeleton.labels, "class": skeleton.classes}
         built_in["edge_type"] = np.array(EDGE_TYPES, object)[skeleton.edge]
         if name in built_in:
-            return np.where(built_in[name] == "", None, built_in[name])  # type: ignore[call-overload]
+            return np.array([text or None for text in built_in[name]], object)
         error = unknown("property", name, [*skeleton.features, *built_in], skeleton.name)
         hint = "\nAn analysis writes it: use annotated.mtg, or call write_to(g) first."
         raise InputError(f"{error}{hint if name in TITLES else ''}")

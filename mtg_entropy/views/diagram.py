@@ -82,7 +82,7 @@ def _draw_row(ax: Axes, matrix: np.ndarray, y: float, colors: np.ndarray, size: 
     for j, k in zip(*np.nonzero(matrix >= RARE)):
         p, side = matrix[j, k], np.sign(k - j)
         if j == k:  # a loop, on the right
-            points = np.array([(0.14, 0.06), (0.38, 0.17), (0.38, -0.17), (0.14, -0.06)]) + [j, y]
+            points = np.add([(0.14, 0.06), (0.38, 0.17), (0.38, -0.17), (0.14, -0.06)], (j, y))
             label_at = (j + 0.47, y)
         else:
             # The further an arrow goes, the more steeply it leaves, so that they do not merge.

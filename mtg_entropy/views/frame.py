@@ -37,7 +37,7 @@ class Frame:
         return roots_of(self.skeleton.parent)[self.skeleton.at_scale(1)[self.position]]
 
     def numbers(self, name: str) -> np.ndarray:
-        """A feature at its last date, for each position of the skeleton; NaN where there is none."""
+        """A feature at its last date, for each position of the skeleton, or NaN."""
         positions, values = observations(self.skeleton, name, "last")
         numbers = as_numbers(as_column(values))
         if numbers is None:

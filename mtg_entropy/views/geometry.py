@@ -99,7 +99,8 @@ def segments_of(skeleton: Skeleton, geometry: Geometry | None = None) -> Segment
         lengths = sketch.lengths(frame, feature)
         start, end = sketch.sketch(frame, lengths, geometry.angle, geometry.phyllotaxy)
         notes.append(
-            f"Schematic: angles are invented, and lengths {f'follow {feature}' if feature else 'too'}."
+            "Schematic: angles are invented, and lengths "
+            f"{f'follow {feature}' if feature else 'too'}."
         )
     else:
         up = geometry.up or digitised.guess_up(frame, points[0])

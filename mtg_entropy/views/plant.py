@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Sequence
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -135,8 +136,10 @@ def _draw(ax: Axes, outlines: tuple[np.ndarray, np.ndarray], coloring: Coloring)
     colors = coloring.rgb[order]
     # A darker rim parts a twig from those behind it.
     ax.add_collection(
-        PolyCollection(polygons, facecolors=colors, edgecolors=colors * 0.72, linewidths=0.15)
-    )  # type: ignore[arg-type]
+        PolyCollection(
+            cast(Any, polygons), facecolors=colors, edgecolors=colors * 0.72, linewidths=0.15
+        )
+    )
     ax.set(aspect="equal", xmargin=0.02, ymargin=0.02, xticks=[], yticks=[], frame_on=False)
     ax.autoscale_view()
     keys = list(coloring.legend[:_MOST_KEYS])

@@ -1,0 +1,109 @@
+"""Which variables help to tell the states apart, by the paper's test on the global entropy."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy.emissions.categorical import Categorical
+from mtg_entropy.errors import InputError, whole_number
+from mtg_entropy.fitting.large import search_any_size
+from mtg_entropy.fitting.refit import Original, posterior_of
+from mtg_entropy.fitting.result import Fit
+from mtg_entropy.fitting.workers import Workers, hire
+from mtg_entropy.inference.global_entropy import global_entropy
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Relevance:
+    """What `variable_relevance` returns.
+
+    Attributes:
+        table: By variable: the global entropy `without` it, the `change` that adding it makes,
+            and whether it is `relevant`: it lowers the entropy more than any noise variable did.
+        noise: The change in global entropy, with a row a replicate and a column for each number
+            of noise variables added.
+    """
+
+    table: pd.DataFrame
+    noise: pd.DataFrame
+
+    def __repr__(self) -> str:
+        one = self.noise[1]
+        return (
+            f"{self.table.round(1).to_string()}\nAdding a noise variable changes the global "
+            f"entropy by {one.mean():+.1f} on average ({one.min():+.1f} to {one.max():+.1f} in "
+            f"{len(one)} draws)."
+        )
+
+
+def variable_relevance(
+    fit: Fit,
+    *,
+    noise_variables: int = 1,
+    replicates: int = 20,
+    seed: int = 0,
+    n_jobs: int | None = None,
+    scheduler: Any = None,
+) -> Relevance:
+    """Refit without each variable, and with up to `noise_variables` tosses of a coin added.
+
+    Without a variable, the best optimum is searched for anew, unless `fit` came from a start
+    model. With noise, EM goes on from `fit`. `n_jobs` and `scheduler` are as in `fit`.
+    """
+    original = Original.of(fit)
+    names = list(original.emissions)
+    if len(names) < 2:
+        raise InputError(
+            f"Relevance compares variables, and the model has only {names[0]}. Give more."
+        )
+    counts = range(1, whole_number("noise_variables", noise_variables, 1) + 1)
+    draws = range(whole_number("replicates", replicates, 1))
+    whole_number("seed", seed, 0)
+    tasks: list[tuple[Any, ...]] = [(_without, name) for name in names]
+    tasks += [(_with_noise, count, (seed, draw)) for draw in draws for count in counts]
+    with hire(n_jobs, scheduler) as workers:
+        entropies = np.array(workers.map(_call, original, tasks, "Relevance"))
+    without, noisy = entropies[: len(names)], entropies[len(names) :].reshape(len(draws), -1)
+    noise = pd.DataFrame(
+        noisy - fit.entropy,
+        pd.Index(draws, name="replicate"),
+        pd.Index(counts, name="noise_variables"),
+    )
+    change = fit.entropy - without
+    columns = {
+        "without": without,
+        "change": change,
+        "relevant": change < min(noise[1].min(), -1e-6),
+    }
+    return Relevance(pd.DataFrame(columns, pd.Index(names, name="variable")), noise)
+
+
+def _call(original: Original, function: Any, *arguments: Any) -> float:
+    return function(original, *arguments)
+
+
+def _without(original: Original, name: str) -> float:
+    emissions = {other: law for other, law in original.emissions.items() if other != name}
+    problem = original.problem(emissions)
+    run = original.refit(problem, emissions)
+    if original.was_searched:
+        size = run.parameters.n_states
+        found = search_any_size(problem, [size], original.effort, Workers())[size]
+        run = max(run, found, key=lambda run: run.log_likelihood)
+    return global_entropy(posterior_of(problem, run.parameters)[0])
+
+
+def _with_noise(original: Original, count: int, seed: tuple[int, int]) -> float:
+    rng, values = np.random.default_rng(seed), original.forest._values
+    prefix = max(values.columns, key=len)  # so that the names are new
+    tosses = {
+        f"{prefix} {i}": rng.integers(2, size=len(values)).astype(float) for i in range(count)
+    }
+    coin = Categorical([0, 1], np.full((original.transition.shape[1], 2), 0.5))
+    emissions = original.emissions | dict.fromkeys(tosses, coin)
+    problem = original.problem(emissions, values.assign(**tosses))
+    return global_entropy(posterior_of(problem, original.refit(problem, emissions).parameters)[0])
