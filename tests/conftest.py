@@ -1,0 +1,89 @@
+import os
+import subprocess
+import sys
+import warnings
+from pathlib import Path
+
+import matplotlib
+import pytest
+from hypothesis import HealthCheck, settings
+
+import mtg_entropy as me
+
+matplotlib.use("Agg")
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=int(os.environ.get("EXAMPLES", 120)),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parents[1]
+FIXTURES = ROOT / "tests" / "fixtures"
+SHARED = ROOT.parent / "shared"
+
+
+def absent(reason):
+    """Skip on a newcomer's machine. CI has all this, so there it is a failure."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not SHARED.is_dir():
+        absent("the public sample files are not in ../shared")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def openalea():
+    with warnings.catch_warnings(action="ignore"):
+        return pytest.importorskip("openalea.mtg", reason="openalea.mtg is not installed")
+
+
+@pytest.fixture(scope="session")
+def fuji(shared):
+    g = me.read_mtg(shared / "mtg" / "fuji_42_47.txt")
+    return me.Forest.from_mtg(g, "V", ["NbInternode", "ASNbComponents"])
+
+
+@pytest.fixture
+def pines():
+    return me.read_mtg(me.example_path("pines.mtg"))
+
+
+@pytest.fixture(scope="session")
+def pine_model():
+    return me.load_model(me.example_path("pines_model.json"))
+
+
+@pytest.fixture(scope="session")
+def pine_analysis(pine_model):
+    return me.analyze(me.example_path("pines.mtg"), start=pine_model)
+
+
+@pytest.fixture
+def run(tmp_path):
+    """The real command, in a process of its own."""
+
+    def run(*words, status=0, env=None):
+        command = [sys.executable, "-m", "mtg_entropy", *map(str, words)]
+        environment = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONUTF8": "1"} | (env or {})
+        done = subprocess.run(
+            command, cwd=tmp_path, capture_output=True, encoding="utf-8", env=environment
+        )
+        assert done.returncode == status, done.stderr
+        assert "Traceback" not in done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
