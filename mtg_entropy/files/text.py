@@ -20,6 +20,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
     (codecs.BOM_UTF8, "utf-8"),
 )
 _WESTERN_PAGES = ("cp1252", "mac_roman", "cp850")
+_OTHER_PAGES = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5"]
 _LIKELY_SIGN = re.compile(
     r"[àâäáãåçéèêëíîïñóôöõøúùûüßœæ°µ²³±×\xa0]|(?<![a-z])[ÉÈÀÄÖÜÅÇÁ](?=[A-Za-z ])|(?<=[a-z])’(?=\W)"
     r"|(?<=\b[A-Za-z])’"
@@ -70,8 +71,7 @@ def decode(data: bytes, encoding: str | None, doubts: Doubts) -> str:
             raise doubts.error(
                 line, f"this is not {known} text.\nName another encoding, or save it as UTF-8."
             ) from None
-        page = _code_page(data)
-        text = data.decode(page, errors="replace")
+        page, text = _guess(data)
         doubts.add(
             "encoding",
             line,
@@ -94,6 +94,21 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return None
 
 
+def _guess(data: bytes) -> tuple[str, str]:
+    """The name of the likeliest encoding, and the text."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = re.compile("[\udc80-\udcff]")
+    if len(re.findall("[\xa0-\xff]", text)) > len(
+        strays.findall(text)
+    ):  # two files pasted together
+        mended = strays.sub(
+            lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), text
+        )
+        return "a mix of UTF-8 and cp1252", mended
+    page = _code_page(data)
+    return page, data.decode(page, "replace")
+
+
 def _code_page(data: bytes) -> str:
     """General detectors stumble on a table with three accents, so try the western pages first."""
     words = re.findall(rb"[A-Za-z]*(?:[\x80-\xff][A-Za-z]*)+ ?", data[: 1 << 20]) or [b""]
@@ -104,5 +119,5 @@ def _code_page(data: bytes) -> str:
         return western
     import charset_normalizer
 
-    best = charset_normalizer.from_bytes(sample).best()
+    best = charset_normalizer.from_bytes(sample, cp_isolation=_OTHER_PAGES).best()
     return best.encoding if best else western

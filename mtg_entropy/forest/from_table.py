@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mtg_entropy.errors import InputError, listing, unknown
+from mtg_entropy.files import cells
 from mtg_entropy.forest import defaults
 from mtg_entropy.forest.order import parents_first, roots_of, take_rows
 from mtg_entropy.forest.recipe import Recipe, Variables, named
@@ -29,7 +30,7 @@ _STRUCTURE = ("vertex", "parent", "tree", "edge_type", "label", "source")
 def forest_from_table(
     table: Table, variables: Variables | None, known_states: str | None
 ) -> dict[str, Any]:
-    role = {name.lower(): name for name in table.columns if name.lower() in _STRUCTURE}
+    role = {cells.folded(name): name for name in table.columns if cells.folded(name) in _STRUCTURE}
     shape = {key: table.text(name) for key, name in role.items()}
     size = len(table.lines)
     trees = _names(shape["tree"]) if "tree" in shape else None
@@ -76,7 +77,7 @@ def forest_from_table(
 
 
 def value_columns(table: Table) -> list[str]:
-    return [name for name in table.columns if name.lower() not in _STRUCTURE]
+    return [name for name in table.columns if cells.folded(name) not in _STRUCTURE]
 
 
 def _names(column: np.ndarray) -> pd.Index:
@@ -179,7 +180,8 @@ def _labels(table: Table, column: np.ndarray | None, unused: list[str]) -> np.nd
     """The `label` column; else a column of years or dates, which a sequence's plots then show."""
     times = [name for name in unused if name.lower() in ("year", "date", "time")]
     if column is None and times:
-        column = table.text(times[0])
+        column = as_numbers(text := table.text(times[0]))
+        column = text if column is None else column
     if column is None:
         return np.full(len(table.lines), "", dtype=object)
     texts = (

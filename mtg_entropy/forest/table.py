@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -19,6 +20,9 @@ from mtg_entropy.files import cells
 from mtg_entropy.files.output import looks_like_formula
 from mtg_entropy.files.sheet import Row, Sheet, read_sheet
 from mtg_entropy.forest.values import FEW_VALUES, as_column
+
+_UNIT = re.compile(r"\(.*\)|\[.*\]|[mcdµ]?m[23²³]?|[mk]?g|%|°C?|deg|years?|units?|count|-", re.I)
+_TOTAL = re.compile(r"(grand )?totals?|sum|somme|mean|average|moyenne", re.I)
 
 
 @dataclass(frozen=True)
@@ -50,15 +54,13 @@ class Table:
         if self.separator is None:
             return column
         codes, texts = pd.factorize(column)
-        numbers, unread = [], []
+        numbers, unread, mark = [], [], cells.column_mark(texts, lambda: self._decimal_mark)
         for code, text in enumerate(texts):
             try:
-                numbers.append(cells.number(text, self._decimal_mark if "," in text else None))
-            except cells.AmbiguousNumber:
-                raise InputError(
-                    f"{self.place(codes.tolist().index(code))}: {name} holds {text!r}, whose comma "
-                    "could mark decimals or thousands.\nWrite a point, or nothing."
-                ) from None
+                numbers.append(cells.number(text, mark))
+            except cells.AmbiguousNumber as error:
+                place = self.place(codes.tolist().index(code))
+                raise InputError(f"{place}: {name} holds {text!r}.\n{error.remedy}") from None
             except ValueError:
                 unread.append(code)
         if not unread:
@@ -136,6 +138,7 @@ def _from_sheet(sheet: Sheet) -> Table:
     at = _heading_row(rows[:50])
     heading = [] if at < 0 else [cell.strip() for cell in rows[at][1]]
     body = [row for row in islice(rows, at + 1, None) if row[1] != rows[at][1] or at < 0]
+    body = _without_units_and_totals(body, doubts) if heading else body
     if not body:
         raise InputError(f"{doubts.name} holds no rows of values. Check that it was saved whole.")
     filled = list(zip_longest(*(row for _, row in body), fillvalue=""))
@@ -167,9 +170,23 @@ def _from_sheet(sheet: Sheet) -> Table:
     return Table(doubts.name, columns, lines, None, sheet.path.resolve(), sheet.separator)
 
 
+def _without_units_and_totals(body: list[Row], doubts: Doubts) -> list[Row]:
+    """A spreadsheet often has units under its heading, and sums at its foot."""
+    filled = [cell.strip() for cell in body[0][1] if cell.strip()] if len(body) > 1 else []
+    if filled and all(map(_UNIT.fullmatch, filled)) and any(map(cells.is_number, body[1][1])):
+        doubts.add("units", body.pop(0)[0], "this row is taken for units, and left out.")
+    while (
+        len(body) > 1
+        and _TOTAL.fullmatch(body[-1][1][0].strip())
+        and any(map(cells.is_number, body[-1][1]))
+    ):
+        doubts.add("total", body.pop()[0], "this row is taken for a summary, and left out.")
+    return body
+
+
 def _has_content(row: list[str]) -> bool:
     text = "".join(row).strip()
-    return bool(text) and (text[0] != "#" or text.startswith("#N/A"))
+    return bool(text) and (not text.startswith(("#", "```")) or text.startswith("#N/A"))
 
 
 def _heading_row(rows: list[Row]) -> int:

@@ -75,7 +75,7 @@ class Units:
         if missing := int(pd.isna(column).sum()):
             warn(f"{self.skeleton.name}: {missing:,} vertices have no value for {definition!r}.")
         numbers = as_numbers(column)
-        number = cells.number(constant, ",") if cells.is_number(constant) else None
+        number = cells.number(constant, ".") if cells.is_number(constant) else None
         number = cells.FLAGS.get(constant.lower()) if number is None else number
         if numbers is not None and number is not None:
             return compare(numbers, number) != negated

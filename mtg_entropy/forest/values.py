@@ -40,7 +40,7 @@ def as_numbers(column: np.ndarray) -> np.ndarray | None:
         return column
     codes, texts = pd.factorize(column)
     try:
-        numbers = [cells.number(text, cells.decimal_mark([text], "")) for text in texts]
+        numbers = [cells.number(text) for text in texts]
     except ValueError:
         return None
     return np.array([*numbers, None], dtype=float)[codes]

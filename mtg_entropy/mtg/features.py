@@ -34,7 +34,7 @@ def date_feature(types: dict[str, str]) -> str | None:
 def typed_values(
     column: ValueColumn,
     types: dict[str, str],
-    mark: Callable[[], str | None],
+    file_mark: Callable[[], str | None],
     lines: list[int],
     doubts: Doubts,
 ) -> dict[int, Any]:
@@ -50,7 +50,7 @@ def typed_values(
         if filled:
             message = f"column {column.number + 1} is not in FEATURES; kept as {name}."
             doubts.add(f"undeclared {name}", first_line(filled[0]), message)
-    kind, meaning = types[name], {}
+    kind, meaning, mark = types[name], {}, cells.column_mark(distinct, file_mark)
     for text in distinct:
         try:
             meaning[text] = _value(text, kind, mark)
@@ -66,7 +66,7 @@ def typed_values(
     return dict(zip(column.rows, map(meaning.__getitem__, column.texts)))
 
 
-def _value(text: str, kind: str, mark: Callable[[], str | None]) -> Any:
+def _value(text: str, kind: str, mark: str | None) -> Any:
     text = text.strip()
     if text in cells.MISSING_TEXT:
         return None
@@ -81,13 +81,13 @@ def _value(text: str, kind: str, mark: Callable[[], str | None]) -> Any:
         return cells.FLAGS.get(text.lower())
     if kind == "INT" and text.isdecimal():
         return int(text)
-    value = cells.number(text, mark() if "," in text else None)
+    value = cells.number(text, mark)
     return int(value) if kind == "INT" and value is not None and value.is_integer() else value
 
 
 def _remedy(name: str, kind: str, error: ValueError) -> str:
     if isinstance(error, cells.AmbiguousNumber):
-        return "The comma could mark decimals or thousands: write a point, or nothing."
+        return error.remedy
     expected = "0 or 1" if kind == "BOOLEAN" else "a number without its unit"
     return f"Write {expected}, leave the cell empty, or declare {name} as STRING."
 

@@ -80,13 +80,13 @@ def _named_columns(heading: Row, header: Header, doubts: Doubts) -> dict[int, Va
             "expected the heading of the code, in cells of their own.\n"
             "Write ENTITY-CODE, then the names of the features, with tabs between them.",
         )
-    declared = {name.casefold(): name for name in header.types}
+    declared = {cells.folded(name): name for name in header.types}
     columns: dict[int, ValueColumn] = {}
     for number, name in enumerate(map(str.strip, names)):
         if name.startswith("#"):
             break
         if name and (number > first or name in header.types):
-            name = name if name in header.types else declared.get(name.casefold(), name)
+            name = name if name in header.types else declared.get(cells.folded(name), name)
             if any(name == column.name for column in columns.values()):
                 raise doubts.error(line, f"two columns are named {name}.\nRename one.", number)
             columns[number] = ValueColumn(name, number)

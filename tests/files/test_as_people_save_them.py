@@ -89,6 +89,7 @@ VARIANTS = {
     "NA": lambda text: (
         text.replace("\t\tà", "\tNA\tà").replace("12.25", "12.25\t#N/A").replace("A\t\n", "A\n")
     ),
+    "a stray byte": lambda text: text.encode().replace("à".encode(), b"\xe0"),
     "Excel": workbook,
     "OpenDocument": open_document,
 }

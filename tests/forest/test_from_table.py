@@ -31,6 +31,12 @@ def test_a_column_of_years_labels_the_rows_and_is_no_variable():
     assert (forest.variables, forest.table["label"][106]) == (["count"], "2006")
 
 
+def test_units_and_totals_are_left_out_with_a_warning(tmp_path):
+    with pytest.warns(me.InputWarning) as caught:
+        table = from_text(tmp_path, "year,x ,(cm) 1990,4 1991,2 Total,6").table
+    assert (table["x"].tolist(), len(caught)) == ([4, 2], 2)
+
+
 def test_ids_may_be_text_and_children_may_come_first(tmp_path):
     table = from_text(tmp_path, "vertex,parent,x c,b,1 a,,2 b,a,5").table
     assert table["parent"].fillna("").to_dict() == {"a": "", "b": "a", "c": "b"}
@@ -64,6 +70,7 @@ def test_each_tree_may_number_its_own_vertices(tmp_path):
         ("vertex,parent,x,x 0,,1,2", "two columns are named x"),
         ("vertex,parent,x 0,, 1,0,NA", "x has no values"),
         ("vertex,parent,x", "no rows"),
+        ("vertex;parent;x 0;;1,5 1;0;1.200", "line 3: x holds '1.200'.*\n.*thousands"),
     ],
 )
 def test_a_bad_table_is_refused_with_its_line(tmp_path, text, message):
