@@ -72,6 +72,13 @@ class ByState(Emission):
     def _n_parameters(self) -> int:
         return sum(law._n_parameters() for law in self.states)
 
+    def _estimates(self) -> dict[str, float]:
+        return {
+            name.replace("[0", f"[{j}", 1): value
+            for j, law in enumerate(self.states)
+            for name, value in law._estimates().items()
+        }
+
     def _take(self, states: Sequence[int] | np.ndarray) -> Self:
         return self._with(states=tuple(self.states[state] for state in states))
 

@@ -73,5 +73,9 @@ class Categorical(Emission):
     def _n_parameters(self) -> int:
         return free_entries(self.probabilities)
 
+    def _estimates(self) -> dict[str, float]:
+        cells = np.ndenumerate(self.probabilities)
+        return {f"probabilities[{j}, {self.categories[k]}]": p for (j, k), p in cells}
+
     def _document(self) -> dict[str, Any]:
         return super()._document() | {"categories": list(self.categories)}

@@ -64,6 +64,12 @@ class Emission(ABC):
     def _n_parameters(self) -> int:
         return sum(array.size for array in self._arrays().values())
 
+    def _estimates(self) -> dict[str, float]:
+        """Each parameter by a name such as `rate[2]`."""
+        return {
+            f"{name}[{j}]": x for name, array in self._arrays().items() for j, x in enumerate(array)
+        }
+
     def _set(self, **arguments: Any) -> None:
         """For constructors."""
         vars(self).update(arguments)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.errors import InputError, counted, listing
+from mtg_entropy.errors import InputError, counted, listing, unknown
 from mtg_entropy.forest.from_mtg import Choices, forest_from_graphs
 from mtg_entropy.forest.from_table import forest_from_table
 from mtg_entropy.forest.order import roots_of
@@ -138,6 +138,10 @@ class Forest:
         return f"{counted(len(self), 'vertex', 'vertices')} in {counted(self.n_trees, 'tree')}"
 
     @property
+    def _notices(self) -> list[str]:
+        return list(dict.fromkeys(source.notice for source in self._sources if source.notice))
+
+    @property
     def _is_sequences(self) -> bool:
         return bool(np.bincount(self._parent + 1)[1:].max(initial=0) <= 1)
 
@@ -166,6 +170,11 @@ class Forest:
             f"There is no vertex {vertex!r} in this forest.\n"
             f"Choose from: {listing(self._values.index.tolist(), 6)}."
         )
+
+    def _tree_rows(self, tree: Hashable) -> np.ndarray:
+        if tree not in self._tree_index:
+            raise unknown("tree", tree, self._tree_index)
+        return np.flatnonzero(self._tree == self._tree_index.get_loc(tree))
 
     def _place(self, row: int) -> str:
         """Where a row came from, for a message."""

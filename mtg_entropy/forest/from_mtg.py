@@ -48,7 +48,14 @@ def forest_from_graphs(g: Any, choices: Choices) -> dict[str, Any]:
         ids, labels, basal = skeleton.ids, skeleton.labels, units.basal[rows]
         sources.append(
             Source(
-                key, skeleton.name, skeleton.path, graph, ids[members], labels[members], member_rows
+                key,
+                skeleton.name,
+                skeleton.path,
+                graph,
+                ids[members],
+                labels[members],
+                member_rows,
+                skeleton.notice,
             )
         )
         known = np.full(len(row_of), np.nan)

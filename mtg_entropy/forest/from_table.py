@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -62,6 +63,12 @@ def forest_from_table(
         known = state_numbers(table.values(known_states)[order], where_is)
     tree_names = None if trees is None else trees[order][parent < 0]
     ids = index.get_level_values(-1).to_numpy()
+    unused = {
+        name: table.columns[name][order]
+        for name in value_columns(table)
+        if name not in chosen.values()
+    }
+    rest = replace(table, columns=unused, lines=table.lines[order], index=None)
     return {
         "_values": value_table(columns, index, table.name, where_is),
         "_parent": parent,
@@ -69,7 +76,9 @@ def forest_from_table(
         "_labels": labels,
         "_lines": table.lines[order],
         "_known": known,
-        "_sources": (Source("table", table.name, table.path, None, ids, labels, np.arange(size)),),
+        "_sources": (
+            Source("table", table.name, table.path, None, ids, labels, np.arange(size), table=rest),
+        ),
         "_recipe": Recipe(variables=dict(chosen)),
         "_tree_names": tree_names if tree_names is not None and tree_names.is_unique else None,
         "_has_edge_types": "edge_type" in shape,

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mtg_entropy.errors import InputError
+from mtg_entropy.forest.table import Table
 from mtg_entropy.mtg.graph import Graph
 from mtg_entropy.mtg.skeleton import skeleton_of
 
@@ -23,6 +24,8 @@ class Source(NamedTuple):
     members: np.ndarray  # its vertex ids; a group has several
     labels: np.ndarray  # of each member
     rows: np.ndarray  # the forest's row for each member
+    notice: str = ""  # what its header says of the data being simulated
+    table: Table | None = None  # its other columns, in the forest's order
 
 
 def place(name: str, line: int, vertex: object, label: str) -> str:

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.errors import InputError, unknown, warn
+from mtg_entropy.errors import Doubts, InputError, unknown, warn
 from mtg_entropy.files import cells
 from mtg_entropy.files.output import looks_like_formula
 from mtg_entropy.files.sheet import Row, Sheet, read_sheet

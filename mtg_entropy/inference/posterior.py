@@ -84,7 +84,7 @@ def _upward(posterior: Posterior) -> int:
             if m > _SAFE:
                 log_message[u, j] = log(m)
             else:
-                log_message[u, j] = _log_dot(log_p[edge[u], j], log_beta[u])
+                log_message[u, j] = log_dot(log_p[edge[u], j], log_beta[u])
             if parent[u] >= 0:
                 log_beta[parent[u], j] += log_message[u, j]
         log_scale[u] = top + log_message[u, 0] if parent[u] < 0 else top
@@ -94,7 +94,8 @@ def _upward(posterior: Posterior) -> int:
 
 
 @inline
-def _log_dot(a: np.ndarray, b: np.ndarray) -> float:
+def log_dot(a: np.ndarray, b: np.ndarray) -> float:
+    """log Σ_k exp(a_k + b_k)"""
     top, rest = -inf, 0.0
     for k in range(len(a)):
         top = max(top, a[k] + b[k])

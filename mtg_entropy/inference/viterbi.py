@@ -14,7 +14,7 @@ import numpy as np
 from mtg_entropy._jit import kernel
 
 # Scores this close are a tie, which the lowest state wins whatever the rounding.
-_TIE = 1e-11
+TIE = 1e-11
 
 
 class Viterbi(NamedTuple):
@@ -27,22 +27,30 @@ def viterbi(
     parent: np.ndarray, edge: np.ndarray, log_transition: np.ndarray, log_density: np.ndarray
 ) -> Viterbi:
     """For a forest that is possible under the model."""
-    found = Viterbi(np.empty(len(parent), np.int64), log_density.copy(), np.empty(len(parent)))
-    _up_and_down(parent, edge, log_transition, np.empty(log_density.shape), *found)
+    delta, best, log_scale = best_scores(parent, edge, log_transition, log_density)
+    state = np.empty(len(parent), np.int64)
+    _downward(parent, edge, log_transition, best, delta, state)
+    return Viterbi(state, delta, log_scale)
+
+
+def best_scores(
+    parent: np.ndarray, edge: np.ndarray, log_transition: np.ndarray, log_density: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """δ (n, J), then max_k log p_jk + δ_u(k) (n, J), and `Viterbi.log_scale`."""
+    found = log_density.copy(), np.empty(log_density.shape), np.empty(len(parent))
+    _upward(parent, edge, log_transition, *found)
     return found
 
 
 @kernel
-def _up_and_down(
+def _upward(
     parent: np.ndarray,
     edge: np.ndarray,
     log_p: np.ndarray,
-    best: np.ndarray,
-    state: np.ndarray,
     delta: np.ndarray,
+    best: np.ndarray,
     log_scale: np.ndarray,
 ) -> None:
-    """`best[u, j]` is max_k log p_jk + δ_u(k). On the way down, δ becomes the profile."""
     n, J = delta.shape
     for u in range(n - 1, -1, -1):
         top = -inf
@@ -59,9 +67,21 @@ def _up_and_down(
                 delta[parent[u], j] += score
         log_scale[u] = top + best[u, 0] if parent[u] < 0 else top
 
+
+@kernel
+def _downward(
+    parent: np.ndarray,
+    edge: np.ndarray,
+    log_p: np.ndarray,
+    best: np.ndarray,
+    delta: np.ndarray,
+    state: np.ndarray,
+) -> None:
+    """Turns δ into the profile."""
+    n, J = delta.shape
     for u in range(n):
         j, k = (state[parent[u]] if parent[u] >= 0 else 0), 0
-        while log_p[edge[u], j, k] + delta[u, k] < best[u, j] - _TIE:
+        while log_p[edge[u], j, k] + delta[u, k] < best[u, j] - TIE:
             k += 1
         state[u] = k
         for j in range(J):  # the best score of all that lies outside u's subtree

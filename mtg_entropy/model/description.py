@@ -8,7 +8,7 @@ import numpy as np
 
 from mtg_entropy.emissions.categorical import Categorical
 from mtg_entropy.emissions.emission import Emission
-from mtg_entropy.errors import listing
+from mtg_entropy.errors import counted, listing
 
 RARE = 0.005  # prints as 0.00, and counts as no transition when states are classed
 
@@ -57,6 +57,34 @@ def state_table(matrices: np.ndarray, emissions: Mapping[str, Emission]) -> list
     columns += [[name, *signature(law)] for name, law in emissions.items()]
     columns.append(["role", *roles(matrices)])
     return [list(row) for row in zip(*columns)]
+
+
+def in_words(
+    matrices: np.ndarray, emissions: Mapping[str, Emission], sizes: np.ndarray
+) -> list[str]:
+    """A few sentences for each state, given how many vertices are in it."""
+    heading, *rows = state_table(matrices, emissions)
+    children = ["children"] if len(matrices) == 2 else ["successors", "branches"]
+    meaning = {
+        "transient": "It is transient: an axis leaves it for good, sooner or later.",
+        "absorbing": "It is absorbing: all that grows from it stays in it.",
+        "recurrent": "It is recurrent: an axis keeps coming back to it.",
+    }
+    found = []
+    for j, (_, *values, role) in enumerate(rows):
+        traits = [
+            f"{name} {'is mostly' if '%' in x else 'averages'} {x}"
+            for name, x in zip(heading[1:], values)
+        ]
+        leads = [
+            f"its {kind} are most often in state {row[j].argmax()} ({row[j].max():.0%})"
+            for kind, row in zip(children, matrices[1:])
+        ]
+        opening = f"State {j}, {counted(sizes[j], 'vertex', 'vertices')}"
+        found.append(
+            f"{opening}: {'; '.join(traits)}. {', and '.join(leads).capitalize()}. {meaning[role]}"
+        )
+    return found
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:

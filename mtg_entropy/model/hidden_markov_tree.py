@@ -99,7 +99,7 @@ class HiddenMarkovTree:
         A value that no state can emit is an error; `unseen="missing"` leaves it out instead.
         `seed` serves only where a children entropy must be estimated.
         """
-        return Profiles(forest, self._laws_for(forest), *self._posterior(forest, unseen), seed)
+        return Profiles(forest, *self._posterior(forest, unseen), seed)
 
     def simulate(
         self,
@@ -159,8 +159,10 @@ class HiddenMarkovTree:
             )
         return dict(zip(forest.variables, self._emissions.values()))
 
-    def _posterior(self, forest: Forest, unseen: str = "error") -> tuple[Posterior, np.ndarray]:
-        """The upward pass, and the (n, J) log densities that it started from."""
+    def _posterior(
+        self, forest: Forest, unseen: str = "error"
+    ) -> tuple[Posterior, np.ndarray, observations.Evidence]:
+        """The upward pass, the (n, J) log densities that it started from, and their parts."""
         emissions = self._laws_for(forest)
         observations.check_known_states(forest, self.n_states)
         data = observations.observations_of(
@@ -170,9 +172,10 @@ class HiddenMarkovTree:
         log_density = data.by_vertex(tables)
         edge = observations.edge_kinds(forest, self._has_edge_types)
         try:
-            return upward(forest._parent, edge, self._matrices, log_density), log_density
+            posterior = upward(forest._parent, edge, self._matrices, log_density)
         except Impossible as error:
             raise _impossible(forest, error.vertex, list(emissions), log_density) from None
+        return posterior, log_density, observations.Evidence(emissions, data, tables)
 
 
 def model_from(

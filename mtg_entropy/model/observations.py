@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -48,6 +49,14 @@ class Observations:
         return np.flatnonzero(np.append(values, False)[self.codes[:, variable]][self.row])
 
 
+class Evidence(NamedTuple):
+    """What a model makes of a forest's values, before any recursion."""
+
+    emissions: dict[str, Emission]  # under the forest's names
+    data: Observations
+    tables: list[np.ndarray]  # (J, K) log densities, one a variable
+
+
 _coded: WeakKeyDictionary[Forest, dict[object, Observations]] = WeakKeyDictionary()
 
 
@@ -87,6 +96,14 @@ def _code(names: tuple[str, ...], columns: list[np.ndarray], known: np.ndarray) 
     return Observations(names, tuple(samples[:-1]), samples[-1], codes, row)
 
 
+def own_log_density(law: Emission, sample: Sample) -> np.ndarray:
+    """(J, K) for any values: -inf outside the family's support."""
+    table, supported = np.full((law.n_states, len(sample)), -np.inf), law._supports(sample)
+    with np.errstate(divide="ignore", over="ignore"):
+        table[:, supported] = law._log_density(sample.subset(supported))
+    return table
+
+
 def log_densities(
     forest: Forest,
     data: Observations,
@@ -99,16 +116,14 @@ def log_densities(
         raise unknown("choice for unseen", unseen, ("error", "missing"))
     tables = []
     for variable, (name, sample, law) in enumerate(zip(data.names, data.samples, emissions)):
-        table, supported = np.full((law.n_states, len(sample)), -np.inf), law._supports(sample)
-        with np.errstate(divide="ignore", over="ignore"):
-            table[:, supported] = law._log_density(sample.subset(supported))
+        table = own_log_density(law, sample)
         if (strange := ~(table.max(axis=0, initial=-np.inf) > -np.inf)).any():
             rows = data.vertices_with(variable, strange)
             value = data.codes[data.row[rows[0]], variable]
             cause = f"{forest._place(rows[0])}: {name} is {plain(sample.values[value])!r}, but "
             cause += (
                 "the model gives that value no probability in any state"
-                if supported[value]
+                if law._supports(sample)[value]
                 else f"the model's {law.family} law takes {law._support()}"
             )
             if unseen == "error":

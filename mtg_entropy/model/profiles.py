@@ -8,19 +8,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.emissions.emission import Emission
-from mtg_entropy.errors import unknown, warn, whole_number
+from mtg_entropy.errors import InputError, unknown, warn, whole_number
 from mtg_entropy.forest.forest import Forest
 from mtg_entropy.forest.order import path_sums
 from mtg_entropy.forest.source import Source, source_of
 from mtg_entropy.inference.children_entropy import children_entropy
 from mtg_entropy.inference.children_estimate import estimate_children_entropy
 from mtg_entropy.inference.conditional_entropy import downward
+from mtg_entropy.inference.draws import draw_posterior
 from mtg_entropy.inference.marginal_entropy import marginal_entropy
 from mtg_entropy.inference.partial_entropies import partial_entropies
 from mtg_entropy.inference.posterior import Posterior
 from mtg_entropy.inference.subtrees import children_of
 from mtg_entropy.inference.viterbi import viterbi
+from mtg_entropy.model import alternatives
+from mtg_entropy.model.alternatives import Restorations
+from mtg_entropy.model.observations import Evidence
 from mtg_entropy.mtg.graph import Graph
 
 ENTROPIES = ("conditional_entropy", "marginal_entropy", "children_entropy")
@@ -39,9 +42,9 @@ class Profiles:
     def __init__(
         self,
         forest: Forest,
-        emissions: dict[str, Emission],
         posterior: Posterior,
         log_density: np.ndarray,
+        evidence: Evidence,
         seed: int,
     ) -> None:
         parent, tree = forest._parent, forest._tree
@@ -85,7 +88,7 @@ class Profiles:
         self.forest = forest
         self.table = pd.DataFrame(columns, index=forest._values.index, copy=False)
         self.trees = pd.DataFrame(totals, index=forest._tree_index)
-        self._emissions, self._posterior, self._probability = emissions, posterior, probability
+        self._evidence, self._posterior, self._probability = evidence, posterior, probability
 
     def __repr__(self) -> str:
         entropy = self.trees["global_entropy"].sum()
@@ -113,6 +116,40 @@ class Profiles:
         table["path_entropy_per_vertex"] = table["path_entropy"] / table["path_length"]
         is_tip = np.bincount(parent + 1, minlength=len(parent) + 1)[1:] == 0
         return table[is_tip].sort_values("conditional_entropy", ascending=False, kind="stable")
+
+    def zones(self, min_information: float = 0.05) -> pd.DataFrame:
+        """The zones where whole subtrees compete, by decreasing entropy.
+
+        A zone is a largest set of vertices linked by a `parent_information` of at least
+        `min_information`. It has its `tree`, `n_vertices`, the joint `entropy` of its states, the
+        `information` that ties them, and its `vertices`, base first, which `best_trees` takes.
+        """
+        return alternatives.zones(self.forest, self.table, min_information)
+
+    def best_trees(
+        self,
+        k: int = 5,
+        *,
+        tree: Hashable | None = None,
+        vertices: Iterable[Hashable] | None = None,
+    ) -> Restorations:
+        """The k most probable restorations of the forest, of one tree, or of linked vertices."""
+        if tree is not None and vertices is not None:
+            raise InputError("Give a tree or some vertices, not both.")
+        if vertices is not None:
+            rows = np.unique([self.forest._row(vertex) for vertex in vertices])
+        else:
+            rows = np.arange(len(self.forest)) if tree is None else self.forest._tree_rows(tree)
+        if not len(rows):
+            raise InputError("No vertex was given. Give a zone, a path or a tree.")
+        k = whole_number("k", k, 1)
+        return alternatives.restorations(self.forest, self._posterior, self._probability, rows, k)
+
+    def sample(self, n: int = 1, *, seed: int = 0) -> pd.DataFrame:
+        """Exact, independent draws of all the states given the values: a column a draw."""
+        rng = np.random.default_rng(whole_number("seed", seed, 0))
+        draws = [draw_posterior(self._posterior, rng) for _ in range(whole_number("n", n, 1))]
+        return pd.DataFrame(np.transpose(draws), self.table.index).rename_axis(columns="draw")
 
     def write_to(self, g: Graph, prefix: str = "", *, columns: Iterable[str] = WRITTEN) -> None:
         """Put columns of the table on a graph as properties, replacing any of the same names.

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from mtg_entropy.mtg.codes import split_label
 from mtg_entropy.mtg.header import Header
+from mtg_entropy.mtg.openalea import to_openalea
 from mtg_entropy.mtg.topology import NONE, Topology
 
 if TYPE_CHECKING:
@@ -120,9 +121,7 @@ class MTG:
 
     def copy(self) -> MTG:
         """The same vertices, with properties of their own."""
-        twin = copy.copy(self)
-        twin._properties = _copied(self._properties)
-        return twin
+        return self._with_properties(_copied(self._properties))
 
     def to_dataframe(self, scale: int | None = None) -> pd.DataFrame:
         """A row a vertex, of one scale or of all: its links, label and line, then its features."""
@@ -145,10 +144,13 @@ class MTG:
 
     def to_openalea(self) -> Any:
         """An `openalea.mtg.MTG` with the same ids, links and properties."""
-        from mtg_entropy.mtg.openalea import to_openalea
-
         properties = {name: self.property(name) for name in self.property_names()}
-        return to_openalea(self._topology, _copied(properties))
+        return to_openalea(self._with_properties({}), _copied(properties))
+
+    def _with_properties(self, properties: dict[str, dict[int, Any]]) -> MTG:
+        twin = copy.copy(self)
+        twin._properties = properties
+        return twin
 
     def _link(self, links: list[int], vertex: int) -> int | None:
         return links[vertex] if vertex in self and links[vertex] != NONE else None

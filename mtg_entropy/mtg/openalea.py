@@ -3,9 +3,23 @@
 from __future__ import annotations
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from mtg_entropy.mtg.topology import NONE, Topology
+from mtg_entropy.mtg.topology import NONE
+
+if TYPE_CHECKING:
+    from mtg_entropy.mtg.graph import MTG
+
+KEEPSAKE = "_mtg_entropy_keepsake"
+
+
+class Keepsake(NamedTuple):
+    """Our graph, left on its conversion. It never changes, so copies of that share it."""
+
+    graph: MTG
+
+    def __deepcopy__(self, memo: object) -> Keepsake:
+        return self
 
 
 def require(module: str) -> Any:
@@ -20,8 +34,9 @@ def require(module: str) -> Any:
         ) from None
 
 
-def to_openalea(topology: Topology, properties: dict[str, dict[int, Any]]) -> Any:
-    g = require("openalea.mtg").MTG()
+def to_openalea(bare: MTG, properties: dict[str, dict[int, Any]]) -> Any:
+    g, topology = require("openalea.mtg").MTG(), bare._topology
+    setattr(g, KEEPSAKE, Keepsake(bare))
     for vertex in range(1, len(topology)):
         g.add_component(topology.complex[vertex], vertex)
     for vertex, parent in enumerate(topology.parent):

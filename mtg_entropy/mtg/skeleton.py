@@ -12,6 +12,7 @@ import numpy as np
 from mtg_entropy.errors import InputError, unknown
 from mtg_entropy.mtg.codes import split_label
 from mtg_entropy.mtg.graph import BUILT_IN, MTG, Graph
+from mtg_entropy.mtg.openalea import KEEPSAKE
 from mtg_entropy.mtg.topology import NONE
 
 ROOT, SUCCESSOR, BRANCH = 0, 1, 2
@@ -35,6 +36,7 @@ class Skeleton:
     features: dict[str, dict[int, Any]]
     types: dict[str, str]
     declared: dict[str, int]  # the scale of each class in the file's header
+    notice: str = ""  # what that header says of the data being simulated
 
     @cached_property
     def classes(self) -> np.ndarray:
@@ -107,13 +109,28 @@ def skeleton_of(g: Graph) -> Skeleton:
             g.properties(),
             g._header.types,
             {symbol: entity.scale for symbol, entity in g._header.classes.items()},
+            next((c.strip("#\t ") for c in g._header.comments if "simulated" in c.lower()), ""),
         )
     if not all(hasattr(g, name) for name in ("vertices", "complex", "properties")):
         raise InputError(
             f"Expected a graph, not {'None' if g is None else 'a ' + type(g).__name__}.\n"
             "Read the file with read_mtg(path) or openalea.mtg.MTG(path), and pass the result."
         )
-    return _from_openalea(g)
+    return _from_openalea(g) if (ours := as_read(g)) is None else skeleton_of(ours)
+
+
+def as_read(g: Graph) -> MTG | None:
+    """Our own graph behind one from `to_openalea`, with its present features; unless it was edited.
+
+    Ours knows more: the header, the file, and where the shoots without components are borne.
+    """
+    if not (keepsake := getattr(g, KEEPSAKE, None)):
+        return None
+    now, then = _from_openalea(g), skeleton_of(keepsake.graph)
+    links = ("ids", "parent", "complex", "edge", "labels")
+    if not all(np.array_equal(getattr(now, name), getattr(then, name)) for name in links):
+        return None
+    return keepsake.graph._with_properties(now.features)
 
 
 def _from_openalea(g: Graph) -> Skeleton:

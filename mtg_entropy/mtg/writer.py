@@ -19,7 +19,7 @@ from mtg_entropy.mtg.graph import MTG, Graph
 from mtg_entropy.mtg.header import header_rows
 from mtg_entropy.mtg.layout import OWN_ALIASES, alias, lay_out
 from mtg_entropy.mtg.rebuild import rebuild
-from mtg_entropy.mtg.skeleton import skeleton_of
+from mtg_entropy.mtg.skeleton import as_read, skeleton_of
 
 _BLOCK = 20_000  # rows formatted at a time
 
@@ -34,9 +34,9 @@ def write_mtg(g: Graph, path: PathLike) -> None:
 
 def write_annotated(g: Graph, added: dict[str, dict[int, Any]], path: PathLike) -> None:
     """Write a graph with more properties than it has, and leave it unchanged."""
-    if isinstance(g, MTG):
-        refuse_to_overwrite([g._path], [path])
-        graph = MTG(g._topology, g.properties() | added, g._header)
+    if (ours := g if isinstance(g, MTG) else as_read(g)) is not None:
+        refuse_to_overwrite([ours._path], [path])
+        graph = ours._with_properties(ours.properties() | added)
     else:
         skeleton = skeleton_of(g)
         graph = rebuild(replace(skeleton, features=skeleton.features | added))
