@@ -24,6 +24,10 @@ if TYPE_CHECKING:
     from mtg_entropy.errors import InputError as InputError
     from mtg_entropy.errors import InputWarning as InputWarning
     from mtg_entropy.examples import example_path as example_path
+    from mtg_entropy.fitting.bootstrap import Bootstrap as Bootstrap
+    from mtg_entropy.fitting.bootstrap import bootstrap as bootstrap
+    from mtg_entropy.fitting.diagnostics import Diagnostics as Diagnostics
+    from mtg_entropy.fitting.diagnostics import diagnose as diagnose
     from mtg_entropy.fitting.fit import fit as fit
     from mtg_entropy.fitting.relevance import Relevance as Relevance
     from mtg_entropy.fitting.relevance import variable_relevance as variable_relevance
@@ -31,6 +35,7 @@ if TYPE_CHECKING:
     from mtg_entropy.fitting.selection import Selection as Selection
     from mtg_entropy.fitting.selection import select as select
     from mtg_entropy.forest.forest import Forest as Forest
+    from mtg_entropy.model.alternatives import Restorations as Restorations
     from mtg_entropy.model.dag import DagProfiles as DagProfiles
     from mtg_entropy.model.dag import dag_profiles as dag_profiles
     from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree as HiddenMarkovTree
@@ -40,8 +45,12 @@ if TYPE_CHECKING:
     from mtg_entropy.mtg.graph import MTG as MTG
     from mtg_entropy.mtg.reader import read_mtg as read_mtg
     from mtg_entropy.mtg.writer import write_mtg as write_mtg
+    from mtg_entropy.views.diagnostics import plot_diagnostics as plot_diagnostics
     from mtg_entropy.views.diagram import plot_model as plot_model
+    from mtg_entropy.views.export import save_view as save_view
     from mtg_entropy.views.geometry import Geometry as Geometry
+    from mtg_entropy.views.openalea import color_mtg as color_mtg
+    from mtg_entropy.views.openalea import plantgl_scene as plantgl_scene
     from mtg_entropy.views.path import plot_path as plot_path
     from mtg_entropy.views.plant import plot_plant as plot_plant
     from mtg_entropy.views.selection import plot_selection as plot_selection
@@ -65,6 +74,7 @@ _HOMES = {
     "HiddenMarkovTree": "model.hidden_markov_tree",
     "load_model": "model.loading",
     "Profiles": "model.profiles",
+    "Restorations": "model.alternatives",
     "Simulation": "model.simulation",
     "DagProfiles": "model.dag",
     "dag_profiles": "model.dag",
@@ -74,12 +84,20 @@ _HOMES = {
     "select": "fitting.selection",
     "Relevance": "fitting.relevance",
     "variable_relevance": "fitting.relevance",
+    "Bootstrap": "fitting.bootstrap",
+    "bootstrap": "fitting.bootstrap",
+    "Diagnostics": "fitting.diagnostics",
+    "diagnose": "fitting.diagnostics",
     "Geometry": "views.geometry",
     "plot_plant": "views.plant",
     "plot_path": "views.path",
     "plot_sequence": "views.sequence",
     "plot_model": "views.diagram",
     "plot_selection": "views.selection",
+    "plot_diagnostics": "views.diagnostics",
+    "save_view": "views.export",
+    "color_mtg": "views.openalea",
+    "plantgl_scene": "views.openalea",
     "Analysis": "analysis.analysis",
     "analyze": "analysis.analyze",
 }

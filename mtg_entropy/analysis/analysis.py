@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import html
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from math import isfinite, log
 from typing import Any
 
@@ -11,7 +13,11 @@ import pandas as pd
 
 from mtg_entropy._version import __version__
 from mtg_entropy.emissions.proportions import free_entries
+from mtg_entropy.files.output import refuse_to_overwrite, write_text
 from mtg_entropy.files.text import PathLike
+from mtg_entropy.fitting.bootstrap import Bootstrap
+from mtg_entropy.fitting.diagnostics import Diagnostics, diagnose
+from mtg_entropy.fitting.relevance import Relevance
 from mtg_entropy.fitting.selection import Selection
 from mtg_entropy.forest.forest import Forest
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
@@ -26,6 +32,7 @@ class Analysis:
     Attributes:
         selection: None where a model was applied as it is.
         command: The command line that does the same.
+        bootstrap, relevance, crosstabs: None or empty, unless they were asked for.
     """
 
     forest: Forest
@@ -33,9 +40,33 @@ class Analysis:
     model: HiddenMarkovTree
     profiles: Profiles
     command: str
+    bootstrap: Bootstrap | None
+    relevance: Relevance | None
+    crosstabs: dict[str, pd.DataFrame]
+    _alternatives: int
+    _saves_diagnostics: bool
     _seed: int
     _model_file: PathLike | None
-    _unseen: str
+
+    @cached_property
+    def diagnostics(self) -> Diagnostics:
+        return diagnose(self.profiles)
+
+    def report(self, path: PathLike | None = None) -> str:
+        """The interactive page as text, which is also written to `path` if one is given."""
+        from mtg_entropy.analysis.report import report_html
+        from mtg_entropy.views.stand import stand_of
+
+        text = report_html(self, *stand_of(self.forest))
+        if path is not None:
+            refuse_to_overwrite([source.path for source in self.forest._sources], [path])
+            write_text(path, [text])
+        return text
+
+    def _repr_html_(self) -> str:
+        page = html.escape(self.report())
+        style = "width: 100%; height: 860px; border: 0"
+        return f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{page}"></iframe>'
 
     def write_to(self, g: Graph, prefix: str = "", *, columns: Iterable[str] = WRITTEN) -> None:
         """Put the three entropies and the Viterbi state on a graph, as `Profiles.write_to` does."""

@@ -8,12 +8,16 @@ from typing import Any, Literal
 from mtg_entropy.analysis.analysis import Analysis
 from mtg_entropy.analysis.command import command_for
 from mtg_entropy.analysis.sources import forest_of
-from mtg_entropy.errors import InputError, listing
+from mtg_entropy.errors import InputError, listing, whole_number
 from mtg_entropy.files.text import PathLike
+from mtg_entropy.fitting import diagnostics
+from mtg_entropy.fitting.bootstrap import bootstrap as run_bootstrap
 from mtg_entropy.fitting.fit import MAX_ITERATIONS, RESTARTS, TOLERANCE, fit
+from mtg_entropy.fitting.relevance import variable_relevance
 from mtg_entropy.fitting.selection import checked_criterion, select, selection_of
 from mtg_entropy.fitting.setup import Families
 from mtg_entropy.forest.from_mtg import Choices
+from mtg_entropy.forest.lookup import look_up
 from mtg_entropy.forest.recipe import Definition, Variables
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
 from mtg_entropy.model.loading import load_model
@@ -44,6 +48,11 @@ def analyze(
     restarts: int = RESTARTS,
     max_iterations: int = MAX_ITERATIONS,
     tolerance: float = TOLERANCE,
+    bootstrap: int = 0,
+    relevance: bool = False,
+    crosstab: Iterable[str] = (),
+    alternatives: int = 0,
+    diagnose: bool = False,
     seed: int = 0,
     n_jobs: int | None = None,
     scheduler: Any = None,
@@ -54,19 +63,30 @@ def analyze(
     out is chosen from the data. `model` is applied as it is, and `start` is refitted; both may be
     paths, and both bring the scale and variables that they were fitted to.
 
+    On request: `bootstrap` replicates, the `relevance` of the variables, and a `crosstab` of the
+    states against features. `save` then writes them too, and with `alternatives=k` the k best
+    restorations of each zone and tree, and with `diagnose` the residuals and distributions.
+
     The other arguments are those of `read_mtg`, `Forest.from_mtg`, `select`, `fit` and `profiles`.
     """
     fixed = [fixed] if isinstance(fixed, str) else list(fixed)
+    crosstab = [crosstab] if isinstance(crosstab, str) else list(crosstab)
     if not isinstance(n_states, int | str | range | None) and isinstance(n_states, Iterable):
         n_states = list(n_states)
     options = dict(locals())
     criterion = checked_criterion(criterion)
     _refuse_clashes(options)
+    whole_number("alternatives", alternatives, 0)
+    whole_number("bootstrap", bootstrap, 2 if bootstrap else 0)
     given = model if model is not None else start
     saved = given if isinstance(given, HiddenMarkovTree | None) else load_model(given)
     when = None if date is None else str(date)
     choices = Choices(scale, variables, group_by, where, when, axes, known_states)
     forest = forest_of(source, choices, saved, encoding, sheet)
+    for feature in crosstab:  # a slip in its name should not cost a fit
+        look_up(forest, feature)
+    if saved is not None and n_states not in (None, n := saved.n_states, [n], range(n, n + 1)):
+        raise InputError(f"The model has {n} states, not {n_states}. Leave the number out.")
 
     shared: dict[str, Any] = {name: options[name] for name in _FIT_OPTIONS}
     selection = None
@@ -76,12 +96,26 @@ def analyze(
         selection = selection_of([fit(forest, start=saved, fixed=fixed, **shared)], criterion)
     chosen = selection.best.model if selection else saved
     assert chosen is not None
-    if saved is not None and n_states not in (None, n := saved.n_states, [n], range(n, n + 1)):
-        raise InputError(f"The model has {n} states, not {n_states}. Leave the number out.")
     profiles = chosen.profiles(forest, unseen=unseen, seed=seed)
-    model_file = None if isinstance(given, HiddenMarkovTree | None) else given
-    command = command_for(forest, chosen, selection, options)
-    return Analysis(forest, selection, chosen, profiles, command, seed, model_file, unseen)
+    workers: dict[str, Any] = {"seed": seed, "n_jobs": n_jobs, "scheduler": scheduler}
+    return Analysis(
+        forest,
+        selection,
+        chosen,
+        profiles,
+        command_for(forest, chosen, selection, options),
+        bootstrap=run_bootstrap(selection.best, bootstrap, **workers)
+        if selection and bootstrap
+        else None,
+        relevance=variable_relevance(selection.best, **workers)
+        if selection and relevance
+        else None,
+        crosstabs={feature: diagnostics.crosstab(profiles, feature) for feature in crosstab},
+        _alternatives=alternatives,
+        _saves_diagnostics=diagnose,
+        _seed=seed,
+        _model_file=None if isinstance(given, HiddenMarkovTree | None) else given,
+    )
 
 
 _FIT_OPTIONS = (
@@ -93,7 +127,11 @@ _FIT_OPTIONS = (
 def _refuse_clashes(options: dict[str, Any]) -> None:
     """An option that would have no effect is an error, not a surprise."""
     if options["model"] is not None:
-        idle = [name for name in ("start", "fixed", "stationary", "left_right") if options[name]]
+        idle = [
+            name
+            for name in ("start", "fixed", "stationary", "left_right", "bootstrap", "relevance")
+            if options[name]
+        ]
         if idle:
             raise InputError(
                 f"A model is applied as it is, so {listing(idle)} would have no effect.\n"

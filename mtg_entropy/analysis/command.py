@@ -18,6 +18,8 @@ _DEFAULTS = {
     "sheet": None,
     "known_states": None,
     "unseen": "error",
+    "bootstrap": 0,
+    "alternatives": 0,
     "restarts": RESTARTS,
     "max_iterations": MAX_ITERATIONS,
     "tolerance": TOLERANCE,
@@ -57,10 +59,14 @@ def _words(
     for name in ("model", "start"):
         if (given := options[name]) is not None:
             yield from (_flag(name), "<MODEL>" if isinstance(given, HiddenMarkovTree) else given)
-    for name in options["fixed"]:
-        yield from ("--fixed", name)
+    for name in ("fixed", "crosstab"):
+        yield from (word for value in options[name] for word in (_flag(name), value))
     switches = {**options, "axes": recipe.get("axes")}
-    yield from (_flag(name) for name in ("axes", "stationary", "left_right") if switches[name])
+    yield from (
+        _flag(name)
+        for name in ("axes", "stationary", "left_right", "relevance", "diagnose")
+        if switches[name]
+    )
     if options["edge_types"]:
         yield "--compare-edge-types" if options["edge_types"] == "both" else "--edge-types"
     for name, default in _DEFAULTS.items():

@@ -43,7 +43,7 @@ def criteria_rows(analysis: Analysis) -> list[list[str]]:
 def state_rows(analysis: Analysis) -> list[list[str]]:
     """Each state's signature, how many vertices it has, and how sure we are of them."""
     model, table = analysis.model, analysis.profiles.table
-    rows = state_table(model._matrices, analysis.profiles._emissions)
+    rows = state_table(model._matrices, analysis.profiles._evidence.emissions)
     states = table["viterbi_state"].to_numpy()
     sizes = np.bincount(states, minlength=model.n_states)
     entropies = np.bincount(states, table["conditional_entropy"], model.n_states)
@@ -55,7 +55,7 @@ def digest(analysis: Analysis) -> str:
     forest, table, summary = analysis.forest, analysis.profiles.table, analysis.summary
     g, c, m = (summary[f"{name}_entropy"] for name in ("global", "children", "marginal"))
     parts = [
-        f"{forest._size}.",
+        " ".join([f"{forest._size}.", *forest._notices]),
         f"{aligned(criteria_rows(analysis))}\n{LEGEND}",
         f"The states, with their means or main categories:\n{aligned(state_rows(analysis))}",
         f"Global entropy G = {g:.1f} nats, {g / len(forest):.3f} a vertex. "
@@ -66,4 +66,9 @@ def digest(analysis: Analysis) -> str:
     if rows:
         parts[-1] += "\nMost uncertain, given the parent's state:"
         parts[-1] += "".join(f"\n  {entropy[row]:.2f}  {forest._place(row)}" for row in rows)
+    parts += [
+        f"States against {name}:\n{x.rename_axis(columns=None).to_string()}"
+        for name, x in analysis.crosstabs.items()
+    ]
+    parts += [str(extra) for extra in (analysis.relevance, analysis.bootstrap) if extra]
     return "\n\n".join(parts)

@@ -10,8 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import pandas as pd
-
+from mtg_entropy.analysis.tables import NAMES, tables
 from mtg_entropy.errors import InputError
 from mtg_entropy.files.output import refuse_to_overwrite, replacing, write_csv, write_text
 from mtg_entropy.files.text import PathLike
@@ -25,7 +24,7 @@ Writers = dict[str, Callable[[Path], None]]
 
 _OUR_NAMES = re.compile(
     r"([^/\\:]*_)?annotated\.mtg|(model|summary)\.json|(plant|sequence)\.png|report\.html"
-    r"|(vertices|trees|selection|relevance|bootstrap_parameters|bootstrap_vertices|crosstab)\.csv"
+    rf"|({'|'.join(NAMES)})\.csv"
 )
 
 
@@ -43,7 +42,8 @@ def save_folder(analysis: Analysis, folder: PathLike, views: bool) -> list[str]:
     """Returns the names of the files."""
     place, sources = Path(folder), analysis.forest._sources
     check_folder(place, [analysis._model_file, *(source.path for source in sources)])
-    writers = _tables(analysis) | _annotated(analysis)
+    writers = _annotated(analysis) | {"model.json": analysis.model.save}
+    writers |= {f"{name}.csv": partial(write_csv, table=table) for name, table in tables(analysis)}
     if views:
         from mtg_entropy.analysis.pictures import pictures
 
@@ -66,27 +66,6 @@ def _earlier_files(place: Path) -> set[str]:
         return {name for name in names if _OUR_NAMES.fullmatch(name)}
     except (OSError, ValueError, LookupError, TypeError):
         return set()
-
-
-def _tables(analysis: Analysis) -> Writers:
-    profiles = analysis.profiles
-    values = analysis.forest.table
-    clashes = values.columns.intersection([*profiles.table.columns, *values.index.names])
-    values = values.rename(columns={name: f"{name}_value" for name in clashes})
-    marked = {"bic": "higher", "icl": "higher", "aic": "higher", "nec": "lower"}
-    criteria = analysis._criteria.assign(
-        better=", ".join(f"{name} {way}" for name, way in marked.items())
-    )
-    tables = {
-        "vertices": pd.concat([values, profiles.table], axis=1),
-        "trees": profiles.trees,
-        "selection": criteria,
-    }
-    writers: Writers = {
-        f"{name}.csv": partial(write_csv, table=table.reset_index())
-        for name, table in tables.items()
-    }
-    return writers | {"model.json": analysis.model.save}
 
 
 def _annotated(analysis: Analysis) -> Writers:

@@ -6,6 +6,8 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from mtg_entropy.analysis.folder import Writers
+from mtg_entropy.analysis.report import report_html
+from mtg_entropy.files.output import write_text
 from mtg_entropy.views.colors import color_values
 from mtg_entropy.views.figures import detached, save_figure
 from mtg_entropy.views.plant import plant_figure
@@ -18,9 +20,9 @@ if TYPE_CHECKING:
 
 def pictures(analysis: Analysis) -> Writers:
     forest, table, figures = analysis.forest, analysis.profiles.table, {}
+    segments, rows = stand_of(forest)
     with detached():
         if has_plants(forest):
-            segments, rows = stand_of(forest)
             names = ("conditional_entropy", "viterbi_state")
             colorings = [
                 color_values(name, table[name].to_numpy(float)).take(rows) for name in names
@@ -28,4 +30,7 @@ def pictures(analysis: Analysis) -> Writers:
             figures["plant.png"] = plant_figure(segments, colorings)
         if forest._is_sequences:
             figures["sequence.png"] = plot_sequence(analysis.profiles)
-    return {name: partial(save_figure, figure) for name, figure in figures.items()}
+    writers: Writers = {name: partial(save_figure, figure) for name, figure in figures.items()}
+    return writers | {
+        "report.html": partial(write_text, pieces=[report_html(analysis, segments, rows)])
+    }

@@ -95,6 +95,21 @@ def analyze(
     tolerance: Annotated[
         float | None, option("--tolerance", "X", "The gain at which a run ends. Default: 1e-9.")
     ] = None,
+    bootstrap: Annotated[
+        int, option("--bootstrap", "N", "Intervals from N replicates, such as 200.")
+    ] = 0,
+    relevance: Annotated[
+        bool, option("--relevance", None, "Test each variable against noise, by entropy.")
+    ] = False,
+    crosstab: Annotated[
+        list[str] | None, option("--crosstab", "EXPR", "Cross the states with another feature.")
+    ] = None,
+    alternatives: Annotated[
+        int, option("--alternatives", "K", "Save the K best restorations of each zone and tree.")
+    ] = 0,
+    diagnose: Annotated[
+        bool, option("--diagnose", None, "Save residuals, and observed and fitted distributions.")
+    ] = False,
     seed: Seed = 0,
     jobs: Annotated[
         int | None, option("--jobs", "N", "Processes. Default: all cores. Results are the same.")
@@ -144,6 +159,11 @@ def analyze(
             stationary=stationary,
             edge_types="both" if compare_edge_types else edge_types,
             left_right=left_right,
+            bootstrap=bootstrap,
+            relevance=relevance,
+            crosstab=crosstab or (),
+            alternatives=alternatives,
+            diagnose=diagnose,
             seed=seed,
             n_jobs=jobs,
             scheduler=scheduler,

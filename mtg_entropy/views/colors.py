@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import matplotlib
@@ -50,12 +50,21 @@ class Coloring:
     colormap: Colormap | None = None
     limits: tuple[float, float] = (0, 1)
     legend: tuple[tuple[str, tuple[float, float, float]], ...] = ()
+    is_doubt: bool = False
+
+    @property
+    def swelling(self) -> np.ndarray:
+        """Doubtful twigs are drawn up to three times as thick, or a large crown would hide them."""
+        if not self.is_doubt:
+            return np.ones(len(self.values))
+        low, high = self.limits
+        return 1 + 2 * np.clip((np.nan_to_num(self.values) - low) / (high - low), 0, 1)
 
     def take(self, rows: np.ndarray) -> Coloring:
         """Row -1 has no value."""
         values = np.append(self.values, np.nan)[rows]
         rgb = np.vstack([self.rgb, GREY])[rows]
-        return Coloring(self.title, values, rgb, self.colormap, self.limits, self.legend)
+        return replace(self, values=values, rgb=rgb)
 
     @property
     def bytes(self) -> np.ndarray:
@@ -91,7 +100,8 @@ def color_values(
         return Coloring(title, values, np.vstack([colors, GREY])[codes], legend=legend)
     low, high = _limits(name, values, limits)
     rgb = scale(np.clip((np.nan_to_num(values) - low) / (high - low), 0, 1))[:, :3]
-    return Coloring(title, values, np.where(missing[:, None], GREY, rgb), scale, (low, high))
+    rgb[missing] = GREY
+    return Coloring(title, values, rgb, scale, (low, high), is_doubt=name.endswith(_ENTROPIES))
 
 
 def color_property(

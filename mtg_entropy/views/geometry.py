@@ -66,13 +66,25 @@ class Segments:
     notes: tuple[str, ...]  # what was guessed
 
     @property
-    def size(self) -> float:
-        return _size(self.start, self.end)
-
-    def visible_radii(self) -> tuple[np.ndarray, np.ndarray]:
+    def least_radius(self) -> float:
         """For pictures: a twig at its true width would be too thin to show its colour."""
-        least = self.size * np.clip(0.075 / np.sqrt(len(self.start)), 0.0008, 0.0035)
+        extent = np.ptp(np.vstack([self.start, self.end]), axis=0)
+        across, up = extent[:2].max(), extent[2]
+        size = max(up, np.sqrt(across * up), across / 4) or 1.0
+        return float(size * np.clip(0.085 / np.sqrt(len(self.start)), 0.0009, 0.004))
+
+    def visible_radii(self, swelling: np.ndarray | float = 1) -> tuple[np.ndarray, np.ndarray]:
+        least = self.least_radius * swelling
         return np.maximum(self.start_radius, least), np.maximum(self.end_radius, least)
+
+    def bases(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each segment, right-handed unit vectors: along it, then two across."""
+        span = self.end - self.start
+        along = np.where(span.any(axis=1, keepdims=True), span, [0, 0, 1])
+        along = along / np.linalg.norm(along, axis=1, keepdims=True)
+        first = np.cross(along, np.where(np.abs(along[:, 2:]) < 0.9, [0, 0, 1], [1, 0, 0]))
+        first /= np.linalg.norm(first, axis=1, keepdims=True)
+        return along, first, np.cross(along, first)
 
     def take(self, kept: np.ndarray) -> Segments:
         arrays: dict[str, Any] = {
@@ -93,6 +105,7 @@ class Segments:
 
 def segments_of(skeleton: Skeleton, geometry: Geometry | None = None) -> Segments:
     frame, geometry, notes = frame_of(skeleton), geometry or Geometry(), list[str]()
+    notes += [skeleton.notice[:90]] if skeleton.notice else []
     points = _points(frame, geometry)
     if points is None:
         feature = _feature(frame, geometry.length, sketch.LENGTH_NAMES)
@@ -149,10 +162,6 @@ def side_by_side(segments: Segments) -> Segments:
 def _boxes(start: np.ndarray, end: np.ndarray, plant: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     points = pd.DataFrame(np.vstack([start, end])).groupby(np.tile(plant, 2))
     return points.min().to_numpy(), points.max().to_numpy()
-
-
-def _size(start: np.ndarray, end: np.ndarray) -> float:
-    return float(np.ptp(np.vstack([start, end]), axis=0).max()) or 1.0
 
 
 def _feature(frame: Frame, choice: str | bool | None, patterns: tuple[str, ...]) -> str | None:

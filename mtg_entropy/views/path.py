@@ -32,9 +32,7 @@ def plot_path(
     children.sharey(parent)
     draw_entropies(children, table, "children_entropy", "given the children")
     draw_entropies(parent, table, "conditional_entropy", "given the parent")
-    draw_states(
-        viterbi, np.exp(table.filter(like="viterbi_log_profile_").pipe(_below_best)), palette
-    )
+    draw_states(viterbi, relative_viterbi_profiles(table), palette)
     tidy(viterbi, "Best state tree through each state\n(probability relative to Viterbi's)")
     viterbi.yaxis.label.set_size(9)
     label_positions(viterbi, position_names(profiles, rows))
@@ -47,10 +45,10 @@ def plot_path(
     return figure
 
 
-def _below_best(log_profiles: pd.DataFrame) -> np.ndarray:
+def relative_viterbi_profiles(table: pd.DataFrame) -> np.ndarray:
     """On a large tree even the best state tree is too improbable to plot."""
-    values = log_profiles.to_numpy()
-    return values - values.max(axis=1, keepdims=True)
+    values = table.filter(like="viterbi_log_profile_").to_numpy()
+    return np.exp(values - values.max(axis=1, keepdims=True))
 
 
 def position_names(profiles: Profiles, rows: Sequence[int]) -> list[str]:
@@ -59,11 +57,11 @@ def position_names(profiles: Profiles, rows: Sequence[int]) -> list[str]:
     return [forest._labels[row] or str(ids[row]) for row in rows]
 
 
-def label_positions(ax: Axes, names: Sequence[str]) -> None:
+def label_positions(ax: Axes, names: Sequence[str], most: int = 11) -> None:
     def name(x: float, _: object) -> str:
         return literal(names[int(x)], 10) if x == int(x) and 0 <= x < len(names) else ""
 
-    ax.xaxis.set_major_locator(MaxNLocator(11, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    ax.xaxis.set_major_locator(MaxNLocator(most, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     ax.xaxis.set_major_formatter(FuncFormatter(name))
 
 

@@ -21,7 +21,7 @@ from matplotlib.patches import Patch
 
 from mtg_entropy.errors import InputError
 from mtg_entropy.mtg.graph import Graph
-from mtg_entropy.mtg.skeleton import skeleton_of
+from mtg_entropy.mtg.skeleton import Skeleton, skeleton_of
 from mtg_entropy.views.colors import GREY, Coloring, Limits, color_property
 from mtg_entropy.views.figures import FAINT, figure_of, literal, new_figure
 from mtg_entropy.views.geometry import Geometry, Segments, segments_of
@@ -57,18 +57,20 @@ def plot_plant(
         geometry: Overrides the guesses about coordinates, diameters and the sketch.
         ax: Ordinary axes to draw on.
     """
-    segments, coloring = colored_segments(g, property, plant, colormap, limits, palette, geometry)
+    segments, coloring = colored_segments(
+        skeleton_of(g), property, plant, colormap, limits, palette, geometry
+    )
     if ax is None:
         return plant_figure(segments, [coloring], azimuth, elevation)
     if ax.name != "rectilinear":
         raise InputError("plot_plant makes its own projection. Pass ordinary axes, not 3D ones.")
-    _draw(ax, _outlines(segments, azimuth, elevation), coloring)
+    _draw(ax, segments, coloring, projection(azimuth, elevation))
     ax.set_xlabel("Schematic" if segments.is_schematic else "", color=FAINT, size=8)
     return figure_of(ax)
 
 
 def colored_segments(
-    g: Graph,
+    skeleton: Skeleton,
     property: str,
     plant: int | str | None,
     colormap: str | Colormap | None,
@@ -76,7 +78,6 @@ def colored_segments(
     palette: str,
     geometry: Geometry | None,
 ) -> tuple[Segments, Coloring]:
-    skeleton = skeleton_of(g)
     coloring = color_property(skeleton, property, colormap, limits, palette)
     segments = segments_of(skeleton, geometry).of_plant(plant)
     return segments, coloring.take(segments.position)
@@ -89,16 +90,22 @@ def plant_figure(
     elevation: float = ELEVATION,
 ) -> Figure:
     """One panel a colouring, in a figure shaped like the plant."""
-    outlines = _outlines(segments, azimuth, elevation)
-    across, up = np.ptp(outlines[0].reshape(-1, 2), axis=0)
+    view = projection(azimuth, elevation)
+    across, up, _ = (
+        np.ptp(np.vstack([segments.start, segments.end]) @ view, axis=0) + segments.least_radius
+    )
     aspect, count = float(np.clip(across / up, 0.3, 6)), len(colorings)
     rows, columns = (count, 1) if aspect > 1.5 else (1, count)
     width = min(6.5 * aspect, 12 / columns)
     figure = new_figure(columns * (width + 1.5), rows * (max(width / aspect, 2.6) + 0.15) + 0.3)
     for ax, coloring in zip(figure.subplots(rows, columns, squeeze=False).flat, colorings):
-        _draw(ax, outlines, coloring)
-    if segments.notes:
-        notes = textwrap.fill(" ".join(segments.notes), int(15 * figure.get_figwidth()))
+        _draw(ax, segments, coloring, view)
+    remarks = [
+        *segments.notes,
+        *{"Doubtful twigs are drawn thicker, and in front." for c in colorings if c.is_doubt},
+    ]
+    if remarks:
+        notes = textwrap.fill(" ".join(remarks), int(15 * figure.get_figwidth()))
         figure.supxlabel(literal(notes, 400), color=FAINT, size=8)
     return figure
 
@@ -114,25 +121,24 @@ def projection(azimuth: float, elevation: float) -> np.ndarray:
 
 
 def _outlines(
-    segments: Segments, azimuth: float, elevation: float
+    segments: Segments, swelling: np.ndarray, view: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each segment as a polygon with round ends, from far to near; and that order."""
-    view = projection(azimuth, elevation)
     start, end = segments.start @ view, segments.end @ view
     heading = np.arctan2(end[:, 1] - start[:, 1], end[:, 0] - start[:, 0])[:, None]
     arc = np.linspace(-np.pi / 2, np.pi / 2, 5)
     caps = [
         centre[:, None, :2] + radius[:, None, None] * np.stack([np.cos(turn), np.sin(turn)], axis=2)
         for centre, radius, turn in zip(
-            (start, end), segments.visible_radii(), (heading + arc + np.pi, heading + arc)
+            (start, end), segments.visible_radii(swelling), (heading + arc + np.pi, heading + arc)
         )
     ]
-    order = np.argsort(start[:, 2] + end[:, 2], kind="stable")
+    order = np.lexsort((start[:, 2] + end[:, 2], swelling > 1.8))
     return np.concatenate(caps, axis=1)[order], order
 
 
-def _draw(ax: Axes, outlines: tuple[np.ndarray, np.ndarray], coloring: Coloring) -> None:
-    polygons, order = outlines
+def _draw(ax: Axes, segments: Segments, coloring: Coloring, view: np.ndarray) -> None:
+    polygons, order = _outlines(segments, coloring.swelling, view)
     colors = coloring.rgb[order]
     # A darker rim parts a twig from those behind it.
     ax.add_collection(

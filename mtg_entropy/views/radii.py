@@ -42,7 +42,7 @@ def completed(frame: Frame, measured: np.ndarray, size: float) -> np.ndarray:
     """The pipe model makes a radius a power of the tips that it feeds; measures calibrate it."""
     tips, known = frame.n_tips, ~np.isnan(measured)
     if not known.any():
-        return (tips / tips.max()) ** 0.4 * size * min(0.003 * tips.max() ** 0.4, 0.013)
+        return (tips / tips.max()) ** 0.4 * size * min(0.0022 * tips.max() ** 0.3, 0.012)
     x, y = np.log(tips[known]), np.log(measured[known])
     power = np.clip(np.polyfit(x, y, 1)[0], 0.2, 0.5) if np.ptp(x) > 0 else 0.4
     radii = np.where(known, measured, np.exp(np.median(y - power * x)) * tips**power).tolist()

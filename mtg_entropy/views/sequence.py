@@ -35,17 +35,15 @@ def plot_sequence(
             "These trees have branches. Use plot_path, or make the forest with axes=True."
         )
     tree = trees["n_vertices"].idxmax() if tree is None else tree
-    if tree not in trees.index:
-        raise unknown("tree", tree, trees.index)
-    variable = next(iter(profiles._emissions)) if variable is None else variable
-    if variable not in profiles._emissions:
-        raise unknown("variable", variable, profiles._emissions)
-    rows = np.flatnonzero(forest._tree == trees.index.get_loc(tree))
+    rows, emissions = forest._tree_rows(tree), profiles._evidence.emissions
+    variable = next(iter(emissions)) if variable is None else variable
+    if variable not in emissions:
+        raise unknown("variable", variable, emissions)
     table = profiles.table.iloc[rows]
 
     figure = new_figure(10, 9)
     data, smoothed, local, cumulated = figure.subplots(4, sharex=True)
-    means = profiles._emissions[variable].means()
+    means = emissions[variable].means()
     _draw_data(
         data, forest._values[variable].iloc[rows], table["viterbi_state"].to_numpy(), means, palette
     )

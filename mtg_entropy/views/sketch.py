@@ -90,6 +90,6 @@ def _turned(axis: list[float], tilt: float, turn: float, pull: float) -> list[fl
             a * y + b * sy + c * z * sx,
             a * z + c * (x * sy - y * sx),
         )
-    z += min(pull, 0.5)
+    z += min(pull, 0.5) + 0.6 * max(-z, 0)  # and hardly any shoot grows downwards
     norm = hypot(x, y, z)
     return [x / norm, y / norm, z / norm]

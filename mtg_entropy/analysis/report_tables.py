@@ -1,0 +1,122 @@
+"""The tables of the report, as text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy.analysis.digest import criteria_rows
+from mtg_entropy.model.description import number
+from mtg_entropy.model.profiles import Profiles
+
+if TYPE_CHECKING:
+    from mtg_entropy.analysis.analysis import Analysis
+
+_MOST_ROWS = 1000
+
+
+class Table(NamedTuple):
+    name: str
+    cells: Sequence[Sequence[object]]  # the heading, then the rows
+    selects: Sequence[Sequence[int]] = ()  # the rows of the forest that a click on each row shows
+
+
+def main_tables(analysis: Analysis) -> Iterator[Table]:
+    profiles, forest = analysis.profiles, analysis.forest
+    yield _uncertain(profiles)
+    yield _zones(profiles)
+    worst = analysis.diagnostics.worst()
+    cells = [["vertex", "label", "line", "variable", "value", "p-value", "state"]]
+    cells += [
+        [
+            v,
+            x.label,
+            "" if pd.isna(x.line) else x.line,
+            x.variable,
+            x.value,
+            f"{x.p_value:.1e}",
+            x.viterbi_state,
+        ]
+        for v, x in worst.iterrows()
+    ]
+    yield Table("worst", cells, [[forest._row(vertex)] for vertex in worst.index])
+    yield Table("selection", criteria_rows(analysis))
+    trees = profiles.trees.head(_MOST_ROWS)
+    cells = [["tree", "vertices", "G", "C", "M", "(C − G) / G", "(M − G) / G"]]
+    for tree, x in trees.iterrows():
+        sums = [
+            f"{value:.2f}" for value in (x.global_entropy, x.children_entropy, x.marginal_entropy)
+        ]
+        ratios = ["" if pd.isna(r) else f"{r:.1%}" for r in (x.children_ratio, x.marginal_ratio)]
+        cells.append([tree, f"{x.n_vertices:,.0f}", *sums, *ratios])
+    cells += [["…", "see trees.csv", *[""] * 5]] * (len(trees) < forest.n_trees)
+    yield Table("trees", cells)
+
+
+def extra_tables(analysis: Analysis) -> Iterator[tuple[Table, str, str]]:
+    """What was computed on request: each with a heading, and a sentence on how to read it."""
+    for feature, table in analysis.crosstabs.items():
+        caption = (
+            "Vertices by Viterbi state. A feature that the model never saw is an independent check."
+        )
+        yield _frame("crosstab", table), f"States against {feature}", caption
+    if analysis.relevance:
+        caption = (
+            "A relevant variable lowers the global entropy. "
+            + str(analysis.relevance).splitlines()[-1]
+        )
+        yield _frame("relevance", analysis.relevance.table), "Which variables matter", caption
+    if analysis.bootstrap:
+        yield (
+            _frame("bootstrap", analysis.bootstrap.parameters),
+            "How sure the model is",
+            str(analysis.bootstrap),
+        )
+
+
+def _frame(name: str, table: pd.DataFrame) -> Table:
+    rows = table.head(_MOST_ROWS).reset_index().itertuples(index=False)
+    cells = [[number(x) if isinstance(x, float) else x for x in row] for row in rows]
+    return Table(name, [[table.index.name, *table.columns], *cells])
+
+
+def _uncertain(profiles: Profiles) -> Table:
+    forest, table = profiles.forest, profiles.table
+    rows = np.argsort(-table["conditional_entropy"].to_numpy(), kind="stable")[:15].tolist()
+    cells = [["vertex", "label", "line", "entropy", "marginal", "likeliest states"]]
+    for row in rows:
+        chances = profiles._probability[row]
+        rivals = [f"{j} ({chances[j]:.0%})" for j in np.argsort(-chances)[:3] if chances[j] >= 0.05]
+        entropies = [
+            f"{table[name].iloc[row]:.2f}" for name in ("conditional_entropy", "marginal_entropy")
+        ]
+        cells.append(
+            [
+                table.index[row],
+                forest._labels[row],
+                forest._lines[row] or "",
+                *entropies,
+                ", ".join(rivals),
+            ]
+        )
+    return Table("uncertain", cells, [[row] for row in rows])
+
+
+def _zones(profiles: Profiles) -> Table:
+    cells, selects = [["base", "shoots", "entropy", "best restorations"]], []
+    for zone in profiles.zones().head(7).itertuples():
+        found = profiles.best_trees(3, vertices=zone.vertices)
+        # In a large zone, show only the shoots on which the restorations differ.
+        differ = found.states.nunique(axis=1) > 1
+        states = found.states if len(differ) <= 14 else found.states[differ].head(12)
+        dots = "" if len(states) == len(differ) else "… "
+        lines = [
+            f"{dots}{' '.join(map(str, states[rank]))} {dots} ({p:.2g})"
+            for rank, p in found.probability.items()
+        ]
+        cells.append([zone.vertices[0], zone.n_vertices, f"{zone.entropy:.2f}", "\n".join(lines)])
+        selects.append(profiles.table.index.get_indexer(zone.vertices).tolist())
+    return Table("zones", cells, selects)

@@ -1,0 +1,88 @@
+"""The CSV files of the folder of results."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from mtg_entropy.fitting.selection import SIGNS
+from mtg_entropy.model.alternatives import Restorations
+
+if TYPE_CHECKING:
+    from mtg_entropy.analysis.analysis import Analysis
+
+NAMES = (
+    *("vertices", "trees", "selection", "relevance", "crosstab", "zones", "best_trees"),
+    *("bootstrap_parameters", "bootstrap_vertices", "residuals", "distributions"),
+)
+
+
+def tables(analysis: Analysis) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Each of `NAMES` that applies, with its index as columns."""
+    profiles, values = analysis.profiles, analysis.forest.table
+    clashes = values.columns.intersection([*profiles.table.columns, *values.index.names])
+    values = values.rename(columns={name: f"{name}_value" for name in clashes})
+    yield "vertices", pd.concat([values, profiles.table], axis=1).reset_index()
+    yield "trees", profiles.trees.reset_index()
+    # Other software minimises what the paper maximises, so the table says which way is up.
+    better = " ".join(f"{name}:{'higher' if sign > 0 else 'lower'}" for name, sign in SIGNS.items())
+    yield "selection", analysis._criteria.assign(better=better).reset_index()
+    if analysis.relevance:
+        noise = analysis.relevance.noise[1]
+        yield (
+            "relevance",
+            analysis.relevance.table.assign(
+                noise_min=noise.min(), noise_mean=noise.mean(), noise_max=noise.max()
+            ).reset_index(),
+        )
+    if analysis.bootstrap:
+        yield "bootstrap_parameters", analysis.bootstrap.parameters.reset_index()
+        yield "bootstrap_vertices", analysis.bootstrap.vertices.reset_index()
+    if analysis.crosstabs:
+        cells = [
+            {"feature": feature, "value": value, "state": state, "n_vertices": count}
+            for feature, table in analysis.crosstabs.items()
+            for value, counts in table.items()
+            for state, count in counts.items()
+        ]
+        yield "crosstab", pd.DataFrame(cells)
+    if k := analysis._alternatives:
+        zones = profiles.zones()
+        found = {
+            zone: profiles.best_trees(k, vertices=ids) for zone, ids in zones["vertices"].items()
+        }
+        yield "zones", zones.drop(columns="vertices").join(_ranked(found, "zone")).reset_index()
+        found = {tree: profiles.best_trees(k, tree=tree) for tree in profiles.trees.index}
+        yield "best_trees", _ranked(found, "tree").reset_index()
+    if analysis._saves_diagnostics:
+        checks = analysis.diagnostics
+        worst_first = checks.worst(len(values))[["label", "line", "variable", "value", "p_value"]]
+        residuals = worst_first.join(
+            checks.residuals.dropna(axis=1, how="all").add_prefix("residual_")
+        )
+        yield "residuals", residuals.reset_index()
+        yield "distributions", checks.distributions
+
+
+def _ranked(found: dict[Hashable, Restorations], name: str) -> pd.DataFrame:
+    """A row a restoration. The best lists each `vertex:state`; the others, where they differ."""
+    keys, rows = [], []
+    for key, restorations in found.items():
+        states = restorations.states.set_axis(restorations.states.index.get_level_values(-1))
+        for rank, log_p in restorations.log_probability.items():
+            listed = states[rank] if not rank else states[rank][states[rank] != states[0]]
+            is_viterbi = (
+                name == "tree" and not rank
+            )  # vertices.csv has those, and a cell is too small
+            text = (
+                ""
+                if is_viterbi
+                else " ".join(f"{vertex}:{state}" for vertex, state in listed.items())
+            )
+            keys.append(key)
+            rows.append([rank, restorations.probability[rank], log_p, text])
+    return pd.DataFrame(
+        rows, pd.Index(keys, name=name), ["rank", "probability", "log_probability", "states"]
+    )

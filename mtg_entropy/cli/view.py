@@ -1,0 +1,110 @@
+"""`mtg-entropy view`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from mtg_entropy.cli import console
+from mtg_entropy.cli.options import Encoding, SheetName, option
+
+
+def view(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="An MTG, such as annotated.mtg.")],
+    color: Annotated[
+        str, option("--color", "PROPERTY", "Any feature, or class. Default: conditional_entropy.")
+    ] = "conditional_entropy",
+    out: Annotated[
+        Path, option("--out", "FILE", ".png, .svg, .pdf, .html or .glb. Default: plant.png.")
+    ] = Path("plant.png"),
+    plant: Annotated[
+        str | None, option("--plant", "P", "One plant, by its label or its number from 0.")
+    ] = None,
+    colormap: Annotated[
+        str | None, option("--colormap", "NAME", "Any of Matplotlib's. Default: blue to red.")
+    ] = None,
+    limits: Annotated[
+        str | None,
+        option(
+            "--limits", "LOW,HIGH|shared", "Its ends; shared is one scale for the three entropies."
+        ),
+    ] = None,
+    palette: Annotated[
+        str,
+        option("--palette", "safe|paper", "For states. Default: safe for colour-blind readers."),
+    ] = "safe",
+    azimuth: Annotated[
+        float | None, option("--azimuth", "DEGREES", "Walk round the plant. Default: 0.")
+    ] = None,
+    elevation: Annotated[
+        float | None, option("--elevation", "DEGREES", "Look from above. Default: 12.")
+    ] = None,
+    coordinates: Annotated[
+        str | None,
+        option(
+            "--coordinates", "X,Y,Z|none", "The features that place a segment's top; none sketches."
+        ),
+    ] = None,
+    up: Annotated[
+        str | None, option("--up", "AXIS", "Which of z, -z, y, -y, x and -x points up.")
+    ] = None,
+    diameter: Annotated[
+        str | None,
+        option("--diameter", "NAME|none", "The feature for thickness; none uses the pipe model."),
+    ] = None,
+    diameter_unit: Annotated[
+        float | None,
+        option("--diameter-unit", "X", "In units of the coordinates: 0.1 for mm and cm."),
+    ] = None,
+    length: Annotated[
+        str | None, option("--length", "NAME|none", "The feature for lengths in a sketch.")
+    ] = None,
+    angle: Annotated[
+        float | None, option("--angle", "DEGREES", "Of laterals in a sketch. Default: 55.")
+    ] = None,
+    phyllotaxy: Annotated[
+        float | None, option("--phyllotaxy", "DEGREES", "Between them. Default: 137.5.")
+    ] = None,
+    spread: Annotated[
+        bool | None,
+        option("--spread/--no-spread", None, "Stand the plants side by side, or leave them."),
+    ] = None,
+    encoding: Encoding = None,
+    sheet: SheetName = None,
+) -> None:
+    """Draw a plant in 3D, coloured by a property. What you leave out is guessed."""
+    from mtg_entropy.mtg.reader import read_mtg
+    from mtg_entropy.views.export import save_view
+    from mtg_entropy.views.geometry import Geometry
+
+    geometry = _given(
+        coordinates=coordinates.split(",")
+        if coordinates and coordinates != "none"
+        else coordinates,
+        up=up,
+        diameter=diameter,
+        diameter_unit=diameter_unit,
+        length=length,
+        angle=angle,
+        phyllotaxy=phyllotaxy,
+        spread=spread,
+    )
+    ends = limits.split(",") if limits and limits != "shared" else limits
+    options = _given(
+        plant=plant, colormap=colormap, limits=ends, azimuth=azimuth, elevation=elevation
+    )
+    save_view(
+        read_mtg(file, encoding, sheet),
+        color,
+        out,
+        palette=palette,
+        geometry=Geometry(**geometry),
+        **options,
+    )
+    console.say(f"Wrote {out}.")
+
+
+def _given(**options: Any) -> dict[str, Any]:
+    return {name: False if x == "none" else x for name, x in options.items() if x is not None}

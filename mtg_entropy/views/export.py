@@ -1,0 +1,57 @@
+"""A coloured plant as a file of any format."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from matplotlib.colors import Colormap
+
+from mtg_entropy.errors import unknown
+from mtg_entropy.files.output import refuse_to_overwrite, replacing, write_text
+from mtg_entropy.files.text import PathLike
+from mtg_entropy.mtg.graph import Graph
+from mtg_entropy.mtg.skeleton import skeleton_of
+from mtg_entropy.views import page
+from mtg_entropy.views.colors import Limits
+from mtg_entropy.views.figures import detached, save_figure
+from mtg_entropy.views.geometry import Geometry
+from mtg_entropy.views.gltf import glb
+from mtg_entropy.views.plant import AZIMUTH, ELEVATION, colored_segments, plant_figure
+
+FORMATS = (".png", ".svg", ".pdf", ".html", ".glb")
+
+
+def save_view(
+    g: Graph,
+    property: str,
+    path: PathLike,
+    *,
+    plant: int | str | None = None,
+    colormap: str | Colormap | None = None,
+    limits: Limits = None,
+    palette: str = "safe",
+    azimuth: float = AZIMUTH,
+    elevation: float = ELEVATION,
+    geometry: Geometry | None = None,
+) -> None:
+    """Write what `plot_plant` draws, as .png, .svg, .pdf, .html (to turn and zoom) or .glb."""
+    suffix, skeleton = Path(path).suffix.lower(), skeleton_of(g)
+    if suffix not in FORMATS:
+        raise unknown("format", suffix, FORMATS, str(path))
+    refuse_to_overwrite([skeleton.path], [path])
+    segments, coloring = colored_segments(
+        skeleton, property, plant, colormap, limits, palette, geometry
+    )
+    if suffix == ".glb":
+        with replacing(path) as draft:
+            draft.write_bytes(glb(segments, coloring.rgb))
+    elif suffix == ".html":
+        at = segments.position
+        data = page.viewer_data(segments, None, {property: coloring}, azimuth, elevation)
+        data |= page.vertex_data(
+            skeleton.ids[at], skeleton.labels[at], skeleton.lines[at], {property: coloring.values}
+        )
+        write_text(path, [page.render("view.html", title=Path(skeleton.name).name, data=data)])
+    else:
+        with detached():
+            save_figure(plant_figure(segments, [coloring], azimuth, elevation), path, dpi=300)

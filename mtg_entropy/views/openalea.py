@@ -1,0 +1,97 @@
+"""Our colours and geometry, for OpenAlea's own viewers."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import Colormap
+
+from mtg_entropy.errors import InputError, counted, warn
+from mtg_entropy.mtg.graph import Graph
+from mtg_entropy.mtg.openalea import require
+from mtg_entropy.mtg.skeleton import skeleton_of
+from mtg_entropy.views.colors import Limits, color_property
+from mtg_entropy.views.geometry import Geometry, Segments, segments_of
+
+
+def color_mtg(
+    g: Graph,
+    property: str = "conditional_entropy",
+    *,
+    colormap: str | Colormap | None = None,
+    limits: Limits = None,
+    palette: str = "safe",
+    overwrite: bool = False,
+) -> None:
+    """Write the property `color`, as (r, g, b) from 0 to 255, down to the finest scale.
+
+    A measured feature named `color` is only replaced with `overwrite=True`. The other arguments
+    are those of `plot_plant`.
+    """
+    skeleton = skeleton_of(g)
+    old = skeleton.features.get("color", {}).values()
+    if not overwrite and (measured := sum(not _is_color(value) for value in old)):
+        raise InputError(
+            f"{skeleton.name} has a measured feature named color, with "
+            f"{counted(measured, 'value')}.\n"
+            "Copy it under another name if you need it, then ask for overwrite=True."
+        )
+    colors = color_property(skeleton, property, colormap, limits, palette).bytes.tolist()
+    g.properties()["color"] = dict(zip(skeleton.ids.tolist()[1:], map(tuple, colors[1:])))
+
+
+def _is_color(value: Any) -> bool:
+    return (isinstance(value, tuple) and len(value) == 3) or hasattr(value, "clampedRed")
+
+
+def plantgl_scene(
+    g: Graph,
+    property: str = "conditional_entropy",
+    scene: Any = None,
+    *,
+    colormap: str | Colormap | None = None,
+    limits: Limits = None,
+    palette: str = "safe",
+    geometry: Geometry | None = None,
+) -> Any:
+    """A PlantGL scene with a shape for each vertex without components, whose id is the vertex's.
+
+    Given your own `scene`, returns a recoloured copy; shapes whose id is no vertex keep their
+    colour. The other arguments are those of `plot_plant`.
+    """
+    pgl, skeleton = require("openalea.plantgl.all"), skeleton_of(g)
+    colors = color_property(skeleton, property, colormap, limits, palette).bytes.tolist()
+    if scene is None:
+        segments = segments_of(skeleton, geometry)
+        scene = _build(pgl, segments, skeleton.ids[segments.position].tolist())
+    elif isinstance(scene, pgl.Scene):
+        scene = scene.deepcopy()
+    else:
+        raise InputError(f"scene must be a PlantGL Scene, not a {type(scene).__name__}.")
+    color_of = dict(zip(skeleton.ids.tolist()[1:], colors[1:]))
+    known = [shape for shape in scene if shape.id in color_of]
+    if not known:
+        raise InputError(
+            "No shape of the scene has a vertex for its id. Set Shape.id when you build it."
+        )
+    if len(known) < len(scene):
+        warn(
+            f"{counted(len(scene) - len(known), 'shape')} with no vertex for an id kept their "
+            "colour."
+        )
+    for shape in known:  # a new material, since a turtle's shapes share theirs
+        shape.appearance = pgl.Material(pgl.Color3(*color_of[shape.id]), diffuse=1.0)
+    return scene
+
+
+def _build(pgl: Any, segments: Segments, ids: list[int]) -> Any:
+    _, first, second = segments.bases()
+    lengths = np.linalg.norm(segments.end - segments.start, axis=1)
+    arrays = (segments.start, first, second, lengths, *segments.visible_radii())
+    scene = pgl.Scene()
+    for vertex, start, u, v, length, below, above in zip(ids, *(x.tolist() for x in arrays)):
+        solid = pgl.Frustum(below, length, above / below) if length > 0 else pgl.Sphere(above)
+        placed = pgl.Oriented(pgl.Vector3(*u), pgl.Vector3(*v), solid)
+        scene.add(pgl.Shape(pgl.Translated(pgl.Vector3(*start), placed), pgl.Material(), vertex))
+    return scene
