@@ -87,3 +87,8 @@ def _close_figures():
     yield
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         pyplot.close("all")
+
+
+@pytest.fixture(scope="session")
+def plantgl(openalea):
+    return pytest.importorskip("openalea.plantgl.all", reason="PlantGL is not installed")

@@ -99,7 +99,7 @@ class HiddenMarkovTree:
         A value that no state can emit is an error; `unseen="missing"` leaves it out instead.
         `seed` serves only where a children entropy must be estimated.
         """
-        return Profiles(forest, *self._posterior(forest, unseen), seed)
+        return Profiles(self, forest, *self._posterior(forest, unseen), seed)
 
     def simulate(
         self,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,9 @@ from mtg_entropy.model.alternatives import Restorations
 from mtg_entropy.model.observations import Evidence
 from mtg_entropy.mtg.graph import Graph
 
+if TYPE_CHECKING:
+    from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
+
 ENTROPIES = ("conditional_entropy", "marginal_entropy", "children_entropy")
 WRITTEN = (*ENTROPIES, "viterbi_state")
 
@@ -34,13 +37,14 @@ class Profiles:
     """What `model.profiles(forest)` returns. Entropies are in nats, given all the values.
 
     Attributes:
-        forest: The forest that was profiled.
+        forest, model: What they were computed from.
         table: A row a vertex, indexed by its id, or by (source, vertex) for several files.
         trees: A row a tree, with the sums G (`global_entropy`), C and M, and the paper's ratios.
     """
 
     def __init__(
         self,
+        model: HiddenMarkovTree,
         forest: Forest,
         posterior: Posterior,
         log_density: np.ndarray,
@@ -85,7 +89,7 @@ class Profiles:
             "children_ratio": (c - g) / base,
             "marginal_ratio": (m - g) / base,
         }
-        self.forest = forest
+        self.forest, self.model = forest, model
         self.table = pd.DataFrame(columns, index=forest._values.index, copy=False)
         self.trees = pd.DataFrame(totals, index=forest._tree_index)
         self._evidence, self._posterior, self._probability = evidence, posterior, probability

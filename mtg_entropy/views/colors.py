@@ -18,7 +18,7 @@ from mtg_entropy.mtg.skeleton import EDGE_TYPES, Skeleton
 
 Limits = Sequence[float] | Literal["shared"] | None
 
-GREY = (0.7, 0.7, 0.7)
+GREY = to_rgb("#b2b2b2")
 # It never passes through grey, which is kept for missing values.
 BLUE_TO_RED = LinearSegmentedColormap.from_list(
     "blue_red", ["#2440a8", "#2fa3dc", "#f2cf2a", "#f57d1c", "#d0101f"]

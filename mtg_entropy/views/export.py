@@ -13,12 +13,12 @@ from mtg_entropy.mtg.graph import Graph
 from mtg_entropy.mtg.skeleton import skeleton_of
 from mtg_entropy.views import page
 from mtg_entropy.views.colors import Limits
-from mtg_entropy.views.figures import detached, save_figure
+from mtg_entropy.views.figures import FIGURE_FORMATS, detached, save_figure
 from mtg_entropy.views.geometry import Geometry
 from mtg_entropy.views.gltf import glb
 from mtg_entropy.views.plant import AZIMUTH, ELEVATION, colored_segments, plant_figure
 
-FORMATS = (".png", ".svg", ".pdf", ".html", ".glb")
+FORMATS = (*FIGURE_FORMATS, ".html", ".glb")
 
 
 def save_view(

@@ -5,14 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from pathlib import Path
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from mtg_entropy.errors import unknown
 from mtg_entropy.files.output import replacing
 from mtg_entropy.files.text import PathLike
 
+FIGURE_FORMATS = (".png", ".svg", ".pdf")
 INK, FAINT = "#222222", "#777777"
 _is_detached = ContextVar("is_detached", default=False)
 
@@ -58,5 +61,7 @@ def legend_beside(ax: Axes, **options: Any) -> None:
 
 
 def save_figure(figure: Figure, path: PathLike, dpi: int = 200) -> None:
+    if (suffix := Path(path).suffix.lower()) not in FIGURE_FORMATS:
+        raise unknown("format", suffix, FIGURE_FORMATS, str(path))
     with replacing(path) as draft:
         figure.savefig(draft, dpi=dpi, facecolor="white")

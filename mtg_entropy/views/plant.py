@@ -6,7 +6,6 @@ and cannot give a line a thickness in the plant's own units.
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Sequence
 from typing import Any, cast
 
@@ -105,8 +104,7 @@ def plant_figure(
         *{"Doubtful twigs are drawn thicker, and in front." for c in colorings if c.is_doubt},
     ]
     if remarks:
-        notes = textwrap.fill(" ".join(remarks), int(15 * figure.get_figwidth()))
-        figure.supxlabel(literal(notes, 400), color=FAINT, size=8)
+        figure.supxlabel(literal(" ".join(remarks), 400), color=FAINT, size=8, wrap=True)
     return figure
 
 

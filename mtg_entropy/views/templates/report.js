@@ -54,7 +54,7 @@ function select(rows) {
 for (const line of document.querySelectorAll("tr[data-rows]")) {
   line.onclick = () => {
     select(line.dataset.rows.split(" ").map(Number));
-    byId("scene").scrollIntoView({ block: "nearest" });
+    byId("stage").scrollIntoView({ block: "nearest" });
   };
   line.onkeydown = (event) => event.key === "Enter" && line.onclick();
 }

@@ -97,9 +97,10 @@ function drawKey(coloring) {
 
 // `onPick(row)` is called on a click. The result's `highlight(rows)` marks rows on the plant.
 function createViewer(data, onPick) {
-  const scene = byId("scene"), plants = byId("plant"), properties = byId("property"), tooltip = byId("tooltip");
+  const scene = byId("stage"), plants = byId("plant"), properties = byId("property"), tooltip = byId("tooltip");
   const { plant, row } = data.segments;
-  let chosen, corners, least, hovered = -1, marked = new Set(), pressed, pointer = [0, 0];
+  const drawn = []; // for the plant and for the sleeve, which segment each corner belongs to
+  let chosen, least, hovered = -1, marked = new Set(), pressed, pointer = [0, 0];
 
   if (data.plants.length > 1) plants.add(new Option("all", 0));
   data.plants.forEach(({ name }, i) => plants.add(new Option(name, i + 1)));
@@ -109,7 +110,9 @@ function createViewer(data, onPick) {
 
   // A translucent sleeve, wider than the wood, shows from any side and leaves the colours readable.
   function sleeve() {
-    const { x, y, z, i, j, k } = prisms(data, chosen.filter((s) => marked.has(row[s])), null, least).trace;
+    const covered = chosen.filter((s) => marked.has(row[s])), mesh = prisms(data, covered, null, least);
+    drawn[1] = { segments: covered, corners: mesh.corners };
+    const { x, y, z, i, j, k } = mesh.trace;
     return { x, y, z, i, j, k };
   }
 
@@ -118,8 +121,8 @@ function createViewer(data, onPick) {
     chosen = [...plant.keys()].filter((s) => !only || plant[s] === only.number);
     least = data.leastRadius[plants.value] ?? data.leastRadius[0] / Math.sqrt(data.plants.length);
     const mesh = prisms(data, chosen, coloring, least);
-    corners = mesh.corners;
-    const path = { type: "mesh3d", hoverinfo: "skip", color: "#ff00c8", opacity: 0.5, lighting: { ambient: 1 }, ...sleeve() };
+    drawn[0] = { segments: chosen, corners: mesh.corners };
+    const path = { type: "mesh3d", hoverinfo: "none", color: "#ff00c8", opacity: 0.5, lighting: { ambient: 1 }, ...sleeve() };
     const layout = { margin: { l: 0, r: 0, t: 0, b: 0 }, showlegend: false, uirevision: plants.value,
       scene: reframe ? framing(data, mesh.trace, scene) : scene.layout.scene };
     drawKey(coloring);
@@ -142,7 +145,10 @@ function createViewer(data, onPick) {
   }
 
   draw(true).then(() => {
-    scene.on("plotly_hover", ({ points }) => hover(row[chosen[Math.floor(points[0].pointNumber / corners)]] ?? -1));
+    scene.on("plotly_hover", ({ points: [{ curveNumber, pointNumber }] }) => {
+      const { segments, corners } = drawn[curveNumber];
+      hover(row[segments[Math.floor(pointNumber / corners)]] ?? -1);
+    });
     scene.on("plotly_unhover", () => hover(-1));
   });
   plants.onchange = () => draw(true);

@@ -1,0 +1,15 @@
+import pytest
+
+from tests import samples
+
+BLUE, RED, GREY = (0x24, 0x40, 0xA8), (0xD0, 0x10, 0x1F), (178, 178, 178)
+# A blue trunk of two internodes, a red branch to the right, and a grey tip.
+ROWS = """/P1 = 0, 0, 0; ^/U1 = , , , 0; ^/E1; ^<E2 = 0, 0, 10; |+U2 = , , , 1; |^/E1 = 8, 0, 10;
+^<U3; ^/E1 = 0, 0, 14"""
+TOPS = {3: (0, 0, 5), 4: (0, 0, 10), 6: (8, 0, 10), 8: (0, 0, 14)}
+COLORS = {3: BLUE, 4: BLUE, 6: RED, 8: GREY}
+
+
+@pytest.fixture
+def small(tmp_path):
+    return samples.read(tmp_path, ROWS, "XX REAL, YY REAL, ZZ REAL, doubt REAL")
