@@ -60,7 +60,7 @@ class Categorical(Emission):
 
     def _reestimate(self, sample: Sample, weights: np.ndarray) -> Self:
         counts = np.zeros(self.probabilities.shape)
-        counts[:, sample.positions(self.categories)] = weights
+        counts.T[sample.positions(self.categories)] = weights.T
         return self._with(probabilities=proportions(counts, self.probabilities))
 
     def _cumulative(self, values: np.ndarray) -> np.ndarray:

@@ -88,6 +88,9 @@ def _split(text: str, separator: str) -> Iterator[Row]:
         rf' *"(?![{mark}\n])((?:[^"\n]|"")*+|(?:[^"\t]|""){{0,10000}}+)" *(?=[{mark}\n]|\Z)'
     )
     plain = re.compile(rf"[^{mark}\n]*")
+    if '"' not in text and len(text) < 1 << 24:  # the usual case, and small enough to hold twice
+        yield from enumerate((row.split(separator) for row in text.split("\n")), 1)
+        return
     line, start = 1, 0
     while start < len(text):
         end = text.find("\n", start)

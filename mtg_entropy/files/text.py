@@ -35,8 +35,10 @@ def read_bytes(path: PathLike) -> bytes:
         if file.is_dir():
             raise InputError(f"{file} is a folder. Give the path of a file.")
         with file.open("rb") as stream:
-            too_large = os.fstat(stream.fileno()).st_size > limits.FILE_BYTES
-            data = b"" if too_large else stream.read(limits.FILE_BYTES + 1)
+            too_large, data = os.fstat(stream.fileno()).st_size > limits.FILE_BYTES, bytearray()
+            while not too_large and (block := stream.read(1 << 20)):  # a pipe has no size
+                data += block
+                too_large = len(data) > limits.FILE_BYTES
     except FileNotFoundError:
         raise InputError(f"{file}: no such file. Check the name and the folder.") from None
     except OSError as error:
@@ -44,11 +46,11 @@ def read_bytes(path: PathLike) -> bytes:
             f"{file} cannot be read: {error.strerror}.\n"
             "Check its permissions, and close it in other programs."
         ) from None
-    if too_large or len(data) > limits.FILE_BYTES:
+    if too_large:
         raise InputError(
             f"{file} is over the limit of {limits.FILE_BYTES >> 20} MB. Split it by plant."
         )
-    return data
+    return bytes(data)
 
 
 def read_text(path: PathLike) -> str:

@@ -5,10 +5,13 @@ Each task carries its own seed and results come back in order, so where it ran n
 
 from __future__ import annotations
 
+import importlib
+import signal
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any, TypeVar
+from contextlib import contextmanager, suppress
+from typing import Any, ClassVar, TypeVar
 
 from mtg_entropy.errors import InputError, whole_number
 from mtg_entropy.fitting.progress import listening, report
@@ -16,7 +19,7 @@ from mtg_entropy.fitting.progress import listening, report
 Result = TypeVar("Result")
 Task = tuple[Any, ...]
 
-_WORTH_PROCESSES = 4.0  # seconds of work, against the one or two that starting them takes
+_PATIENCE = 0.7  # seconds
 _CONNECT_SECONDS = 5
 
 
@@ -39,14 +42,32 @@ class Workers:
 
 
 class _Processes(Workers):
-    def __init__(self, n_jobs: int, patience: float) -> None:
-        self._n_jobs, self._deadline = n_jobs, time.monotonic() + patience
+    """Starting processes takes a second or two, which short work would never repay.
+
+    So with `patience`, the work starts here. If it lasts longer than that, the processes start in
+    the background, and take over when they are ready.
+    """
+
+    _starting: ClassVar[dict[int, threading.Thread]] = {}  # joblib keeps them between calls
+
+    def __init__(self, n_jobs: int, patience: float | None) -> None:
+        self._n_jobs = n_jobs
+        self._deadline = None if patience is None else time.monotonic() + patience
+
+    def _is_ready(self) -> bool:
+        if self._deadline is not None and time.monotonic() < self._deadline:
+            return False
+        if self._n_jobs not in self._starting:
+            self._starting[self._n_jobs] = _start(self._n_jobs)
+        starting = self._starting[self._n_jobs]
+        starting.join(None if self._deadline is None else 0)
+        return not starting.is_alive()
 
     def _batches(self, function: Any, shared: Any, tasks: Sequence[Task]) -> Iterator[list[Any]]:
         import joblib
 
         done = 0
-        while done < len(tasks) and (time.monotonic() < self._deadline or len(tasks) == 1):
+        while done < len(tasks) and (len(tasks) == 1 or not self._is_ready()):
             yield _run(function, shared, tasks[done : done + 1])
             done += 1
         if done < len(tasks):
@@ -56,6 +77,41 @@ class _Processes(Workers):
             )
             batches = _shares(tasks[done:], self._n_jobs)
             yield from pool(joblib.delayed(_run)(function, shared, batch) for batch in batches)
+
+
+def _start(n_jobs: int) -> threading.Thread:
+    """A thread that lives until the processes have loaded the package."""
+    import joblib
+
+    pool = joblib.Parallel(n_jobs, return_as="generator", max_nbytes=None)
+    with (
+        _deaf_to_ctrl_c()
+    ):  # they inherit this, and leave it to us to stop them without a traceback
+        loading = pool(joblib.delayed(_load)() for _ in range(n_jobs))
+
+    def wait() -> None:
+        with suppress(Exception):  # whatever is wrong will show when they are given work
+            list(loading)
+
+    (thread := threading.Thread(target=wait)).start()
+    return thread
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    handler = signal.getsignal(signal.SIGINT)
+    if handler is None or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
+def _load() -> None:
+    importlib.import_module("mtg_entropy.fitting.fit")
 
 
 class _Cluster(Workers):
@@ -121,7 +177,7 @@ def hire(n_jobs: int | None, scheduler: Any) -> Iterator[Workers]:
         import joblib
 
         count = n_jobs if n_jobs and n_jobs > 0 else joblib.cpu_count()
-        yield Workers() if count == 1 else _Processes(count, 0 if n_jobs else _WORTH_PROCESSES)
+        yield Workers() if count == 1 else _Processes(count, None if n_jobs else _PATIENCE)
 
 
 def _connect(address: str) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from mtg_entropy.files import limits
@@ -30,6 +31,7 @@ def split_label(label: str) -> tuple[str, str]:
     return (match[1], label[match.end(1) :]) if match else ("", label)
 
 
+@lru_cache(maxsize=4096)  # most files repeat a few codes
 def parse_code(text: str) -> Code:
     """Raises ValueError with the cause and the remedy."""
     opening = _OPENING.match(text)

@@ -64,22 +64,31 @@ class Walk:
         return self.ends[-1]
 
     def _follow(self, row: int) -> int:
-        code, number = parse_code(self._rows.texts[row]), self._rows.columns[row]
-        if code.remark:
-            self._doubt("remark", f"{code.remark!r} after the code is taken for a comment.")
-        while self._open[-1].number > number:
-            self._open.pop()
-        above = self._open.pop() if self._open[-1].number == number else None
-        start = vertex = self._start(row, code, above)
-        steps = code.steps
-        if self._may_repeat_a_path(start, code):
+        code, number, open_ = parse_code(self._rows.texts[row]), self._rows.columns[row], self._open
+        continues, alias, steps, remark = code
+        if remark:
+            self._doubt("remark", f"{remark!r} after the code is taken for a comment.")
+        while open_[-1].number > number:
+            open_.pop()
+        above = open_.pop() if open_[-1].number == number else None
+        if above and continues and above.bearer == NONE and not alias:  # as most rows do
+            start = vertex = above.vertex
+        else:
+            start = vertex = self._start(row, code, above)
+        if (start == 0 or alias) and self._may_repeat_a_path(start, code):
             vertex, steps = self._retrace(start, steps)
         for step in steps:
-            vertex = self._take(vertex, step, row)
-        scale = self.topology.scale
-        is_branch = code.continues and steps and steps[0].operator == "+"
-        bearer = start if is_branch and scale[start] > scale[vertex] else NONE
-        self._open.append(_Column(number, vertex, steps[0] if steps else None, bearer))
+            operator, label, symbol = step
+            if len(operator) == 1 and (scale := self._scales.get(symbol)):
+                vertex = self._add(vertex, operator, label, scale)
+            else:
+                vertex = self._take_range(vertex, step, row)
+        if len(self.topology.label) > limits.VERTICES:
+            raise _too_many()
+        opening, scales = steps[0] if steps else None, self.topology.scale
+        is_branch = continues and opening and opening.operator == "+"
+        bearer = start if is_branch and scales[start] > scales[vertex] else NONE
+        open_.append(_Column(number, vertex, opening, bearer))
         return vertex
 
     def _start(self, row: int, code: Code, above: _Column | None) -> int:
@@ -97,7 +106,7 @@ class Walk:
         operator, _, symbol = code.steps[0]
         finer_by = self._scales.get(symbol, 0) - self.topology.scale[above.vertex]
         if code.continues:
-            if above.bearer == NONE or operator == "/":
+            if operator == "/":
                 return above.vertex
             if above.vertex in self.topology.tip:  # its components were indented
                 return above.bearer if finer_by > 0 or operator[0] == "+" else above.vertex
@@ -121,8 +130,6 @@ class Walk:
     def _may_repeat_a_path(self, start: int, code: Code) -> bool:
         if code.alias is not None:
             return not code.alias.startswith("_")  # the aliases that we write never do
-        if start != 0:
-            return False
         plant = code.steps[0].label
         is_known = plant in self._plants and bool(split_label(plant)[1])
         self._plants.add(plant)
@@ -151,7 +158,8 @@ class Walk:
             self._doubt("path", f"{steps[0].label} is met again; read as a return to that plant.")
         return vertex, steps[done:]
 
-    def _take(self, vertex: int, step: Step, row: int) -> int:
+    def _take_range(self, vertex: int, step: Step, row: int) -> int:
+        """Also where a step of an unknown class ends up."""
         operator, label, symbol = step
         scale = self._scales.get(symbol)
         if not scale:
@@ -161,8 +169,6 @@ class Walk:
                 f"class {symbol} is not declared in CLASSES.\n"
                 f"Declare it, or use one of: {listing(s for s, at in self._scales.items() if at)}."
             )
-        if len(operator) == 1:
-            return self._add(vertex, operator, label, scale)
         previous = self.topology.label[vertex]
         if self.topology.scale[vertex] != scale:
             raise ValueError(
@@ -170,6 +176,8 @@ class Walk:
                 f"Write its first {symbol} before it."
             )
         labels = range_labels(previous, step)
+        if len(self.topology) + len(labels) > limits.VERTICES:
+            raise _too_many()
         if not labels:
             self._doubt("range", f"the range {previous}{operator}{label} adds no vertex.")
         chain = [vertex]
@@ -181,14 +189,10 @@ class Walk:
 
     def _add(self, vertex: int, operator: str, label: str, scale: int) -> int:
         graph = self.topology
-        if len(graph) > limits.VERTICES:
-            raise ValueError(
-                f"the file is over the limit of {limits.VERTICES:,} vertices.\nSplit it by plant."
-            )
         finer_by = scale - graph.scale[vertex]
         if (finer_by != 1) if operator == "/" else (finer_by > 0):
             vertex, operator = self._mend(vertex, operator, label, scale)
-        if operator == "<":
+        if operator == "<" and vertex in graph.tip:
             vertex = graph.finest_tip(vertex)  # its components may have been indented
         made = graph.add(vertex, operator, label, scale, self._line)
         if operator == "<":
@@ -224,10 +228,16 @@ class Walk:
         return vertex, meant
 
 
+def _too_many() -> ValueError:
+    return ValueError(
+        f"the file is over the limit of {limits.VERTICES:,} vertices.\nSplit it by plant."
+    )
+
+
 def _rows_whose_left_column_goes_on(rows: CodeRows) -> set[int]:
     """Rows of `<` without `^` that the column rule would make the first of two successors."""
     found: set[int] = set()
-    if not any(text[0] == "<" for text in rows.texts):
+    if "\n<" not in "\n".join(rows.texts):
         return found
     below: list[tuple[int, str]] = []  # the next row in each column, as far as they are open
     for row in reversed(range(len(rows.texts))):

@@ -22,6 +22,8 @@ class ValueColumn:
     number: int
     rows: list[int] = field(default_factory=list)
     texts: list[str] = field(default_factory=list)
+    values: list[Any] = field(default_factory=list)  # once they are typed
+    has_gaps: bool = False  # whether some are None, for a cell such as NA
 
 
 def date_feature(types: dict[str, str]) -> str | None:
@@ -31,15 +33,19 @@ def date_feature(types: dict[str, str]) -> str | None:
     return "Date" if "Date" in types else next(iter(named + typed), None)
 
 
-def typed_values(
+def type_values(
     column: ValueColumn,
     types: dict[str, str],
     file_mark: Callable[[], str | None],
     lines: list[int],
     doubts: Doubts,
-) -> dict[int, Any]:
-    """A column's values by row, None where marked missing. It may add to `types`, or correct it."""
-    name, distinct = column.name, dict.fromkeys(column.texts)
+) -> None:
+    """Fill in a column's values. This may add the feature to `types`, or correct its type."""
+    name, bare = column.name, {"INT": int, "REAL": float}.get(types.get(column.name, ""))
+    if bare and file_mark() != "," and (numbers := cells.plain_numbers(column.texts, bare)):
+        column.values = numbers
+        return
+    distinct = dict.fromkeys(column.texts)
 
     def first_line(text: str) -> int:
         return lines[column.rows[column.texts.index(text)]]
@@ -63,7 +69,8 @@ def typed_values(
         doubts.add(f"real {name}", first_line(real[0]), message)
         types[name] = "REAL"
         meaning = {text: _value(text, "REAL", mark) for text in distinct}
-    return dict(zip(column.rows, map(meaning.__getitem__, column.texts)))
+    column.values = list(map(meaning.__getitem__, column.texts))
+    column.has_gaps = None in meaning.values()
 
 
 def _value(text: str, kind: str, mark: str | None) -> Any:
@@ -93,19 +100,33 @@ def _remedy(name: str, kind: str, error: ValueError) -> str:
 
 
 def place_on_vertices(
-    by_row: Properties, types: dict[str, str], rows: CodeRows, walk: Walk, doubts: Doubts
+    columns: dict[str, ValueColumn],
+    types: dict[str, str],
+    rows: CodeRows,
+    walk: Walk,
+    doubts: Doubts,
 ) -> Properties:
     """Values by vertex. A feature given on a `*` row becomes a list of (date, value)."""
     dating = date_feature(types)
-    dates = {row: date for row, date in by_row.get(dating or "", {}).items() if date is not None}
+    dated = columns.get(dating or "", ValueColumn("", 0))
+    dates = {row: date for row, date in zip(dated.rows, dated.values) if date is not None}
     later = {row for row, text in enumerate(rows.texts) if text == "*"}
     for row in sorted(later - dates.keys()):
         doubts.add("no date", rows.lines[row], "this * row has no date.")
     own_date = {walk.ends[row]: date for row, date in dates.items() if row not in later}
-    properties: Properties = {}
-    for name, values in by_row.items():
-        found = properties[name] = {}
-        for row, value in values.items():
+    properties: Properties = {name: {} for name in types}
+    is_plain = not walk.sharing and len(set(walk.ends)) == len(walk.ends)  # one row a vertex
+    for name in filter(columns.__contains__, types):
+        column, found = columns[name], properties[name]
+        if is_plain and not column.has_gaps:
+            is_full = len(column.rows) == len(walk.ends)
+            found.update(
+                zip(
+                    walk.ends if is_full else [walk.ends[row] for row in column.rows], column.values
+                )
+            )
+            continue
+        for row, value in zip(column.rows, column.values):
             vertex = walk.ends[row]
             if value is None and (row not in later or vertex not in found):
                 continue

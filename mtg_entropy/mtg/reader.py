@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import chain, compress
+from itertools import chain, compress, count, zip_longest
 
 from mtg_entropy.errors import Doubts, InputError
 from mtg_entropy.files import cells
@@ -13,10 +13,12 @@ from mtg_entropy.files.sheet import Row, Sheet, read_sheet
 from mtg_entropy.files.text import PathLike
 from mtg_entropy.mtg.columns import CodeRows, Walk
 from mtg_entropy.mtg.comments import without_block_comments
-from mtg_entropy.mtg.features import ValueColumn, place_on_vertices, typed_values
+from mtg_entropy.mtg.features import ValueColumn, place_on_vertices, type_values
 from mtg_entropy.mtg.graph import MTG
 from mtg_entropy.mtg.header import Header, read_header
 from mtg_entropy.mtg.layout import OWN_ALIASES
+
+_BLOCK = 256  # rows; more would outlive the garbage collector's youngest generation
 
 
 def read_mtg(path: PathLike, encoding: str | None = None, sheet: str | None = None) -> MTG:
@@ -50,15 +52,16 @@ def mtg_from_sheet(sheet: Sheet) -> MTG:
 
     @cache
     def decimal_mark() -> str | None:
-        numeric = (c.texts for c in columns if header.types.get(c.name, "INT") in ("INT", "REAL"))
+        numeric = [c.texts for c in columns if header.types.get(c.name, "INT") in ("INT", "REAL")]
+        if not any("," in "".join(texts) for texts in numeric):
+            return None
         return cells.decimal_mark(set(chain.from_iterable(numeric)), sheet.separator)
 
-    by_row = {
-        c.name: typed_values(c, header.types, decimal_mark, codes.lines, doubts) for c in columns
-    }
+    for column in columns:
+        type_values(column, header.types, decimal_mark, codes.lines, doubts)
     header.types.pop(OWN_ALIASES, None)
-    by_row = {name: by_row.get(name, {}) for name in header.types}
-    properties = place_on_vertices(by_row, header.types, codes, walk, doubts)
+    by_name = {column.name: column for column in columns}
+    properties = place_on_vertices(by_name, header.types, codes, walk, doubts)
     if header.form == "FORM-B":
         try:
             walk.topology.reverse_axes()
@@ -98,40 +101,62 @@ def _split_rows(
 ) -> None:
     """Add each row's one code to `codes`, and its values to `columns`."""
     first_value = min(columns, default=1 << 30)
-    numbers = range(1 << 30)
+    block: list[list[str]] = []
     for line, row in rows:
-        code = None
-        for number in compress(numbers, row):
-            cell = row[number]
-            if cell.isspace():
-                continue
-            if code is None:
-                code = cell.partition("#")[0].strip()
-                if not code:
-                    break
-                if number >= first_value:
-                    raise doubts.error(
-                        line,
-                        f"the row starts with {code[:40]!r} among the values, and has no code.\n"
-                        "Give it a code or a #, or move the features' headings further right.",
-                        number,
-                    )
-                index = len(codes.texts)
-                codes.lines.append(line)
-                codes.columns.append(number)
-                codes.texts.append(code)
-            elif number in columns:
-                column = columns[number]
-                column.rows.append(index)
-                column.texts.append(cell)
-            elif cell.lstrip().startswith("#") or cell.strip() in cells.MISSING_TEXT:
-                continue
-            elif number < first_value:
+        filled = compress(count(), row)
+        for number in filled:
+            if code := row[number].strip():
+                break
+        else:
+            continue
+        if "#" in code and not (code := code.partition("#")[0].strip()):
+            continue
+        if number >= first_value:
+            raise doubts.error(
+                line,
+                f"the row starts with {code[:40]!r} among the values, and has no code.\n"
+                "Give it a code or a #, or move the features' headings further right.",
+                number,
+            )
+        for other in filled:
+            if other >= first_value:
+                break
+            if _is_value(row[other]):
                 raise doubts.error(
                     line,
-                    f"{cell.strip()[:40]!r} stands beside the code, under no feature.\n"
+                    f"{row[other].strip()[:40]!r} stands beside the code, under no feature.\n"
                     "Move it under its heading, or onto a row of its own.",
-                    number,
+                    other,
                 )
-            else:
-                columns[number] = ValueColumn(f"column{number + 1}", number, [index], [cell])
+        codes.lines.append(line)
+        codes.columns.append(number)
+        codes.texts.append(code)
+        block.append(row[first_value:])
+        if len(block) == _BLOCK:
+            _file_values(block, len(codes.texts), first_value, columns)
+    _file_values(block, len(codes.texts), first_value, columns)
+
+
+def _file_values(
+    block: list[list[str]], end: int, first: int, columns: dict[int, ValueColumn]
+) -> None:
+    """Empty the rows before `end` into their columns. A column at a time is many times faster."""
+    rows = list(range(end - len(block), end))
+    for number, texts in enumerate(zip_longest(*block, fillvalue=""), first):
+        if not any(texts):
+            continue
+        kept: Sequence[object] = texts
+        if number not in columns or columns[number].name == f"column{number + 1}":
+            if not any(kept := list(map(_is_value, texts))):
+                continue
+            columns.setdefault(number, ValueColumn(f"column{number + 1}", number))
+        elif " " in (whole := "".join(texts)) or not whole.isascii():
+            kept = list(map(str.strip, texts))
+        columns[number].rows += rows if all(kept) else compress(rows, kept)
+        columns[number].texts += texts if all(kept) else compress(texts, kept)
+    block.clear()
+
+
+def _is_value(cell: str) -> bool:
+    """For a cell under no heading, where a comment may stand."""
+    return cell.strip() not in cells.MISSING_TEXT and not cell.lstrip().startswith("#")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 NONE = -1
+_NO_TRAIL = (NONE, "")
 
 
 class Topology:
@@ -23,33 +24,36 @@ class Topology:
         self.operator = [""]
         self.tip: dict[int, int] = {}  # the last component on the axis of each complex
         # The nearest finer vertex on the path that led to each vertex, and the edge from there.
-        self._trail = [(NONE, "")]
+        self._trail = [_NO_TRAIL]
 
     def __len__(self) -> int:
         return len(self.label)
 
     def add(self, origin: int, operator: str, label: str, scale: int, line: int) -> int:
         """Make a step: `/` goes one scale down, `<` and `+` stay at a scale or go up."""
-        vertex = len(self.label)
+        vertex, scales, trail = len(self.label), self.scale, self._trail[origin]
         if operator == "/":
-            complex_ = origin
-            below, edge = self._finer_on_path(origin, scale - 1)
-            parent = self.ancestor(below, scale)
+            complex_, parent, edge = origin, NONE, ""
+            if trail[0] != NONE:
+                parent, edge = self.ancestor(trail[0], scale), trail[1]
             self.tip[complex_] = vertex
         else:
-            parent, edge = self.ancestor(origin, scale), operator
+            parent, edge = origin, operator
+            while scales[parent] > scale:
+                parent = self.complex[parent]
             complex_ = self.complex[parent]
             if operator == "<" and self.tip.get(complex_) == parent:
                 self.tip[complex_] = vertex
-        below, crossed = self._finer_on_path(origin, scale)
-        self._trail.append(
-            self._trail[0] if below == NONE else (below, "+" if operator == "+" else crossed)
-        )
+        if scales[origin] > scale:
+            trail = origin, edge
+        elif trail[0] != NONE:
+            trail = self._finer_on_path(origin, scale, "+" if operator == "+" else "<")
+        self._trail.append(trail)
         self.label.append(label)
-        self.scale.append(scale)
+        scales.append(scale)
         self.parent.append(parent)
         self.complex.append(complex_)
-        self.edge.append("" if parent == NONE else edge)
+        self.edge.append(edge)
         self.line.append(line)
         self.origin.append(origin)
         self.operator.append(operator)
@@ -66,14 +70,13 @@ class Topology:
             vertex = self.tip[vertex]
         return vertex
 
-    def _finer_on_path(self, vertex: int, scale: int) -> tuple[int, str]:
+    def _finer_on_path(self, vertex: int, scale: int, edge: str) -> tuple[int, str]:
         """The last vertex finer than `scale` on the way to `vertex`; `+` if we branched since."""
-        edge = "<"
         while vertex != NONE and self.scale[vertex] <= scale:
             vertex, crossed = self._trail[vertex]
             if crossed == "+":
                 edge = "+"
-        return vertex, edge
+        return _NO_TRAIL if vertex == NONE else (vertex, edge)
 
     def reverse_axes(self) -> None:
         """FORM-B lists each axis from its tip. Raises LookupError at a second successor."""
