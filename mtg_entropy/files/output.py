@@ -70,11 +70,11 @@ def _csv_cells(column: pd.Series) -> list[str]:
     """Each distinct value is formatted once, which is several times faster than `to_csv`."""
     codes, distinct = column.factorize()
     if column.dtype.kind == "f":
-        texts = [repr(value).removesuffix(".0") for value in distinct.tolist()]
+        texts = [text.removesuffix(".0") for text in map(repr, distinct.tolist())]
     else:
         texts = [_csv_text(v) if isinstance(v, str) else str(v) for v in distinct.tolist()]
     texts.append("")  # a missing value has the code -1
-    return [texts[code] for code in codes.tolist()]
+    return list(map(texts.__getitem__, codes.tolist()))
 
 
 def _csv_text(text: str) -> str:

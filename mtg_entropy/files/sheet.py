@@ -23,6 +23,10 @@ class Sheet:
     rows: Callable[[], Iterator[Row]]
     separator: str
     doubts: Doubts
+    text: str | None = None  # None for a workbook
+
+    def may_hold(self, sign: str) -> bool:
+        return self.text is None or sign in self.text
 
     @property
     def is_mtg(self) -> bool:
@@ -44,7 +48,7 @@ def read_sheet(path: PathLike, encoding: str | None = None, sheet: str | None = 
     separator = _separator(text)
     if text[:4].lower() == "sep=":  # a spreadsheet's own hint
         text = text[max(text.find("\n"), 0) :]
-    return Sheet(Path(path), lambda: _split(text, separator), separator, doubts)
+    return Sheet(Path(path), lambda: _split(text, separator), separator, doubts, text)
 
 
 def _choose(grids: dict[str, list[list[str]]], path: Path, doubts: Doubts) -> Sheet:

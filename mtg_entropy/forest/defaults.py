@@ -58,8 +58,8 @@ def measured_features(skeleton: Skeleton) -> dict[int, dict[str, float]]:
     found: dict[int, dict[str, float]] = {scale: {} for scale in skeleton.symbols}
     sizes = np.bincount(skeleton.scale)
     for name in skeleton.features:
-        values = skeleton.features[name].values()
-        is_composite = any(isinstance(x, tuple | dict | np.ndarray) for x in values)
+        kinds = set(map(type, skeleton.features[name].values()))
+        is_composite = not kinds.isdisjoint((tuple, dict, np.ndarray))
         if (
             _NOT_MEASURED.fullmatch(name)
             or is_date_type(skeleton.types.get(name, ""))

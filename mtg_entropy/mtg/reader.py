@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from itertools import chain, compress, count, zip_longest
 
@@ -18,7 +20,7 @@ from mtg_entropy.mtg.graph import MTG
 from mtg_entropy.mtg.header import Header, read_header
 from mtg_entropy.mtg.layout import OWN_ALIASES
 
-_BLOCK = 256  # rows; more would outlive the garbage collector's youngest generation
+_BLOCK = 256  # rows, few enough to stay in the processor's cache
 
 
 def read_mtg(path: PathLike, encoding: str | None = None, sheet: str | None = None) -> MTG:
@@ -30,9 +32,22 @@ def read_mtg(path: PathLike, encoding: str | None = None, sheet: str | None = No
     return mtg_from_sheet(read_sheet(path, encoding, sheet))
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Reading makes millions of objects and no cycle: searching them for cycles is all waste."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collection()
 def mtg_from_sheet(sheet: Sheet) -> MTG:
     doubts = sheet.doubts
-    rows = without_block_comments(sheet.rows(), doubts)
+    rows = without_block_comments(sheet.rows(), doubts) if sheet.may_hold("(#") else sheet.rows()
     header, heading = read_header(rows, doubts)
     codes, named = CodeRows(), _named_columns(heading, header, doubts)
     try:

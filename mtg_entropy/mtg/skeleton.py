@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from mtg_entropy.errors import InputError, unknown
 from mtg_entropy.mtg.codes import split_label
@@ -79,15 +80,14 @@ class Skeleton:
         """The positions that have a value, in increasing order, and the values."""
         if name not in self.features:
             raise unknown("feature", name, self.features, self.name)
-        values = self.features[name]
-        carriers = sorted(v for v, x in values.items() if x is not None and _is_not_nan(x))
+        found = self.features[name]
+        carriers = np.fromiter(found, np.int64, len(found))
+        values = np.fromiter(found.values(), object, len(found))
         positions = np.searchsorted(self.ids, carriers).clip(max=len(self.ids) - 1)
-        alive = self.ids[positions] == carriers  # openalea.mtg can outlive a removed vertex
-        return positions[alive], [values[v] for v, kept in zip(carriers, alive.tolist()) if kept]
-
-
-def _is_not_nan(value: Any) -> bool:
-    return not (isinstance(value, float | np.floating) and value != value)
+        # In openalea.mtg, a property can outlive its vertex.
+        kept = np.flatnonzero((self.ids[positions] == carriers) & pd.notna(values))
+        kept = kept[np.argsort(positions[kept], kind="stable")]
+        return positions[kept], values[kept].tolist()
 
 
 def skeleton_of(g: Graph) -> Skeleton:
