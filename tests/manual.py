@@ -1,0 +1,18 @@
+"""Running the Python of a page of the manual, as a reader would."""
+
+import contextlib
+import io
+import re
+import warnings
+
+_EXAMPLE = re.compile(r"```python\n(.*?)```\n(?:\n```text\n(.*?)```)?", re.S)
+
+
+def run_page(page):
+    """For each example, in the current folder: what it printed, and what the page says it prints."""
+    names = {"__name__": "manual"}
+    for code, shown in _EXAMPLE.findall(page.read_text(encoding="utf-8")):
+        with contextlib.redirect_stdout(printed := io.StringIO()), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "The best number of states")
+            exec(compile(code, page.name, "exec"), names)
+        yield printed.getvalue(), shown
