@@ -19,7 +19,11 @@ import mtg_entropy as me
 
 DOCS = Path(__file__).resolve().parent
 run_page = runpy.run_path(str(DOCS.parent / "tests" / "manual.py"))["run_page"]
-BROWSER_FLAGS = ["--enable-unsafe-swiftshader", "--disable-background-networking", "--disable-component-update"]
+BROWSER_FLAGS = [
+    "--enable-unsafe-swiftshader",
+    "--disable-background-networking",
+    "--disable-component-update",
+]
 
 
 def main(fuji: Path | None) -> None:
@@ -41,7 +45,10 @@ def main(fuji: Path | None) -> None:
                 tab.screenshot(path="report.png")
         if shutil.which("xvfb-run") and importlib.util.find_spec("openalea"):
             screen = ["xvfb-run", "-a", "-s", "-screen 0 2000x1000x24"]
-            subprocess.run([*screen, sys.executable, DOCS / "visualea_screenshot.py", "visualea.png"], check=True)
+            subprocess.run(
+                [*screen, sys.executable, DOCS / "visualea_screenshot.py", "visualea.png"],
+                check=True,
+            )
         for picture in Path().glob("*.png"):
             shutil.copy(picture, DOCS / "images")
 

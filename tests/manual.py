@@ -9,7 +9,7 @@ _EXAMPLE = re.compile(r"```python\n(.*?)```\n(?:\n```text\n(.*?)```)?", re.S)
 
 
 def run_page(page):
-    """For each example, in the current folder: what it printed, and what the page says it prints."""
+    """For each example, run in the current folder: what it printed, and what the page shows."""
     names = {"__name__": "manual"}
     for code, shown in _EXAMPLE.findall(page.read_text(encoding="utf-8")):
         with contextlib.redirect_stdout(printed := io.StringIO()), warnings.catch_warnings():

@@ -40,4 +40,6 @@ def test_every_link_leads_to_a_file_and_a_heading():
         for path, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text(page)):
             target = page.parent / path if path else page
             assert target.exists(), (page.name, path)
-            assert not heading or re.search(rf"(?im)^#+ {heading.replace('-', '.')}\W*$", text(target)), heading
+            assert not heading or re.search(
+                rf"(?im)^#+ {heading.replace('-', '.')}\W*$", text(target)
+            ), heading

@@ -20,13 +20,25 @@ from tests.conftest import FIXTURES, ROOT
 from tests.samples import quietly
 
 LISTED, STORED = ROOT / "tests" / "surface.txt", FIXTURES / "stored"
-CONSTRUCTED = "HiddenMarkovTree Geometry Binomial Categorical Gamma Gaussian LogNormal NegativeBinomial Poisson".split()
+CONSTRUCTED = [
+    "HiddenMarkovTree",
+    "Geometry",
+    "Binomial",
+    "Categorical",
+    "Gamma",
+    "Gaussian",
+    "LogNormal",
+    "NegativeBinomial",
+    "Poisson",
+]
 
 
 def arguments(name, function):
     """A line for each, so that a new argument adds a line and changes none."""
     yield f"{name}()"
-    for place, x in enumerate(x for x in inspect.signature(function).parameters.values() if x.name != "self"):
+    for place, x in enumerate(
+        x for x in inspect.signature(function).parameters.values() if x.name != "self"
+    ):
         default = "" if x.default is x.empty else f" = {x.default!r}"
         yield f"{name}({'*' if x.kind is x.KEYWORD_ONLY else place}: {x.name}{default})"
 
@@ -34,28 +46,45 @@ def arguments(name, function):
 def library(instances):
     for name in me.__all__:
         value = getattr(me, name)
-        yield from arguments(name, value) if inspect.isfunction(value) or name in CONSTRUCTED else [name]
+        yield from (
+            arguments(name, value) if inspect.isfunction(value) or name in CONSTRUCTED else [name]
+        )
         if inspect.isclass(value) and not issubclass(value, Exception):
-            fields = [f.name for f in dataclasses.fields(value)] if dataclasses.is_dataclass(value) else []
+            fields = (
+                [f.name for f in dataclasses.fields(value)]
+                if dataclasses.is_dataclass(value)
+                else []
+            )
             held = [key for x in instances if type(x) is value for key in vars(x)]
             for member in sorted({m for m in (*dir(value), *fields, *held) if m[0] != "_"}):
                 method = getattr(value, member, None)
                 is_method = inspect.isfunction(method) or inspect.ismethod(method)
-                yield from arguments(f"{name}.{member}", method) if is_method else [f"{name}.{member}"]
+                yield from (
+                    arguments(f"{name}.{member}", method) if is_method else [f"{name}.{member}"]
+                )
 
 
 def flags():
     for name, command in typer.main.get_command(app).commands.items():
-        yield from (f"mtg-entropy {name} {flag}" for x in command.params for flag in (*x.opts, *x.secondary_opts))
+        yield from (
+            f"mtg-entropy {name} {flag}"
+            for x in command.params
+            for flag in (*x.opts, *x.secondary_opts)
+        )
 
 
 def ports():
     """From the source, so that this needs no OpenAlea."""
-    for node in ast.walk(ast.parse((ROOT / "visualea_nodes" / "__wralea__.py").read_text(encoding="utf-8"))):
+    for node in ast.walk(
+        ast.parse((ROOT / "visualea_nodes" / "__wralea__.py").read_text(encoding="utf-8"))
+    ):
         if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "_node":
             name, _, *sides = (argument.value for argument in node.args)
             for side, names in zip(("in", "out"), sides):
-                yield from (f"node {name}: {side} {i} {port.split(':')[0]}" for i, port in enumerate(names.split()))
+                yield from (
+                    f"node {name}: {side} {i} {port.split(':')[0]}"
+                    for i, port in enumerate(names.split())
+                )
 
 
 def outputs(analysis):
@@ -68,14 +97,30 @@ def outputs(analysis):
                 keys = pd.read_csv(file) if file.suffix == ".csv" else json.loads(file.read_text())
             yield from (f"{file.name}: {key}" for key in keys)
     profiles = analysis.profiles
-    for name, table in {"tips": profiles.tips(), "zones": profiles.zones(), "worst": analysis.diagnostics.worst()}.items():
+    for name, table in {
+        "tips": profiles.tips(),
+        "zones": profiles.zones(),
+        "worst": analysis.diagnostics.worst(),
+    }.items():
         yield from (f"{name}(): {key}" for key in table)
 
 
 def surface():
-    extras = {"bootstrap": 2, "relevance": True, "crosstab": "order()", "alternatives": 2, "diagnose": True}
-    analysis = me.analyze(me.example_path("pines.mtg"), 2, ["length", "male_cones"], 2, restarts=1, n_jobs=1, **extras)
-    instances = [analysis.profiles, analysis.diagnostics, *me.load_model(STORED / "every_family.json").emissions.values()]
+    extras = {
+        "bootstrap": 2,
+        "relevance": True,
+        "crosstab": "order()",
+        "alternatives": 2,
+        "diagnose": True,
+    }
+    analysis = me.analyze(
+        me.example_path("pines.mtg"), 2, ["length", "male_cones"], 2, restarts=1, n_jobs=1, **extras
+    )
+    instances = [
+        analysis.profiles,
+        analysis.diagnostics,
+        *me.load_model(STORED / "every_family.json").emissions.values(),
+    ]
     return [*library(instances), *flags(), *ports(), *outputs(analysis)]
 
 
@@ -88,7 +133,9 @@ def test_the_public_surface_is_the_listed_one():
 @pytest.mark.parametrize("name", ["every_family", "edge_types", "by_state"])
 def test_a_model_stored_by_version_1_opens_whole(name, tmp_path):
     me.load_model(STORED / f"{name}.json").save(tmp_path / "again.json")
-    assert json.loads((tmp_path / "again.json").read_text()) == json.loads((STORED / f"{name}.json").read_text())
+    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(
+        (STORED / f"{name}.json").read_text()
+    )
 
 
 def test_an_mtg_annotated_by_version_1_opens_whole_and_its_model_still_explains_it():

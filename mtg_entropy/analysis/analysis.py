@@ -6,7 +6,7 @@ import html
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from math import isfinite, log
+from math import isfinite
 from typing import Any
 
 import pandas as pd
@@ -18,6 +18,7 @@ from mtg_entropy.files.text import PathLike
 from mtg_entropy.fitting.bootstrap import Bootstrap
 from mtg_entropy.fitting.diagnostics import Diagnostics, diagnose
 from mtg_entropy.fitting.relevance import Relevance
+from mtg_entropy.fitting.result import aic, bic, icl
 from mtg_entropy.fitting.selection import Selection
 from mtg_entropy.forest.forest import Forest
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
@@ -116,16 +117,16 @@ class Analysis:
         size = free_entries(model.initial) + free_entries(model._matrices[1:])
         size += sum(law._n_parameters() for law in model._emissions.values())
         log_likelihood, entropy = totals["log_likelihood"], totals["global_entropy"]
-        bic = 2 * log_likelihood - size * log(len(self.forest))
+        penalised = bic(log_likelihood, size, len(self.forest))
         row = {
             "edge_types": model._has_edge_types,
             "log_likelihood": log_likelihood,
             "n_parameters": size,
             "entropy": entropy,
-            "bic": bic,
-            "icl": bic - 2 * entropy,
+            "bic": penalised,
+            "icl": icl(penalised, entropy),
             "nec": float("nan"),
-            "aic": 2 * log_likelihood - 2 * size,
+            "aic": aic(log_likelihood, size),
             "converged": None,
             "iterations": 0,
             "best": True,

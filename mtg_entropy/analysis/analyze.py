@@ -129,7 +129,15 @@ def _refuse_clashes(options: dict[str, Any]) -> None:
     if options["model"] is not None:
         idle = [
             name
-            for name in ("start", "fixed", "stationary", "left_right", "bootstrap", "relevance")
+            for name in (
+                "start",
+                "fixed",
+                "stationary",
+                "edge_types",
+                "left_right",
+                "bootstrap",
+                "relevance",
+            )
             if options[name]
         ]
         if idle:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import datetime
 import re
 from collections.abc import Callable, Collection, Iterable
-from typing import Any
 
 MISSING_TEXT = frozenset(
     {"", "NA", "na", "N/A", "n/a", "#N/A", "#NA", "<NA>", "NaN", "nan", "NULL", "null"}
@@ -78,16 +77,6 @@ def number(cell: str, mark: str | None = None) -> float | None:
         if pattern.fullmatch(text):
             return float(text.replace(group, "").replace(",", "."))
     raise ValueError(cell)
-
-
-def plain_numbers(texts: list[str], kind: type) -> list[Any] | None:
-    """A whole column at once, if it holds nothing but bare numbers, as most do."""
-    if "".join(texts).encode(errors="replace").translate(None, b"0123456789.eE+- "):
-        return None
-    try:
-        return list(map(kind, texts))
-    except ValueError:
-        return None
 
 
 def is_number(cell: str) -> bool:

@@ -109,5 +109,5 @@ def _split(text: str, separator: str) -> Iterator[Row]:
             assert match  # `plain` matches the empty text
             cells.append(match[1].replace('""', '"') if match.re is quoted else match[0])
             at = match.end() + 1
-        yield line, cells
+        yield line, ["NA"] if row == '""' else cells  # how pandas marks a gap in a lone column
         line, start = line + text.count("\n", start, at), at

@@ -51,7 +51,7 @@ def _text(cell: object) -> str:
         return str(int(cell))
     if isinstance(cell, datetime.date):
         return cell.strftime("%d/%m/%Y %H:%M").removesuffix(" 00:00")
-    return str(cell)
+    return str(cell).replace("\0", "\ufffd")
 
 
 def _inspect(archive: zipfile.ZipFile, doubts: Doubts) -> None:

@@ -16,7 +16,8 @@ from mtg_entropy.fitting.problem import Constraints
 from mtg_entropy.fitting.result import Fit, fit_of
 from mtg_entropy.fitting.search import Effort, advance
 from mtg_entropy.fitting.setup import Families, problem_from_families, problem_from_start
-from mtg_entropy.fitting.workers import Workers, hire
+from mtg_entropy.fitting.tasks import Workers
+from mtg_entropy.fitting.workers import hire
 from mtg_entropy.forest.forest import Forest
 from mtg_entropy.model import observations
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, check_forest, model_from

@@ -12,7 +12,7 @@ from mtg_entropy.fitting.problem import Parameters, Problem
 from mtg_entropy.fitting.search import Effort, advance, search
 from mtg_entropy.fitting.starts import carried_over
 from mtg_entropy.fitting.steps import Steps
-from mtg_entropy.fitting.workers import Workers
+from mtg_entropy.fitting.tasks import Workers
 from mtg_entropy.forest.order import depth_first, take_rows
 from mtg_entropy.model.observations import Observations
 

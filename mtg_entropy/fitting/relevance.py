@@ -13,7 +13,8 @@ from mtg_entropy.errors import InputError, whole_number
 from mtg_entropy.fitting.large import search_any_size
 from mtg_entropy.fitting.refit import Original, posterior_of
 from mtg_entropy.fitting.result import Fit
-from mtg_entropy.fitting.workers import Workers, hire
+from mtg_entropy.fitting.tasks import Workers
+from mtg_entropy.fitting.workers import hire
 from mtg_entropy.inference.global_entropy import global_entropy
 
 

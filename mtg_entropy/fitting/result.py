@@ -46,15 +46,15 @@ class Fit:
 
     @property
     def bic(self) -> float:
-        return 2 * self.log_likelihood - self.n_parameters * log(len(self.forest))
+        return bic(self.log_likelihood, self.n_parameters, len(self.forest))
 
     @property
     def icl(self) -> float:
-        return self.bic - 2 * self.entropy
+        return icl(self.bic, self.entropy)
 
     @property
     def aic(self) -> float:
-        return 2 * self.log_likelihood - 2 * self.n_parameters
+        return aic(self.log_likelihood, self.n_parameters)
 
     @cached_property
     def nec(self) -> float:
@@ -66,6 +66,18 @@ class Fit:
     @property
     def _parameters(self) -> Parameters:
         return Parameters(self.model._matrices.copy(), tuple(self.model._emissions.values()))
+
+
+def bic(log_likelihood: float, n_parameters: int, n_vertices: int) -> float:
+    return 2 * log_likelihood - n_parameters * log(n_vertices)
+
+
+def icl(bic: float, entropy: float) -> float:
+    return bic - 2 * entropy
+
+
+def aic(log_likelihood: float, n_parameters: int) -> float:
+    return 2 * log_likelihood - 2 * n_parameters
 
 
 def fit_of(forest: Forest, problem: Problem, effort: Effort, run: Run, was_searched: bool) -> Fit:

@@ -16,7 +16,7 @@ from mtg_entropy.fitting.em import Run, run_em
 from mtg_entropy.fitting.problem import Parameters, Problem
 from mtg_entropy.fitting.starts import drop_start, random_start, split_start
 from mtg_entropy.fitting.steps import Steps
-from mtg_entropy.fitting.workers import Workers
+from mtg_entropy.fitting.tasks import Workers
 
 _HEATS = ((25, 10), (125, 3))  # after so many iterations, so many runs of each size go on
 _SPLITS = 4  # of each state

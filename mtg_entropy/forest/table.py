@@ -165,8 +165,10 @@ def _from_sheet(sheet: Sheet) -> Table:
     for line, row in body if len(set(map(len, (row for _, row in body)))) > 1 else ():
         if len(row) < len(heading) and any(heading[len(row) :]):
             doubts.add("short", line, "this row is short of cells; the last ones are missing.")
-    doubts.tell()
     lines = np.array([line for line, _ in body])
+    for line in lines[:-1][np.diff(lines) > 1].tolist() if len(columns) == 1 else ():
+        doubts.add("gap", line + 1, "this line is skipped. If it is a missing value, write NA.")
+    doubts.tell()
     return Table(doubts.name, columns, lines, None, sheet.path.resolve(), sheet.separator)
 
 

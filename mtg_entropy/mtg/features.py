@@ -21,9 +21,12 @@ class ValueColumn:
     name: str
     number: int
     rows: list[int] = field(default_factory=list)
-    texts: list[str] = field(default_factory=list)
+    blocks: list[str] = field(default_factory=list)  # cells joined by NUL, which is compact
     values: list[Any] = field(default_factory=list)  # once they are typed
     has_gaps: bool = False  # whether some are None, for a cell such as NA
+
+    def texts(self) -> list[str]:
+        return "\0".join(self.blocks).split("\0") if self.rows else []
 
 
 def date_feature(types: dict[str, str]) -> str | None:
@@ -42,13 +45,14 @@ def type_values(
 ) -> None:
     """Fill in a column's values. This may add the feature to `types`, or correct its type."""
     name, bare = column.name, {"INT": int, "REAL": float}.get(types.get(column.name, ""))
-    if bare and file_mark() != "," and (numbers := cells.plain_numbers(column.texts, bare)):
+    if bare and file_mark() != "," and (numbers := _bare_numbers(column.blocks, bare)):
         column.values = numbers
         return
-    distinct = dict.fromkeys(column.texts)
+    texts = column.texts()
+    distinct = dict.fromkeys(texts)
 
     def first_line(text: str) -> int:
-        return lines[column.rows[column.texts.index(text)]]
+        return lines[column.rows[texts.index(text)]]
 
     if name not in types:
         filled = [text for text in distinct if text.strip() not in cells.MISSING_TEXT]
@@ -69,8 +73,21 @@ def type_values(
         doubts.add(f"real {name}", first_line(real[0]), message)
         types[name] = "REAL"
         meaning = {text: _value(text, "REAL", mark) for text in distinct}
-    column.values = list(map(meaning.__getitem__, column.texts))
+    column.values = list(map(meaning.__getitem__, texts))
     column.has_gaps = None in meaning.values()
+
+
+def _bare_numbers(blocks: list[str], kind: type) -> list[Any] | None:
+    """A whole column at once, if it holds nothing but plain numbers, as most do."""
+    found: list[Any] = []
+    for block in blocks:
+        if block.encode(errors="replace").translate(None, b"0123456789.eE+- \0"):
+            return None
+        try:
+            found += map(kind, block.split("\0"))
+        except ValueError:
+            return None
+    return found
 
 
 def _value(text: str, kind: str, mark: str | None) -> Any:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
-from itertools import chain, compress, count, zip_longest
+from itertools import compress, count, zip_longest
 
 from mtg_entropy.errors import Doubts, InputError
 from mtg_entropy.files import cells
@@ -62,15 +62,15 @@ def mtg_from_sheet(sheet: Sheet) -> MTG:
         )
     for column in columns:
         if column.name.lower() in ("alias", OWN_ALIASES):
-            codes.aliases.update(zip(column.rows, map(str.strip, column.texts)))
+            codes.aliases.update(zip(column.rows, map(str.strip, column.texts())))
     walk = Walk(codes, header.classes, doubts)
 
     @cache
     def decimal_mark() -> str | None:
-        numeric = [c.texts for c in columns if header.types.get(c.name, "INT") in ("INT", "REAL")]
-        if not any("," in "".join(texts) for texts in numeric):
+        numeric = [c for c in columns if header.types.get(c.name, "INT") in ("INT", "REAL")]
+        if not any("," in block for column in numeric for block in column.blocks):
             return None
-        return cells.decimal_mark(set(chain.from_iterable(numeric)), sheet.separator)
+        return cells.decimal_mark({text for c in numeric for text in c.texts()}, sheet.separator)
 
     for column in columns:
         type_values(column, header.types, decimal_mark, codes.lines, doubts)
@@ -161,14 +161,16 @@ def _file_values(
         if not any(texts):
             continue
         kept: Sequence[object] = texts
+        whole = "\0".join(texts)
         if number not in columns or columns[number].name == f"column{number + 1}":
-            if not any(kept := list(map(_is_value, texts))):
-                continue
-            columns.setdefault(number, ValueColumn(f"column{number + 1}", number))
-        elif " " in (whole := "".join(texts)) or not whole.isascii():
+            kept = list(map(_is_value, texts))
+        elif " " in whole or not whole.isascii():
             kept = list(map(str.strip, texts))
-        columns[number].rows += rows if all(kept) else compress(rows, kept)
-        columns[number].texts += texts if all(kept) else compress(texts, kept)
+        if any(kept):
+            column = columns.setdefault(number, ValueColumn(f"column{number + 1}", number))
+            is_full = all(kept)
+            column.rows += rows if is_full else compress(rows, kept)
+            column.blocks.append(whole if is_full else "\0".join(compress(texts, kept)))
     block.clear()
 
 

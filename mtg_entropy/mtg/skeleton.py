@@ -139,14 +139,22 @@ def _from_openalea(g: Graph) -> Skeleton:
     properties = g.properties()
     labels, edges, lines = (properties.get(name, {}) for name in ("label", "edge_type", "_line"))
     parent = np.array([position.get(g.parent(v), NONE) for v in ids])
-    branching = np.array([edges.get(v) == "+" for v in ids])
+    complex_ = np.array([position.get(c, NONE) for c in _complexes(g, ids)])
+    scale, branching = (
+        np.array([g.scale(v) for v in ids]),
+        np.array([edges.get(v) == "+" for v in ids]),
+    )
+    # `add_child_and_complex` gives the complex no edge type: it has its first component's.
+    lacking, opens = np.array([v not in edges for v in ids]), complex_[parent] != complex_
+    for finer in range(scale.max(), 1, -1):
+        branching[complex_[(scale == finer) & opens & branching & lacking[complex_]]] = True
     return Skeleton(
         "the graph",
         None,
         np.array(ids),
-        np.array([g.scale(v) for v in ids]),
+        scale,
         parent,
-        np.array([position.get(c, NONE) for c in _complexes(g, ids)]),
+        complex_,
         np.where(parent == NONE, ROOT, np.where(branching, BRANCH, SUCCESSOR)),
         np.array([str(labels.get(v) or "") for v in ids], dtype=object),
         np.array([line if isinstance(line := lines.get(v), int) else 0 for v in ids]),

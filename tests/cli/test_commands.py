@@ -146,8 +146,8 @@ def test_an_output_never_overwrites_the_input(run, tmp_path):
 def test_ctrl_c_stops_a_fit_and_leaves_nothing(tmp_path):
     script = (
         "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        "from mtg_entropy.fitting import workers; from mtg_entropy.cli import main\n"
-        "workers.report = lambda title, done, total: done == 9 and print('fitting', flush=True)\n"
+        "from mtg_entropy.fitting import tasks; from mtg_entropy.cli import main\n"
+        "tasks.report = lambda title, done, total: done == 9 and print('fitting', flush=True)\n"
         "main()"
     )
     words = ["analyze", PINES, "--states", "30-40", "--jobs", "1", "--out", tmp_path / "out"]

@@ -4,7 +4,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import mtg_entropy as me
-from mtg_entropy.fitting import workers
+from mtg_entropy.fitting import cluster as dask_workers
 from mtg_entropy.fitting.progress import listening
 
 
@@ -49,7 +49,7 @@ def test_a_cluster_gives_the_same_results_even_if_a_worker_is_killed(alone):
 
 
 def test_an_unreachable_scheduler_gets_a_clear_error(monkeypatch):
-    monkeypatch.setattr(workers, "_CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr(dask_workers, "_CONNECT_SECONDS", 0.5)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))  # ours, and not listening
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"

@@ -37,6 +37,12 @@ def test_units_and_totals_are_left_out_with_a_warning(tmp_path):
     assert (table["x"].tolist(), len(caught)) == ([4, 2], 2)
 
 
+def test_a_gap_in_a_lone_column_is_never_closed_in_silence(tmp_path):
+    assert from_text(tmp_path, 'x 1 "" 3').table["x"].isna().tolist() == [False, True, False]
+    with pytest.warns(me.InputWarning, match="line 3: .*write NA"):
+        assert len(from_text(tmp_path, "x 1  3")) == 2
+
+
 def test_ids_may_be_text_and_children_may_come_first(tmp_path):
     table = from_text(tmp_path, "vertex,parent,x c,b,1 a,,2 b,a,5").table
     assert table["parent"].fillna("").to_dict() == {"a": "", "b": "a", "c": "b"}

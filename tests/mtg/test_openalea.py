@@ -84,6 +84,17 @@ def test_a_graph_built_in_code_may_have_its_ids_in_any_order(openalea, tmp_path)
     assert samples.links(me.read_mtg(tmp_path / "annotated.mtg")) == "U1+U90 U1<U7 U7<U3"
 
 
+def test_a_complex_without_an_edge_type_has_its_first_components(openalea, tmp_path):
+    g = openalea.MTG()
+    internode = g.add_component(
+        g.add_component(g.add_component(0, label="P1"), label="U1"), label="E1"
+    )
+    _, shoot = g.add_child_and_complex(internode, label="E2", edge_type="+")
+    g.property("label")[shoot] = "U2"
+    me.write_mtg(g, tmp_path / "out.mtg")
+    assert samples.links(me.read_mtg(tmp_path / "out.mtg")) == "U1+U2 E1+E2"
+
+
 def test_without_openalea_a_call_that_needs_it_says_how_to_install_it(pines, monkeypatch):
     for module in ("openalea.mtg", "openalea.plantgl.all"):
         monkeypatch.setitem(sys.modules, module, None)
