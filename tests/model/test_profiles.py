@@ -82,9 +82,10 @@ def test_a_very_deep_tree_neither_underflows_nor_recurses():
     assert (profiles.table["viterbi_state"] == 0).all()  # a tie goes to the lowest state
 
 
-def test_an_outlier_in_a_state_that_is_ruled_out_leaves_the_tree_possible():
+@pytest.mark.parametrize("values", [[0, 1000, 0], [0, 0, 1000]])
+def test_an_outlier_in_a_state_that_is_ruled_out_leaves_the_tree_possible(values):
     model = me.HiddenMarkovTree([1, 0], np.eye(2), {"x": me.Gaussian([0, 1000], [1, 1])})
-    profiles = model.profiles(me.Forest.from_table([0, 1000, 0]))
+    profiles = model.profiles(me.Forest.from_table(values))
     assert profiles.trees["log_likelihood"][0] == pytest.approx(-500_000 - 1.5 * np.log(2 * np.pi))
     assert (profiles.table["probability_0"] == 1).all()
 
