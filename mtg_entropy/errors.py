@@ -54,6 +54,13 @@ def whole_number(name: str, value: object, least: int) -> int:
     return int(value)
 
 
+def expect(value: object, kind: type, remedy: str) -> None:
+    """An argument that must be of one of our classes, which are easily taken for one another."""
+    if not isinstance(value, kind):
+        given = "None" if value is None else type(value).__name__
+        raise InputError(f"Expected {kind.__name__}, not {given}.\n{remedy}")
+
+
 class Doubts:
     """Gathers the doubts about one file, so that each kind is told once, with its lines."""
 

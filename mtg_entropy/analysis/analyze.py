@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from typing import Any, Literal
 
@@ -15,11 +16,11 @@ from mtg_entropy.fitting.bootstrap import bootstrap as run_bootstrap
 from mtg_entropy.fitting.fit import MAX_ITERATIONS, RESTARTS, TOLERANCE, fit
 from mtg_entropy.fitting.relevance import variable_relevance
 from mtg_entropy.fitting.selection import checked_criterion, select, selection_of
-from mtg_entropy.fitting.setup import Families
+from mtg_entropy.fitting.setup import Families, check_families
 from mtg_entropy.forest.from_mtg import Choices
 from mtg_entropy.forest.lookup import look_up
 from mtg_entropy.forest.recipe import Definition, Variables
-from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
+from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, check_model
 from mtg_entropy.model.loading import load_model
 
 
@@ -79,14 +80,17 @@ def analyze(
     whole_number("alternatives", alternatives, 0)
     whole_number("bootstrap", bootstrap, 2 if bootstrap else 0)
     given = model if model is not None else start
-    saved = given if isinstance(given, HiddenMarkovTree | None) else load_model(given)
+    is_file = isinstance(given, str | os.PathLike)
+    saved: Any = load_model(given) if isinstance(given, str | os.PathLike) else given
+    if saved is not None:
+        check_model(saved)
     when = None if date is None else str(date)
     choices = Choices(scale, variables, group_by, where, when, axes, known_states)
     forest = forest_of(source, choices, saved, encoding, sheet)
     for feature in crosstab:  # a slip in its name should not cost a fit
         look_up(forest, feature)
     if saved is not None and n_states not in (None, n := saved.n_states, [n], range(n, n + 1)):
-        raise InputError(f"The model has {n} states, not {n_states}. Leave the number out.")
+        raise InputError(f"The model decides the number of states, which is {n}. Leave it out.")
 
     shared: dict[str, Any] = {name: options[name] for name in _FIT_OPTIONS}
     selection = None
@@ -94,8 +98,9 @@ def analyze(
         selection = select(forest, n_states, criterion, **shared)
     elif start is not None:
         selection = selection_of([fit(forest, start=saved, fixed=fixed, **shared)], criterion)
+    else:
+        check_families(families, forest, saved._laws_for(forest))
     chosen = selection.best.model if selection else saved
-    assert chosen is not None
     profiles = chosen.profiles(forest, unseen=unseen, seed=seed)
     workers: dict[str, Any] = {"seed": seed, "n_jobs": n_jobs, "scheduler": scheduler}
     return Analysis(
@@ -114,7 +119,7 @@ def analyze(
         _alternatives=alternatives,
         _saves_diagnostics=diagnose,
         _seed=seed,
-        _model_file=None if isinstance(given, HiddenMarkovTree | None) else given,
+        _model_file=str(given) if is_file else None,
     )
 
 
@@ -145,6 +150,10 @@ def _refuse_clashes(options: dict[str, Any]) -> None:
                 f"A model is applied as it is, so {listing(idle)} would have no effect.\n"
                 "To refit it, give it as the start (--start) instead."
             )
+    elif options["unseen"] != "error":
+        raise InputError(
+            "unseen is for a model applied as it is (--model). A fit uses every value."
+        )
     elif options["start"] is None and options["fixed"]:
         raise InputError("To hold parameters fixed, give their values in a start model (--start).")
     elif options["start"] is not None and options["edge_types"] == "both":

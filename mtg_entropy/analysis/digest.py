@@ -22,7 +22,7 @@ def criteria_rows(analysis: Analysis) -> list[list[str]]:
             f"{row.entropy:.1f}",
             f"{row.bic:.1f}",
             f"{row.icl:.1f}",
-            f"{row.nec:.3f}",
+            f"{row.nec:.3f}".replace("nan", ""),
             f"{row.aic:.1f}",
         ]
         remarks = ["chosen"] * (row.best and len(table) > 1) + ["not converged"] * (

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from mtg_entropy.errors import InputError, listing
+from mtg_entropy.errors import InputError, counted, listing
 from mtg_entropy.files.sheet import Sheet, read_sheet
 from mtg_entropy.files.text import PathLike
 from mtg_entropy.forest.forest import Forest
@@ -36,8 +36,13 @@ def forest_of(
     )
     items = [_opened(item, encoding, sheet) for item in (source if is_several else [source])]
     if all(map(_is_graph, items)):
+        if model is not None and model._is_positional and choices.variables is None:
+            raise InputError(
+                f"The model has {counted(len(model._emissions), 'unnamed variable')}.\n"
+                "Choose as many with --var (variables= in a script), in the model's order."
+            )
         if model is not None:
-            choices = _completed(choices, model, dict(model._source))
+            choices = _completed(choices, model, _recipe_for(items[0], model))
         return Forest.from_mtg(items, **choices._asdict())
     if any(map(_is_graph, items)):
         raise InputError("MTGs and tables cannot be analysed together. Give files of one kind.")
@@ -99,6 +104,12 @@ def _refuse(options: Mapping[str, Any], cause: str) -> None:
         name for name, value in options.items() if value is not None and value is not False
     ]:
         raise InputError(f"{cause}, so {listing(given)} cannot apply. Leave that out.")
+
+
+def _recipe_for(g: Any, model: HiddenMarkovTree) -> dict[str, Any]:
+    """A file that was simulated from the model holds the variables themselves, ready made."""
+    is_simulated = {"true_state", *model._emissions} <= g.properties().keys()
+    return {} if is_simulated else dict(model._source)
 
 
 def _completed(choices: Choices, model: HiddenMarkovTree, recipe: dict[str, Any]) -> Choices:

@@ -46,6 +46,10 @@ def simulate(
     out = out or Path(f"{model.stem}_simulated.csv")
     refuse_to_overwrite([model, like], [out])
     loaded, shape = load_model(model), None
+    if like is not None and (trees != 1 or depth is not None or branching):
+        raise InputError(
+            "--like keeps the shape of a file. Leave out --trees, --depth and --branching."
+        )
     if like is not None:
         shape = shape_of(like, scale, loaded, encoding, sheet)
     elif scale is not None:

@@ -11,13 +11,13 @@ from scipy.special import logsumexp, ndtri, softmax
 
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.sample import Sample
-from mtg_entropy.errors import InputError, whole_number
+from mtg_entropy.errors import whole_number
 from mtg_entropy.forest.lookup import look_up
 from mtg_entropy.forest.recipe import Definition
 from mtg_entropy.forest.values import plain
 from mtg_entropy.inference.context import log_context
 from mtg_entropy.model.observations import own_log_density
-from mtg_entropy.model.profiles import Profiles
+from mtg_entropy.model.profiles import Profiles, check_profiles
 
 _MOST_BINS = 40
 _RESOLUTION = 1e-15  # of a tail that is computed as 1 minus the rest
@@ -96,10 +96,7 @@ class Diagnostics:
 
 def diagnose(profiles: Profiles) -> Diagnostics:
     """Check a model against the forest that it was profiled on."""
-    if not isinstance(profiles, Profiles):
-        raise InputError(
-            f"Expected Profiles, not a {type(profiles).__name__}. Use model.profiles(forest)."
-        )
+    check_profiles(profiles)
     return Diagnostics(profiles)
 
 

@@ -65,11 +65,13 @@ def fit(
     """
     check_forest(forest)
     effort = checked_effort(restarts, max_iterations, tolerance, seed)
+    if isinstance(edge_types, str):
+        raise InputError('fit takes True or False for edge_types. To compare "both", use select.')
     held = frozenset([fixed] if isinstance(fixed, str) else fixed)
     constraints = Constraints(bool(edge_types), bool(stationary), bool(left_right), held)
     if start is not None:
         return _fit_from(start, forest, n_states, families, constraints, effort)
-    if isinstance(n_states, Iterable):
+    if isinstance(n_states, Iterable) and not isinstance(n_states, str):
         raise InputError(f"fit takes one number of states. To compare {n_states}, use select.")
     size = checked_size(forest, n_states)
     with hire(n_jobs, scheduler) as workers:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mtg_entropy.emissions.emission import Emission
-from mtg_entropy.errors import InputError
+from mtg_entropy.errors import expect
 from mtg_entropy.fitting.em import Run
 from mtg_entropy.fitting.problem import Constraints, Parameters, Problem
 from mtg_entropy.fitting.result import Fit
@@ -33,11 +33,7 @@ class Original(NamedTuple):
 
     @classmethod
     def of(cls, fit: Fit) -> Original:
-        if not isinstance(fit, Fit):
-            raise InputError(
-                f"Expected a Fit, not a {type(fit).__name__}.\n"
-                "Pass what fit() returns, or the `best` of a selection."
-            )
+        expect(fit, Fit, "Pass what fit() returns, or the `best` of a selection.")
         forest, model = fit.forest._with_values(fit.forest._values), fit.model
         constraints = fit._problem.constraints
         return cls(

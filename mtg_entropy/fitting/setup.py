@@ -14,7 +14,7 @@ from mtg_entropy.fitting.stationary import tied
 from mtg_entropy.forest.defaults import default_family
 from mtg_entropy.forest.forest import Forest
 from mtg_entropy.forest.values import is_whole, plain
-from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
+from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, check_model
 from mtg_entropy.model.observations import edge_kinds, observations_of
 from mtg_entropy.model.stationary import is_irreducible
 
@@ -63,20 +63,11 @@ def problem_from_families(
 def problem_from_start(
     forest: Forest, start: HiddenMarkovTree, families: Families | None, constraints: Constraints
 ) -> tuple[Problem, Parameters]:
-    if not isinstance(start, HiddenMarkovTree):
-        raise InputError(
-            f"start must be a model, not a {type(start).__name__}. Use load_model(path)."
-        )
+    check_model(start)
     constraints = constraints._replace(edge_types=constraints.edge_types or start._has_edge_types)
     _check(constraints)
     emissions = start._laws_for(forest)
-    for name, family in _by_variable(families, forest).items():
-        if name in emissions and parse_family(family)[0].family != emissions[name].family:
-            raise InputError(
-                f"{name} is {emissions[name].family} in the start model, which decides the "
-                "families.\n"
-                "Leave the family out."
-            )
+    check_families(families, forest, emissions)
     for name in constraints.fixed - {"initial", "transition", *emissions}:
         raise unknown("parameter to hold fixed", name, ["initial", "transition", *emissions])
     kinds = np.minimum(np.arange(2 + constraints.edge_types), len(start._matrices) - 1)
@@ -99,6 +90,18 @@ def problem_from_start(
         data, forest._parent, edge, tuple(law._take([0]) for law in laws), constraints
     )
     return problem, Parameters(transition, laws)
+
+
+def check_families(
+    families: Families | None, forest: Forest, emissions: Mapping[str, Emission]
+) -> None:
+    """Where a model is given, it decides the families."""
+    for name, family in _by_variable(families, forest).items():
+        if name in emissions and parse_family(family)[0].family != emissions[name].family:
+            raise InputError(
+                f"{name} is {emissions[name].family} in the model that you gave. Leave its family "
+                "out."
+            )
 
 
 def _check(constraints: Constraints) -> None:

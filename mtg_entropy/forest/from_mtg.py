@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.errors import InputError
+from mtg_entropy.errors import InputError, warn
 from mtg_entropy.forest import defaults
 from mtg_entropy.forest.expressions import parse_expression
 from mtg_entropy.forest.order import parents_first, path_sums, take_rows
@@ -36,6 +36,8 @@ def forest_from_graphs(g: Any, choices: Choices) -> dict[str, Any]:
     scale, variables = _settle(first, choices)
     if choices.variables is None and choices.date is None and _has_dates(first, variables):
         choices = choices._replace(date="last")
+    if choices.date is not None and not any(_has_dates(s, s.features) for _, s in graphs.values()):
+        warn(f"{first.name}: no feature was observed twice, so the date has no effect.")
     sources, pieces, columns, offset = [], [], [], 0
     for key, (graph, skeleton) in graphs.items():
         units = Units.of_scale(graph, skeleton, skeleton.scale_number(scale), choices.date)

@@ -100,7 +100,10 @@ def _names(column: np.ndarray) -> pd.Index:
 def _vertex_index(table: Table, shape: dict[str, np.ndarray], trees: pd.Index | None) -> pd.Index:
     if "vertex" not in shape:
         if "parent" in shape:
-            raise unknown("column", "vertex", table.columns, table.name)
+            raise InputError(
+                f"{table.name} has a column parent, but no column 'vertex' for it to refer to.\n"
+                "Give the column of ids that name."
+            )
         has_ids = (
             table.index is not None and table.index.dtype.kind == "i" and table.index.is_unique
         )

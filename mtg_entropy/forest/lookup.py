@@ -17,6 +17,8 @@ def look_up(forest: Forest, definition: Definition) -> np.ndarray:
     """A variable, an expression, a feature of the plant, or a column of the table; by row."""
     if definition in forest.variables:
         return forest._values[definition].to_numpy()
+    if definition in ("tree", "edge_type", "label"):
+        return as_column(forest.table[definition].to_numpy())
     if not forest._sources:
         raise unknown("variable", definition, forest.variables)
     return as_column(np.concatenate([_in_source(forest, s, definition) for s in forest._sources]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypedDict
 
@@ -41,10 +42,21 @@ def named(variables: Variables) -> dict[str, Definition]:
     for name, definition in found.items():
         if not (isinstance(name, str) and (isinstance(definition, str) or callable(definition))):
             raise InputError(
-                f"The variable {name!r} is defined by {definition!r}.\n"
+                f"The variable {name!r} is defined by {repr(definition)[:60]}.\n"
                 "Give a name, with an expression or a function (g, vertex)."
             )
     return found
+
+
+def check_function(function: Callable[..., Any]) -> None:
+    try:
+        inspect.signature(function).bind("g", "vertex")
+    except TypeError:
+        raise InputError(
+            "A function must take two arguments, as in lambda g, vertex: ..."
+        ) from None
+    except ValueError:
+        pass  # a built-in that shows no signature
 
 
 def saved(definition: Definition) -> str | None:

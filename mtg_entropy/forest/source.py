@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtg_entropy.errors import InputError
+from mtg_entropy.errors import InputError, warn
 from mtg_entropy.forest.table import Table
 from mtg_entropy.mtg.graph import Graph
 from mtg_entropy.mtg.skeleton import skeleton_of
@@ -36,6 +36,8 @@ def place(name: str, line: int, vertex: object, label: str) -> str:
 
 def source_keys(paths: Sequence[Path | None]) -> list[str]:
     """Sources are named after their files, and numbered where that would not tell them apart."""
+    for twin in {path for path in paths if path and paths.count(path) > 1}:
+        warn(f"{twin} is given more than once, so its plants count more than once.")
     keys = [path.stem if path else "graph" for path in paths]
     if len({key.casefold() for key in keys}) < len(keys):
         return [f"{key}_{number}" for number, key in enumerate(keys, 1)]

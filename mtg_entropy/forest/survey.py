@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.errors import InputError, InputWarning
+from mtg_entropy.errors import InputError, InputWarning, warn
 from mtg_entropy.files.sheet import Sheet, read_sheet
 from mtg_entropy.files.shell import command_line
 from mtg_entropy.files.text import PathLike
@@ -63,6 +63,8 @@ def _mtg(content: Sheet) -> tuple[dict[str, Any], list[Any]]:
 def _table(content: Sheet) -> tuple[dict[str, Any], list[Any]]:
     table = as_table(content, None, None)
     forest = Forest.from_table(table)
+    if len(forest) > 1 and forest.n_trees == 1 and forest._is_sequences and len(table.columns) > 2:
+        warn(f"{table.name} is one sequence. If it holds several plants, name their column tree.")
     features = []
     for name in value_columns(table):
         column = table.values(name)

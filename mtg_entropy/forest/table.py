@@ -109,6 +109,8 @@ def as_table(data: Any, encoding: str | None, sheet: str | None) -> Table:
 
 
 def _as_frame(data: Any) -> pd.DataFrame:
+    if hasattr(type(data), "max_scale"):
+        raise InputError("This is a graph, not a table. Use Forest.from_mtg(g).")
     if isinstance(data, pd.Series):
         return data.to_frame("x" if data.name is None else data.name)
     try:

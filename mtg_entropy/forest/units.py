@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.errors import InputError, unknown, warn
+from mtg_entropy.errors import InputError, listing, unknown, warn
 from mtg_entropy.files import cells
 from mtg_entropy.forest.dates import observations
 from mtg_entropy.forest.expressions import Expression, parse_condition, parse_expression
 from mtg_entropy.forest.order import path_sums, roots_of, take_rows
-from mtg_entropy.forest.recipe import Definition
+from mtg_entropy.forest.recipe import Definition, check_function
 from mtg_entropy.forest.values import as_column, as_numbers, is_numeric
 from mtg_entropy.mtg.codes import split_label
 from mtg_entropy.mtg.graph import Graph
@@ -59,6 +59,7 @@ class Units:
     def evaluate(self, definition: Definition) -> np.ndarray:
         """One value a unit. A function is called on the first member of a group."""
         if callable(definition):
+            check_function(definition)
             return as_column(
                 [definition(self.graph, v) for v in self.skeleton.ids[self.basal].tolist()]
             )
@@ -81,6 +82,11 @@ class Units:
             return compare(numbers, number) != negated
         if is_numeric(column):
             raise InputError(f"{definition!r} compares numbers with text. Compare with a number.")
+        if constant not in (texts := set(column) - {None}):
+            warn(
+                f"In {definition!r}, no vertex has {constant!r}. They have: "
+                f"{listing(sorted(texts), 12)}."
+            )
         return (
             np.array([compare(0, np.nan) if x is None else compare(x, constant) for x in column])
             != negated

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from mtg_entropy.emissions.checks import laws
 from mtg_entropy.emissions.emission import Emission
-from mtg_entropy.errors import InputError, listing
+from mtg_entropy.errors import InputError, counted, expect, listing
 from mtg_entropy.files import limits
 from mtg_entropy.files.output import write_text
 from mtg_entropy.files.text import PathLike
@@ -153,8 +153,8 @@ class HiddenMarkovTree:
             return self._emissions
         if len(forest.variables) != len(self._emissions):
             raise InputError(
-                f"The model has {len(self._emissions)} unnamed variables, but {forest._name} gives "
-                f"{len(forest.variables)}: {listing(forest.variables)}.\n"
+                f"The model has {counted(len(self._emissions), 'unnamed variable')}, but "
+                f"{forest._name} gives {len(forest.variables)}: {listing(forest.variables)}.\n"
                 "Choose as many with --var (variables= in a script), in the model's order."
             )
         return dict(zip(forest.variables, self._emissions.values()))
@@ -198,11 +198,13 @@ def checked_emissions(emissions: Mapping[str, Emission], n_states: int) -> dict[
 
 
 def check_forest(forest: object) -> None:
-    if not isinstance(forest, Forest):
-        raise InputError(
-            f"Expected a Forest, not a {type(forest).__name__}.\n"
-            "Make one with Forest.from_mtg(g) or Forest.from_table(data)."
-        )
+    expect(forest, Forest, "Make one with Forest.from_mtg(g) or Forest.from_table(data).")
+
+
+def check_model(model: object) -> None:
+    expect(
+        model, HiddenMarkovTree, "Pass the `model` of a fit or an analysis, or load_model(path)."
+    )
 
 
 def _impossible(

@@ -12,7 +12,7 @@ import pandas as pd
 
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.sample import Sample
-from mtg_entropy.errors import InputError, unknown, warn
+from mtg_entropy.errors import InputError, counted, unknown, warn
 from mtg_entropy.files import cells
 from mtg_entropy.forest.forest import Forest
 from mtg_entropy.forest.values import as_numbers, plain
@@ -139,7 +139,7 @@ def check_known_states(forest: Forest, n_states: int) -> None:
         row = int(forest._known.argmax())
         raise InputError(
             f"{forest._place(row)}: the known state is {forest._known[row]}, but a model with "
-            f"{n_states} states numbers them from 0 to {n_states - 1}.\nUse more states."
+            f"{counted(n_states, 'state')} numbers them from 0 to {n_states - 1}.\nUse more states."
         )
 
 

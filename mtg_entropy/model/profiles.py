@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.errors import InputError, unknown, warn, whole_number
+from mtg_entropy.errors import InputError, expect, unknown, warn, whole_number
 from mtg_entropy.forest.forest import Forest
 from mtg_entropy.forest.order import path_sums
 from mtg_entropy.forest.source import Source, source_of
@@ -178,6 +178,10 @@ class Profiles:
         while (parent := self.forest._parent[rows[-1]]) >= 0:
             rows.append(parent)
         return rows[::-1]
+
+
+def check_profiles(profiles: object) -> None:
+    expect(profiles, Profiles, "Pass model.profiles(forest), or the `profiles` of an analysis.")
 
 
 def _children_entropy(

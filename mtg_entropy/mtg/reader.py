@@ -29,7 +29,12 @@ def read_mtg(path: PathLike, encoding: str | None = None, sheet: str | None = No
     `encoding` overrides the detected one, and `sheet` chooses among the sheets of a workbook.
     A slip with one sensible reading is read so, with a warning; any other is an `InputError`.
     """
-    return mtg_from_sheet(read_sheet(path, encoding, sheet))
+    if not (content := read_sheet(path, encoding, sheet)).is_mtg:
+        raise InputError(
+            f"{path} is not an MTG file: it has no CLASSES section.\n"
+            "If it is a table, `analyze` and Forest.from_table read it."
+        )
+    return mtg_from_sheet(content)
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from mtg_entropy.errors import expect
 from mtg_entropy.fitting.diagnostics import Diagnostics
 from mtg_entropy.views.colors import state_colors
 from mtg_entropy.views.figures import INK, literal, new_figure
@@ -19,6 +20,7 @@ def plot_diagnostics(diagnostics: Diagnostics, *, palette: str = "safe") -> Figu
 
     A last column sets the pseudo-residuals against the Gaussian that they should follow.
     """
+    expect(diagnostics, Diagnostics, "Pass diagnose(profiles).")
     table, residuals = diagnostics.distributions, diagnostics.residuals
     names, n_states = table["variable"].unique(), table["state"].max() + 1
     colors, has_residuals = state_colors(n_states, palette), residuals.notna().any(axis=None)

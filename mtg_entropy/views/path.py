@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from mtg_entropy.model.profiles import Profiles
+from mtg_entropy.model.profiles import Profiles, check_profiles
 from mtg_entropy.views.colors import state_colors
 from mtg_entropy.views.figures import FAINT, legend_beside, literal, new_figure, tidy
 
@@ -25,6 +25,7 @@ def plot_path(
 
     By default the path leads to the most uncertain tip.
     """
+    check_profiles(profiles)
     rows = profiles._path_rows(profiles.tips().index[0] if vertex is None else vertex)
     table = profiles.table.iloc[rows]
     figure = new_figure(8, 7)

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from mtg_entropy.errors import expect
 from mtg_entropy.fitting.selection import SIGNS, Selection, checked_criterion
 from mtg_entropy.views.figures import figure_of, new_figure, tidy
 
@@ -18,6 +19,7 @@ def plot_selection(
 
     On `ax`, the criterion is by default the one that made the selection.
     """
+    expect(selection, Selection, "Pass what select() returns, or the `selection` of an analysis.")
     if ax is None and criterion is None:
         figure = new_figure(9, 5.6)
         for panel, name in zip(figure.subplots(2, 2).flat, SIGNS):

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from mtg_entropy.errors import InputError, unknown
 from mtg_entropy.forest.values import is_numeric
-from mtg_entropy.model.profiles import Profiles
+from mtg_entropy.model.profiles import Profiles, check_profiles
 from mtg_entropy.views import path
 from mtg_entropy.views.colors import state_colors
 from mtg_entropy.views.figures import FAINT, INK, legend_beside, literal, new_figure, tidy
@@ -29,6 +29,7 @@ def plot_sequence(
 
     By default, of the longest sequence and the model's first variable.
     """
+    check_profiles(profiles)
     forest, trees = profiles.forest, profiles.trees
     if not forest._is_sequences:
         raise InputError(

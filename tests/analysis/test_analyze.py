@@ -58,7 +58,8 @@ def test_several_files_are_annotated_one_by_one(tmp_path):
 
 def test_several_tables_form_one_forest():
     files = [me.example_path("earthquakes.csv")] * 2
-    trees = me.analyze(files, n_states=2, n_jobs=1).profiles.trees
+    with pytest.warns(me.InputWarning, match="more than once"):
+        trees = me.analyze(files, n_states=2, n_jobs=1).profiles.trees
     assert trees["n_vertices"].tolist() == [107, 107]
     assert trees["log_likelihood"][0] == trees["log_likelihood"][1]
 

@@ -158,3 +158,9 @@ def test_ctrl_c_stops_a_fit_and_leaves_nothing(tmp_path):
         assert "Traceback" not in process.communicate()[1]
     assert process.returncode == 130
     assert not list(tmp_path.iterdir())
+
+
+def test_only_the_first_run_compiles_and_it_says_so_once(run, tmp_path):
+    words = ["analyze", me.example_path("earthquakes.csv"), "--states", 2, "--no-views"]
+    environment = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    assert [run(*words, env=environment).stderr.count("Compiling") for _ in "12"] == [1, 0]

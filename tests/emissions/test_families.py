@@ -96,6 +96,12 @@ def test_a_state_with_one_value_gets_the_best_law_on_the_floor(family, value):
     assert log_density(found, value)[0] == pytest.approx(-best.fun, abs=1e-6)
 
 
+def test_the_floor_never_widens_a_start_which_would_lower_the_likelihood():
+    sample, weights = Sample(np.array([1.0, 2])), np.array([[1.0, 0]])
+    for law in (me.Gaussian([1], [0.01]), me.LogNormal([0], [0.01]), me.Gamma([1e4], [1e-4])):
+        assert log_density(law._reestimate(sample, weights), 1) >= log_density(law, 1)
+
+
 def test_a_huge_size_is_poisson_to_the_last_digits():
     sample = Sample(np.arange(30.0))
     found = me.NegativeBinomial([4, 4], [1e14, None])._log_density(sample)

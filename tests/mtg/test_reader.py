@@ -87,6 +87,7 @@ def test_codes_make_the_written_links(tmp_path, rows, expected):
     ("rows", "expected", "row", "doubt"),
     [
         ("/P1/U1; |+U2; |<U3; ^<U4", "U1+U2 U2<U3 U1<U4", 2, "lacks its"),
+        ("/P1/U1; |<U2; |<U3", "U1<U2 U2<U3", 2, "lacks its"),
         ("/P1/U1; |+U2; |<U3", "U1+U2 U1<U3", 2, "column to its left"),
         ("/P1/U1/E1; |+U2; |/E2", "U1+U2 E1+E2", 2, "lacks its"),
         ("/P1/U1/E1; |+U2; |^<E2", "U1+U2 E1+E2", 2, "read as /E2"),
