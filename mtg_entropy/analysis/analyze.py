@@ -13,7 +13,7 @@ from mtg_entropy.errors import InputError, listing, whole_number
 from mtg_entropy.files.text import PathLike
 from mtg_entropy.fitting import diagnostics
 from mtg_entropy.fitting.bootstrap import bootstrap as run_bootstrap
-from mtg_entropy.fitting.fit import MAX_ITERATIONS, RESTARTS, TOLERANCE, fit
+from mtg_entropy.fitting.fit import MAX_ITERATIONS, RESTARTS, fit
 from mtg_entropy.fitting.relevance import variable_relevance
 from mtg_entropy.fitting.selection import checked_criterion, select, selection_of
 from mtg_entropy.fitting.setup import Families, check_families
@@ -48,7 +48,7 @@ def analyze(
     left_right: bool = False,
     restarts: int = RESTARTS,
     max_iterations: int = MAX_ITERATIONS,
-    tolerance: float = TOLERANCE,
+    tolerance: float | None = None,
     bootstrap: int = 0,
     relevance: bool = False,
     crosstab: Iterable[str] = (),

@@ -7,7 +7,7 @@ from typing import Any
 
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.files.shell import command_line
-from mtg_entropy.fitting.fit import MAX_ITERATIONS, RESTARTS, TOLERANCE
+from mtg_entropy.fitting.fit import MAX_ITERATIONS, RESTARTS
 from mtg_entropy.fitting.selection import Selection
 from mtg_entropy.forest.forest import Forest
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
@@ -22,7 +22,7 @@ _DEFAULTS = {
     "alternatives": 0,
     "restarts": RESTARTS,
     "max_iterations": MAX_ITERATIONS,
-    "tolerance": TOLERANCE,
+    "tolerance": None,
 }
 
 

@@ -93,7 +93,8 @@ def analyze(
         int | None, option("--max-iterations", "N", "Of one run of EM. Default: 5000.")
     ] = None,
     tolerance: Annotated[
-        float | None, option("--tolerance", "X", "The gain at which a run ends. Default: 1e-9.")
+        float | None,
+        option("--tolerance", "X", "The gain at which a run ends. Default: 1e-9 to 1e-3, by size."),
     ] = None,
     bootstrap: Annotated[
         int, option("--bootstrap", "N", "Intervals from N replicates, such as 200.")

@@ -22,7 +22,7 @@ from mtg_entropy.forest.forest import Forest
 from mtg_entropy.model import observations
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, check_forest, model_from
 
-RESTARTS, MAX_ITERATIONS, TOLERANCE = 20, 5000, 1e-9
+RESTARTS, MAX_ITERATIONS = 20, 5000
 
 
 def fit(
@@ -33,7 +33,7 @@ def fit(
     start: HiddenMarkovTree | None = None,
     restarts: int = RESTARTS,
     max_iterations: int = MAX_ITERATIONS,
-    tolerance: float = TOLERANCE,
+    tolerance: float | None = None,
     stationary: bool = False,
     edge_types: bool = False,
     left_right: bool = False,
@@ -54,7 +54,8 @@ def fit(
         start: Run EM from this model alone. Its zeros stay zero.
         restarts: Random starts in the search, for each number of states that it visits.
         max_iterations: The most E-steps in one run.
-        tolerance: A run ends when an iteration gains less than this in log-likelihood.
+        tolerance: A run ends when an iteration gains less than this in log-likelihood. By default
+            1e-9, rising from 1,000 vertices to 1e-3 at a million.
         stationary: Tie the initial law to the stationary law of the transitions.
         edge_types: One matrix for successors (`<`) and one for branches (`+`).
         left_right: No transition leads to a lower state.
@@ -64,7 +65,7 @@ def fit(
         scheduler: The address of a Dask scheduler, or a Dask `Client`, to run the search on.
     """
     check_forest(forest)
-    effort = checked_effort(restarts, max_iterations, tolerance, seed)
+    effort = checked_effort(forest, restarts, max_iterations, tolerance, seed)
     if isinstance(edge_types, str):
         raise InputError('fit takes True or False for edge_types. To compare "both", use select.')
     held = frozenset([fixed] if isinstance(fixed, str) else fixed)
@@ -118,7 +119,11 @@ def _fit_from(
     return fit_of(forest, problem, effort, run, was_searched=False)
 
 
-def checked_effort(restarts: int, max_iterations: int, tolerance: float, seed: int) -> Effort:
+def checked_effort(
+    forest: Forest, restarts: int, max_iterations: int, tolerance: float | None, seed: int
+) -> Effort:
+    if tolerance is None:  # on a large forest, the last digits take hours and mean nothing
+        tolerance = min(1e-9 * max(len(forest) / 1000, 1) ** 2, 1e-3)
     if not isinstance(tolerance, Real) or not (tolerance >= 0 or tolerance == -np.inf):
         raise InputError(f"tolerance must be a number, 0 or more, not {tolerance!r}.")
     return Effort(

@@ -1,4 +1,8 @@
-"""Tasks on the other cores of this machine, through joblib."""
+"""Tasks on the other cores of this machine.
+
+We use joblib's executor, loky, which needs no `if __name__ == "__main__"` in the user's script.
+`joblib.Parallel` on top of it polls for results, which the many short rounds of a search feel.
+"""
 
 from __future__ import annotations
 
@@ -7,13 +11,24 @@ import importlib
 import signal
 import threading
 import time
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from typing import Any, ClassVar
+from collections.abc import Iterator, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
+from typing import Any, NamedTuple
 
-import joblib
+from joblib.externals.loky import ProcessPoolExecutor
 
 from mtg_entropy.fitting.tasks import Task, Workers, run_batch
+
+_IDLE_SECONDS = 300
+
+
+class _Pool(NamedTuple):
+    executor: Any
+    loading: list[Any]  # futures, done once the processes have loaded the package
+
+
+_pools: dict[int, _Pool] = {}  # by size; kept from one fit to the next
 
 
 class Processes(Workers):
@@ -23,46 +38,49 @@ class Processes(Workers):
     the background, and take over when they are ready.
     """
 
-    _starting: ClassVar[dict[int, threading.Thread]] = {}  # joblib keeps them between calls
-
     def __init__(self, n_jobs: int, patience: float | None) -> None:
         self._n_jobs = n_jobs
         self._deadline = None if patience is None else time.monotonic() + patience
 
     def _count(self, n_tasks: int) -> int:
-        if n_tasks == 1 or (self._deadline is not None and time.monotonic() < self._deadline):
+        is_early = self._deadline is not None and time.monotonic() < self._deadline
+        if n_tasks == 1 or (is_early and self._n_jobs not in _pools):
             return 0
-        if self._n_jobs not in self._starting:
-            self._starting[self._n_jobs] = _start(self._n_jobs)
-        starting = self._starting[self._n_jobs]
-        starting.join(None if self._deadline is None else 0)
-        return 0 if starting.is_alive() else self._n_jobs
+        if self._n_jobs not in _pools:
+            _pools[self._n_jobs] = _start(self._n_jobs)
+        is_ready = all(future.done() for future in _pools[self._n_jobs].loading)
+        return self._n_jobs if is_ready or self._deadline is None else 0
 
     def _elsewhere(
         self, function: Any, shared: Any, batches: list[Sequence[Task]]
-    ) -> Iterable[list[Any]]:
-        # No memory maps: they are read-only, for which Numba would compile again.
-        pool = joblib.Parallel(self._n_jobs, return_as="generator", max_nbytes=None, batch_size=1)
-        return pool(joblib.delayed(run_batch)(function, shared, batch) for batch in batches)
+    ) -> Iterator[list[Any]]:
+        executor, futures = _pools[self._n_jobs].executor, []
+        try:
+            with _deaf_to_ctrl_c():  # those that left for want of work start again here
+                futures = [executor.submit(run_batch, function, shared, batch) for batch in batches]
+            yield from (future.result() for future in futures)
+        except BrokenExecutor:
+            futures = []
+            raise
+        finally:
+            if not (futures and all(future.done() for future in futures)):  # Ctrl-C, or a failure
+                _pools.pop(self._n_jobs).executor.shutdown(kill_workers=True)
 
 
-def _start(n_jobs: int) -> threading.Thread:
-    """A thread that lives until the processes have loaded the package."""
-    pool = joblib.Parallel(n_jobs, return_as="generator", max_nbytes=None)
-    # They inherit this, and leave it to us to stop them, which prints no traceback.
+def _start(n_jobs: int) -> _Pool:
     with _deaf_to_ctrl_c():
-        loading = pool(joblib.delayed(_load)() for _ in range(n_jobs))
+        executor = ProcessPoolExecutor(n_jobs, timeout=_IDLE_SECONDS)
+        return _Pool(executor, [executor.submit(_load) for _ in range(n_jobs)])
 
-    def wait() -> None:
-        with suppress(Exception):  # whatever is wrong will show when they are given work
-            list(loading)
 
-    (thread := threading.Thread(target=wait)).start()
-    return thread
+def _load() -> None:
+    importlib.import_module("mtg_entropy.fitting.fit")
+    gc.freeze()  # a worker collects its garbage every second: spare it the libraries
 
 
 @contextmanager
 def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Processes inherit this, and leave it to us to stop them, which prints no traceback."""
     handler = signal.getsignal(signal.SIGINT)
     if handler is None or threading.current_thread() is not threading.main_thread():
         yield
@@ -72,8 +90,3 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, handler)
-
-
-def _load() -> None:
-    importlib.import_module("mtg_entropy.fitting.fit")
-    gc.freeze()  # a worker collects its garbage every second: spare it the libraries

@@ -95,7 +95,8 @@ def _race(
             workers.map(advance, problem, tasks, title), key=lambda r: -r.log_likelihood
         ):
             by_size.setdefault(run.parameters.n_states, []).append(run)
-        runs = [run for n in sorted(by_size) for run in by_size[n][:kept]]
+        # The largest models first, so that the workers finish together.
+        runs = [run for n in sorted(by_size, reverse=True) for run in by_size[n][:kept]]
     return {n: by_size[n][0] for n in sorted(by_size)}
 
 

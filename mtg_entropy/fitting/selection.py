@@ -49,7 +49,7 @@ def select(
     families: Families | None = None,
     restarts: int = fitting.RESTARTS,
     max_iterations: int = fitting.MAX_ITERATIONS,
-    tolerance: float = fitting.TOLERANCE,
+    tolerance: float | None = None,
     stationary: bool = False,
     edge_types: bool | Literal["both"] = False,
     left_right: bool = False,
@@ -66,7 +66,7 @@ def select(
     if edge_types not in (False, True, "both"):
         raise unknown("choice for edge_types", edge_types, (False, True, "both"))
     sizes = _sizes(forest, n_states)
-    effort = fitting.checked_effort(restarts, max_iterations, tolerance, seed)
+    effort = fitting.checked_effort(forest, restarts, max_iterations, tolerance, seed)
     fits: list[Fit] = []
     with hire(n_jobs, scheduler) as workers:
         for by_type in (True, False) if edge_types == "both" else (bool(edge_types),):

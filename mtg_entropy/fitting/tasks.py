@@ -13,7 +13,7 @@ from mtg_entropy.fitting.progress import listening, report
 Result = TypeVar("Result")
 Task = tuple[Any, ...]
 
-_HANDS = 5
+_HANDS = 10
 
 
 class Workers:

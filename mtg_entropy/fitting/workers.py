@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import multiprocessing
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -31,4 +32,5 @@ def hire(n_jobs: int | None, scheduler: Any) -> Iterator[Workers]:
         from mtg_entropy.fitting.processes import Processes
 
         count = n_jobs if n_jobs and n_jobs > 0 else joblib.cpu_count()
-        yield Workers() if count == 1 else Processes(count, None if n_jobs else _PATIENCE)
+        is_alone = count == 1 or multiprocessing.current_process().daemon  # which may start none
+        yield Workers() if is_alone else Processes(count, None if n_jobs else _PATIENCE)
