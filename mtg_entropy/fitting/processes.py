@@ -12,8 +12,8 @@ import signal
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
+from concurrent.futures import FIRST_COMPLETED, wait
+from contextlib import contextmanager, nullcontext
 from typing import Any, NamedTuple
 
 from joblib.externals.loky import ProcessPoolExecutor
@@ -54,16 +54,25 @@ class Processes(Workers):
     def _elsewhere(
         self, function: Any, shared: Any, batches: list[Sequence[Task]]
     ) -> Iterator[list[Any]]:
-        executor, futures = _pools[self._n_jobs].executor, []
+        (executor, loading), futures, given = _pools[self._n_jobs], list[Any](), 0
         try:
-            with _deaf_to_ctrl_c():  # those that left for want of work start again here
-                futures = [executor.submit(run_batch, function, shared, batch) for batch in batches]
-            yield from (future.result() for future in futures)
-        except BrokenExecutor:
-            futures = []
-            raise
+            wait(loading)
+            while given < len(batches):
+                # loky prints a traceback if it is stopped with more than its queue holds.
+                busy = [future for future in futures[given:] if not future.done()]
+                if len(futures) < len(batches) and len(busy) < 2 * self._n_jobs:
+                    # Processes that left for want of work start again at the first batch.
+                    with nullcontext() if futures else _deaf_to_ctrl_c():
+                        futures.append(
+                            executor.submit(run_batch, function, shared, batches[len(futures)])
+                        )
+                elif futures[given].done():
+                    yield futures[given].result()
+                    given += 1
+                else:
+                    wait(busy, return_when=FIRST_COMPLETED)
         finally:
-            if not (futures and all(future.done() for future in futures)):  # Ctrl-C, or a failure
+            if given < len(batches):  # Ctrl-C, or a failure
                 _pools.pop(self._n_jobs).executor.shutdown(kill_workers=True)
 
 
