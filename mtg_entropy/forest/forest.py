@@ -13,7 +13,7 @@ import pandas as pd
 from mtg_entropy.errors import InputError, counted, listing, unknown
 from mtg_entropy.forest.from_mtg import Choices, forest_from_graphs
 from mtg_entropy.forest.from_table import forest_from_table
-from mtg_entropy.forest.order import roots_of
+from mtg_entropy.forest.order import n_children, roots_of
 from mtg_entropy.forest.recipe import Definition, Recipe, Variables
 from mtg_entropy.forest.source import Source, place
 from mtg_entropy.forest.table import as_table
@@ -143,7 +143,7 @@ class Forest:
 
     @property
     def _is_sequences(self) -> bool:
-        return bool(np.bincount(self._parent + 1)[1:].max(initial=0) <= 1)
+        return bool(n_children(self._parent).max(initial=0) <= 1)
 
     @property
     def _name(self) -> str:

@@ -5,6 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 
+def n_children(parent: np.ndarray) -> np.ndarray:
+    return np.bincount(parent + 1, minlength=len(parent) + 1)[1:]
+
+
 def roots_of(parent: np.ndarray) -> np.ndarray:
     """The root above each vertex, by pointer doubling. On a cycle, a vertex that has a parent."""
     top = np.where(parent < 0, np.arange(len(parent)), parent)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from mtg_entropy.errors import InputError, expect, unknown, warn, whole_number
 from mtg_entropy.forest.forest import Forest
-from mtg_entropy.forest.order import path_sums
+from mtg_entropy.forest.order import n_children, path_sums
 from mtg_entropy.forest.source import Source, source_of
 from mtg_entropy.inference.children_entropy import children_entropy
 from mtg_entropy.inference.children_estimate import estimate_children_entropy
@@ -118,7 +118,7 @@ class Profiles:
         )
         table["path_length"] = path_sums(parent, np.ones_like(parent))
         table["path_entropy_per_vertex"] = table["path_entropy"] / table["path_length"]
-        is_tip = np.bincount(parent + 1, minlength=len(parent) + 1)[1:] == 0
+        is_tip = n_children(parent) == 0
         return table[is_tip].sort_values("conditional_entropy", ascending=False, kind="stable")
 
     def zones(self, min_information: float = 0.05) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
@@ -42,14 +42,12 @@ class MTG:
         properties: dict[str, dict[int, Any]],
         header: Header,
         path: Path | None = None,
-        doubts: Sequence[str] = (),
     ) -> None:
         self._topology = topology
         self._properties = properties
         self._header = header
         self._name = str(path) if path else "the graph"
         self._path = path and path.resolve()
-        self._doubts = tuple(doubts)
 
     def __repr__(self) -> str:
         counts = "/".join(f"{self.nb_vertices(s):,}" for s in range(1, self.max_scale() + 1))

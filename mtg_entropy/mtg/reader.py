@@ -91,7 +91,7 @@ def mtg_from_sheet(sheet: Sheet) -> MTG:
                 "in FORM-B an entity cannot rest on two others.\nWrite + for one of them.",
             ) from None
     doubts.tell()
-    return MTG(walk.topology, properties, header, sheet.path, doubts.messages())
+    return MTG(walk.topology, properties, header, sheet.path)
 
 
 def _named_columns(heading: Row, header: Header, doubts: Doubts) -> dict[int, ValueColumn]:

@@ -10,7 +10,14 @@ import numpy as np
 
 from mtg_entropy.errors import InputError
 from mtg_entropy.forest.dates import observations
-from mtg_entropy.forest.order import parents_first, path_sums, roots_of, subtree_sums, take_rows
+from mtg_entropy.forest.order import (
+    n_children,
+    parents_first,
+    path_sums,
+    roots_of,
+    subtree_sums,
+    take_rows,
+)
 from mtg_entropy.forest.values import as_column, as_numbers
 from mtg_entropy.mtg.skeleton import BRANCH, Skeleton
 
@@ -28,7 +35,7 @@ class Frame:
     @cached_property
     def n_tips(self) -> np.ndarray:
         """How many tips each element feeds, as the pipe model counts."""
-        is_tip = np.bincount(self.parent + 1, minlength=len(self.parent) + 1)[1:] == 0
+        is_tip = n_children(self.parent) == 0
         return subtree_sums(self.parent, is_tip)
 
     @cached_property
@@ -59,7 +66,7 @@ class Frame:
 
 def frame_of(skeleton: Skeleton) -> Frame:
     n = len(skeleton.ids)
-    is_element = np.bincount(skeleton.complex + 1, minlength=n + 1)[1:] == 0
+    is_element = n_children(skeleton.complex) == 0
     elements = np.flatnonzero(is_element & (skeleton.scale > 0))
     if not len(elements):
         raise InputError(f"{skeleton.name} has no vertex to draw.")
