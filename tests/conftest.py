@@ -31,6 +31,21 @@ def absent(reason):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
+def python(script, cwd=None, **environment):
+    """A script in a fresh Python. The limit is only there to turn a hang into a failure."""
+    environment = {"PYTHONPATH": ROOT} | environment
+    done = subprocess.run(
+        [sys.executable, "-c", script],
+        cwd=cwd,
+        env=os.environ | {name: str(value) for name, value in environment.items()},
+        capture_output=True,
+        text=True,
+        timeout=240,
+    )
+    assert done.returncode == 0, done.stderr
+    return done
+
+
 @pytest.fixture(scope="session")
 def shared():
     if not SHARED.is_dir():

@@ -14,9 +14,9 @@ from mtg_entropy.files.text import PathLike
 from mtg_entropy.fitting import diagnostics
 from mtg_entropy.fitting.bootstrap import bootstrap as run_bootstrap
 from mtg_entropy.fitting.fit import MAX_ITERATIONS, RESTARTS, fit
+from mtg_entropy.fitting.posing import Families, check_families
 from mtg_entropy.fitting.relevance import variable_relevance
 from mtg_entropy.fitting.selection import checked_criterion, select, selection_of
-from mtg_entropy.fitting.setup import Families, check_families
 from mtg_entropy.forest.from_mtg import Choices
 from mtg_entropy.forest.lookup import look_up
 from mtg_entropy.forest.recipe import Definition, Variables

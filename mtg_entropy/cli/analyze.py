@@ -113,7 +113,7 @@ def analyze(
     ] = False,
     seed: Seed = 0,
     jobs: Annotated[
-        int | None, option("--jobs", "N", "Processes. Default: all cores. Results are the same.")
+        int | None, option("--jobs", "N", "Threads. Default: all cores. Results are the same.")
     ] = None,
     scheduler: Annotated[
         str | None, option("--scheduler", "ADDRESS", "Run the fits on this Dask cluster.")

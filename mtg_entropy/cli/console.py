@@ -45,7 +45,7 @@ def progress_bar(title: str) -> Iterator[None]:
     from rich import progress
     from rich.console import Console
 
-    from mtg_entropy.fitting.progress import listening
+    from mtg_entropy.workers.progress import listening
 
     screen = Console(stderr=True)
     columns = (

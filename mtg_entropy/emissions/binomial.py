@@ -2,22 +2,51 @@
 
 from __future__ import annotations
 
-from typing import Self
+from math import log, log1p
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import bdtr, gammaln, xlog1py, xlogy
+from scipy.special import bdtr, gammaln
 
+from mtg_entropy.compiling.kernel import kernel
+from mtg_entropy.compiling.lanes import lane
 from mtg_entropy.emissions.checks import integer, per_state
+from mtg_entropy.emissions.compiled import (
+    EMPTY,
+    Block,
+    Kernels,
+    weighted_sums,
+)
 from mtg_entropy.emissions.counts import Counts, default_shift
-from mtg_entropy.emissions.emission import weighted_mean
 from mtg_entropy.emissions.sample import Sample
+
+
+@kernel
+def _log_density(block: Block, table: np.ndarray) -> None:
+    values, trials, n_states, estimate = block
+    for j in range(n_states):
+        log_p, log_q = log(estimate[0, j]), log1p(-estimate[0, j])
+        for i in range(len(table)):
+            k, log_ways = values[i, 0], values[i, 1]
+            failures = (trials - k) * log_q if k < trials else 0.0
+            table[i, j] = log_ways + (k * log_p if k else 0.0) + failures
+
+
+@kernel
+def _maximise(block: Block, weights: np.ndarray) -> None:
+    values, trials, n_states, estimate = block
+    total, first, _ = weighted_sums(values, weights)
+    for j in range(n_states):
+        if lane(total, j) > EMPTY:
+            estimate[0, j] = min(lane(first / total, j) / trials, 1.0)
 
 
 class Binomial(Counts):
     """Counts from `shift` to `shift + trials`."""
 
     family = "binomial"
+    _kernels = Kernels(_log_density, _maximise)
     _settings = ("shift", "trials")
     trials: int
     probability: np.ndarray
@@ -43,14 +72,10 @@ class Binomial(Counts):
     def _support(self) -> str:
         return f"{super()._support()} to {self.shift + self.trials}"
 
-    def _log_density(self, sample: Sample) -> np.ndarray:
-        (k, log_factorial), p = sample.shifted(self.shift), self.probability[:, None]
+    def _prepared(self, sample: Sample) -> tuple[Any, Any, float]:
+        k, log_factorial = sample.shifted(self.shift)
         log_ways = gammaln(self.trials + 1) - log_factorial - gammaln(self.trials - k + 1)
-        return log_ways + xlogy(k, p) + xlog1py(self.trials - k, -p)
-
-    def _reestimate(self, sample: Sample, weights: np.ndarray) -> Self:
-        shares = (sample.values - self.shift) / self.trials
-        return self._with(probability=weighted_mean(weights, shares, self.probability).clip(max=1))
+        return k, log_ways, self.trials
 
     def _cumulative(self, values: np.ndarray) -> np.ndarray:
         k = np.minimum(values - self.shift, self.trials)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 from typing import Any, Self
 
 import numpy as np
@@ -78,6 +79,14 @@ class ByState(Emission):
             for j, law in enumerate(self.states)
             for name, value in law._estimates().items()
         }
+
+    def _packed(self) -> np.ndarray:
+        columns = [law._packed()[:, 0] if law._arrays() else () for law in self.states]
+        return np.array(list(zip_longest(*columns, fillvalue=0.0))).reshape(-1, self.n_states)
+
+    def _unpacked(self, packed: np.ndarray) -> Self:
+        columns = packed.T[:, :, None]
+        return self._with(states=tuple(law._unpacked(x) for law, x in zip(self.states, columns)))
 
     def _take(self, states: Sequence[int] | np.ndarray) -> Self:
         return self._with(states=tuple(self.states[state] for state in states))

@@ -3,24 +3,59 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from math import isfinite
+from math import isfinite, log
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mtg_entropy.compiling import elementary
+from mtg_entropy.compiling.kernel import kernel
+from mtg_entropy.compiling.lanes import EIGHT, load, store
 from mtg_entropy.emissions.checks import laws
-from mtg_entropy.emissions.emission import Emission
-from mtg_entropy.emissions.proportions import draw, free_entries, proportions
+from mtg_entropy.emissions.compiled import (
+    EMPTY,
+    Block,
+    Compiled,
+    Kernels,
+)
+from mtg_entropy.emissions.proportions import SMALLEST, draw, free_entries
 from mtg_entropy.emissions.sample import Sample
 from mtg_entropy.errors import InputError, listing
 from mtg_entropy.forest.values import as_column, is_numeric, plain
 
 
-class Categorical(Emission):
+@kernel
+def _log_density(block: Block, table: np.ndarray) -> None:
+    for i in range(len(table)):
+        category = int(block.values[i, 0])
+        store(table, i, elementary.log(load(block.estimate, category, EIGHT)))
+        for j in range(block.n_states):
+            if not block.estimate[category, j] > 1e-300:
+                table[i, j] = log(block.estimate[category, j])
+
+
+@kernel
+def _maximise(block: Block, weights: np.ndarray) -> None:
+    """Zeros stay. A category that the sample lacks has a count of 0."""
+    values, _, n_states, estimate = block
+    for j in range(n_states):
+        total = 0.0
+        for i in range(len(values)):
+            total += weights[i, j] if estimate[int(values[i, 0]), j] > 0 else 0.0
+        if total > EMPTY:
+            for k in range(len(estimate)):
+                estimate[k, j] = SMALLEST if estimate[k, j] > 0 else 0.0
+            for i in range(len(values)):
+                if estimate[int(values[i, 0]), j] > 0:
+                    estimate[int(values[i, 0]), j] += weights[i, j] / total
+
+
+class Categorical(Compiled):
     """Text, flags, or a few numbers. `probabilities` has a row a state and a column a category."""
 
     family = "categorical"
+    _kernels = Kernels(_log_density, _maximise)
     _is_numeric = False
     _is_discrete = True
     categories: tuple[Any, ...]
@@ -55,13 +90,8 @@ class Categorical(Emission):
     def _support(self) -> str:
         return f"the categories {listing(self.categories, 12)}"
 
-    def _log_density(self, sample: Sample) -> np.ndarray:
-        return np.log(self.probabilities.take(sample.positions(self.categories), axis=1))
-
-    def _reestimate(self, sample: Sample, weights: np.ndarray) -> Self:
-        counts = np.zeros(self.probabilities.shape)
-        counts.T[sample.positions(self.categories)] = weights.T
-        return self._with(probabilities=proportions(counts, self.probabilities))
+    def _prepared(self, sample: Sample) -> tuple[Any, Any, float]:
+        return sample.positions(self.categories), 0, 0
 
     def _cumulative(self, values: np.ndarray) -> np.ndarray:
         """For categories that are numbers."""

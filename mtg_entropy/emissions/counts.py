@@ -6,11 +6,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from mtg_entropy.emissions.emission import Emission
+from mtg_entropy.emissions.compiled import Compiled
 from mtg_entropy.emissions.sample import Sample
 
 
-class Counts(Emission):
+class Counts(Compiled):
     shift: int
     _is_discrete = True
     _settings: ClassVar[tuple[str, ...]] = ("shift",)

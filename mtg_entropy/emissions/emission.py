@@ -85,6 +85,18 @@ class Emission(ABC):
     def _arrays(self) -> dict[str, np.ndarray]:
         return {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
 
+    def _packed(self) -> np.ndarray:
+        """(P, J) All the parameters, a column a state."""
+        return np.vstack([array.T for array in self._arrays().values()])
+
+    def _unpacked(self, packed: np.ndarray) -> Self:
+        """The same kind of law with those parameters, for any number of states."""
+        changes, row = {}, 0
+        for name, array in self._arrays().items():
+            rows = packed[row] if array.ndim == 1 else packed[row : row + array.shape[1]].T
+            changes[name], row = rows.copy(), row + array[0].size
+        return self._with(**changes)
+
     def _take(self, states: Sequence[int] | np.ndarray) -> Self:
         return self._with(**{name: array[list(states)] for name, array in self._arrays().items()})
 

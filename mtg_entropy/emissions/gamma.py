@@ -2,23 +2,85 @@
 
 from __future__ import annotations
 
-from typing import Self
+from math import exp, lgamma, log, sqrt
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import digamma, gammainc, gammaln, zeta
+from scipy.special import gammainc
 
+from mtg_entropy.compiling.kernel import inline, kernel
+from mtg_entropy.compiling.lanes import EIGHT, lane, load, store
 from mtg_entropy.emissions.checks import per_state
-from mtg_entropy.emissions.emission import Emission, weighted_mean
+from mtg_entropy.emissions.compiled import (
+    EMPTY,
+    Block,
+    Compiled,
+    Kernels,
+    weighted_sums,
+)
 from mtg_entropy.emissions.sample import Sample
+from mtg_entropy.emissions.special import digamma_gap
 
 _MOST_SHAPE = 1e6  # beyond it the density loses its digits
 
 
-class Gamma(Emission):
+@kernel
+def _log_density(block: Block, table: np.ndarray) -> None:
+    values, _, n_states, estimate = block
+    if len(table):
+        for j in range(n_states):
+            table[0, j] = lgamma(estimate[0, j]) + estimate[0, j] * log(estimate[1, j])
+        constant = load(table, 0, EIGHT)
+        power, rate = load(estimate, 0, EIGHT) - 1, 1 / load(estimate, 1, EIGHT)
+        for i in range(len(table)):
+            store(table, i, power * values[i, 1] - rate * values[i, 0] - constant)
+
+
+@kernel
+def _maximise(block: Block, weights: np.ndarray) -> None:
+    values, least_sd, n_states, estimate = block
+    total, first, second = weighted_sums(values, weights)
+    for j in range(n_states):
+        if lane(total, j) > EMPTY:
+            mean, mean_log = lane(first / total, j), lane(second / total, j)
+            estimate[0, j], estimate[1, j] = best_gamma(
+                mean, mean_log, least_sd, estimate[0, j], estimate[1, j]
+            )
+
+
+@inline
+def best_gamma(
+    mean: float, mean_log: float, least_sd: float, old_shape: float, old_scale: float
+) -> tuple[float, float]:
+    """The shape and scale of highest likelihood whose spread is `least_sd`, or the old, or more."""
+    gap = max(log(mean) - mean_log, 1e-7)
+    # Newton's method for log shape − ψ(shape) = gap, on 1 / shape, where it is nearly linear.
+    shape = (3 - gap + sqrt((gap - 3) * (gap - 3) + 24 * gap)) / (12 * gap)
+    for _ in range(3):
+        reached, slope = digamma_gap(shape)
+        shape /= 1 - (reached - gap) / slope
+    shape = min(shape, max(old_shape, _MOST_SHAPE))
+    sd = min(least_sd, sqrt(old_shape) * old_scale)
+    if mean / sqrt(shape) >= sd:
+        return shape, mean / shape
+    # The best shape among the laws of that spread, by Newton's method on its logarithm.
+    shape = (mean / sd) * (mean / sd) + 1
+    for _ in range(12):
+        pull, (reached, slope) = mean / (2 * sd * sqrt(shape)), digamma_gap(shape)
+        rise = mean_log - log(sd) - pull + (1 - log(shape)) / 2 + reached
+        step = -rise / min((pull - 1) / 2 - slope, -0.05)
+        shape *= exp(min(max(step, -1.0), 1.0))
+        if abs(step) < 1e-9:
+            break
+    return shape, sd / sqrt(shape)
+
+
+class Gamma(Compiled):
     """Positive measures, such as lengths. The mean is shape × scale."""
 
     family = "gamma"
+    _kernels = Kernels(_log_density, _maximise)
     shape: np.ndarray
     scale: np.ndarray
 
@@ -41,42 +103,11 @@ class Gamma(Emission):
     def _support(self) -> str:
         return "numbers above 0"
 
-    def _log_density(self, sample: Sample) -> np.ndarray:
-        shape, scale = self.shape[:, None], self.scale[:, None]
-        found = (shape - 1) * sample.logs
-        found -= sample.values * (1 / scale)
-        return np.subtract(found, gammaln(shape) + shape * np.log(scale), out=found)
-
-    def _reestimate(self, sample: Sample, weights: np.ndarray) -> Self:
-        mean = weighted_mean(weights, sample.values, self.means())
-        mean_log = weighted_mean(weights, sample.logs, digamma(self.shape) + np.log(self.scale))
-        gap = np.maximum(np.log(mean) - mean_log, 1e-7)
-        # Newton's method for log shape − ψ(shape) = gap, on 1 / shape, where it is nearly linear.
-        shape = (3 - gap + np.sqrt((gap - 3) ** 2 + 24 * gap)) / (12 * gap)
-        for _ in range(3):
-            error = np.log(shape) - digamma(shape) - gap
-            shape = 1 / (1 / shape + error / (shape - shape**2 * zeta(2, shape)))
-        shape = np.minimum(shape, np.maximum(self.shape, _MOST_SHAPE))
-        scale = mean / shape
-        least = np.minimum(sample.least_sd, np.sqrt(self.shape) * self.scale)
-        if (narrow := np.sqrt(shape) * scale < least).any():
-            shape[narrow] = _shape_at_sd(mean[narrow], mean_log[narrow], least[narrow])
-            scale[narrow] = (least / np.sqrt(shape))[narrow]
-        return self._with(shape=shape, scale=scale)
+    def _prepared(self, sample: Sample) -> tuple[Any, Any, float]:
+        return sample.values, sample.logs, sample.least_sd
 
     def _cumulative(self, values: np.ndarray) -> np.ndarray:
         return gammainc(self.shape[:, None], np.maximum(values, 0) / self.scale[:, None])
 
     def _draw(self, states: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         return np.maximum(rng.gamma(self.shape[states], self.scale[states]), 1e-300)
-
-
-def _shape_at_sd(mean: np.ndarray, mean_log: np.ndarray, sd: np.ndarray) -> np.ndarray:
-    """The best shape among the laws of a given spread, by Newton's method on its logarithm."""
-    shape = (mean / sd) ** 2 + 1
-    for _ in range(12):
-        pull = mean / (2 * sd * np.sqrt(shape))
-        slope = mean_log - np.log(sd) - pull + (1 + np.log(shape)) / 2 - digamma(shape)
-        curvature = np.minimum((pull + 1) / 2 - shape * zeta(2, shape), -0.05)
-        shape *= np.exp(np.clip(-slope / curvature, -1, 1))
-    return shape

@@ -2,21 +2,58 @@
 
 from __future__ import annotations
 
-from typing import Self
+from math import pi, sqrt
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
+from mtg_entropy.compiling import elementary
+from mtg_entropy.compiling.kernel import kernel
+from mtg_entropy.compiling.lanes import EIGHT, lane, load, store
 from mtg_entropy.emissions.checks import per_state
-from mtg_entropy.emissions.emission import Emission, weighted_mean
+from mtg_entropy.emissions.compiled import (
+    EMPTY,
+    Block,
+    Compiled,
+    Kernels,
+    weighted_squares,
+    weighted_sums,
+)
 from mtg_entropy.emissions.sample import Sample
 
 
-class Gaussian(Emission):
+@kernel
+def normal_log_density(block: Block, table: np.ndarray) -> None:
+    """Of the first column of the values, plus the second."""
+    mean, sd = load(block.estimate, 0, EIGHT), load(block.estimate, 1, EIGHT)
+    peak, slope = 0.0 - elementary.log(sd * sqrt(2 * pi)), sqrt(0.5) / sd
+    for i in range(len(table)):
+        z = (block.values[i, 0] - mean) * slope
+        store(table, i, peak - z * z + block.values[i, 1])
+
+
+@kernel
+def _maximise(block: Block, weights: np.ndarray) -> None:
+    """A state with one value would get a spread of 0 and an infinite likelihood: hence a floor.
+
+    The floor never lifts the spread above the old one, so the likelihood cannot fall.
+    """
+    values, least_sd, n_states, estimate = block
+    total, first, _ = weighted_sums(values, weights)
+    variance = weighted_squares(values, weights, first / total) / total
+    for j in range(n_states):
+        if lane(total, j) > EMPTY:
+            estimate[0, j] = lane(first / total, j)
+            estimate[1, j] = max(sqrt(lane(variance, j)), min(least_sd, estimate[1, j]))
+
+
+class Gaussian(Compiled):
     """Measures that are symmetric round their mean."""
 
     family = "gaussian"
+    _kernels = Kernels(normal_log_density, _maximise)
     mean: np.ndarray
     sd: np.ndarray
 
@@ -30,35 +67,11 @@ class Gaussian(Emission):
     def _blank(cls, sample: Sample, **settings: int) -> Self:
         return cls([0], [1e150])
 
-    def _log_density(self, sample: Sample) -> np.ndarray:
-        return normal_log_density(sample.values, self.mean, self.sd)
-
-    def _reestimate(self, sample: Sample, weights: np.ndarray) -> Self:
-        mean = weighted_mean(weights, sample.values, self.mean)
-        sd = normal_sd(sample.values, weights, mean, self.sd, sample.least_sd)
-        return self._with(mean=mean, sd=sd)
+    def _prepared(self, sample: Sample) -> tuple[Any, Any, float]:
+        return sample.values, 0, sample.least_sd
 
     def _cumulative(self, values: np.ndarray) -> np.ndarray:
         return ndtr((values - self.mean[:, None]) / self.sd[:, None])
 
     def _draw(self, states: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         return rng.normal(self.mean[states], self.sd[states])
-
-
-def normal_log_density(values: np.ndarray, mean: np.ndarray, sd: np.ndarray) -> np.ndarray:
-    found = values - mean[:, None]  # then in place: this array is as large as the data
-    found *= np.sqrt(0.5) / sd[:, None]
-    found *= found
-    return np.subtract(-np.log(sd[:, None] * np.sqrt(2 * np.pi)), found, out=found)
-
-
-def normal_sd(
-    values: np.ndarray, weights: np.ndarray, mean: np.ndarray, old: np.ndarray, least: float
-) -> np.ndarray:
-    """A state with one value would get a spread of 0 and an infinite likelihood: hence `least`.
-
-    The floor never lifts the spread above the old one, so the likelihood cannot fall.
-    """
-    squares = values - mean[:, None]
-    squares *= squares
-    return np.maximum(np.sqrt(weighted_mean(weights, squares, old**2)), np.minimum(least, old))

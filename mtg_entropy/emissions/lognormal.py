@@ -2,22 +2,58 @@
 
 from __future__ import annotations
 
-from typing import Self
+from math import exp, log1p, sqrt
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
+from mtg_entropy.compiling.kernel import inline, kernel
+from mtg_entropy.compiling.lanes import lane
 from mtg_entropy.emissions.checks import per_state
-from mtg_entropy.emissions.emission import Emission, weighted_mean
-from mtg_entropy.emissions.gaussian import normal_log_density, normal_sd
+from mtg_entropy.emissions.compiled import (
+    EMPTY,
+    Block,
+    Compiled,
+    Kernels,
+    weighted_squares,
+    weighted_sums,
+)
+from mtg_entropy.emissions.gaussian import normal_log_density
 from mtg_entropy.emissions.sample import Sample
 
 
-class LogNormal(Emission):
+@kernel
+def _maximise(block: Block, weights: np.ndarray) -> None:
+    logs, least_sd, n_states, estimate = block
+    total, first, _ = weighted_sums(logs, weights)
+    variance = weighted_squares(logs, weights, first / total) / total
+    for j in range(n_states):
+        if lane(total, j) > EMPTY:
+            mean, old_mean, old_sd = lane(first / total, j), estimate[0, j], estimate[1, j]
+            sd = max(sqrt(lane(variance, j)), min(1e-6, old_sd))
+            # The floor is on the spread of the values themselves, log_sd × exp(log_mean).
+            least = min(least_sd, old_sd * exp(old_mean)) / exp(mean)
+            rise = _rise_along_floor(sd, least) if sd < least else 0.0
+            estimate[0, j], estimate[1, j] = mean + rise, max(sd, least) * exp(-rise)
+
+
+@inline
+def _rise_along_floor(sd: float, least: float) -> float:
+    """On the floor, the best log_mean is higher by d, where d + d² + sd² = least² e^−2d."""
+    d = log1p(least * least) / 2
+    for _ in range(12):
+        floor = least * least * exp(-2 * d)
+        d -= (d + d * d + sd * sd - floor) / (1 + 2 * d + 2 * floor)
+    return d
+
+
+class LogNormal(Compiled):
     """Positive measures with a long right tail."""
 
     family = "lognormal"
+    _kernels = Kernels(normal_log_density, _maximise)
     log_mean: np.ndarray
     log_sd: np.ndarray
 
@@ -40,19 +76,8 @@ class LogNormal(Emission):
     def _support(self) -> str:
         return "numbers above 0"
 
-    def _log_density(self, sample: Sample) -> np.ndarray:
-        found = normal_log_density(sample.logs, self.log_mean, self.log_sd)
-        return np.subtract(found, sample.logs, out=found)
-
-    def _reestimate(self, sample: Sample, weights: np.ndarray) -> Self:
-        mean = weighted_mean(weights, sample.logs, self.log_mean)
-        sd = normal_sd(sample.logs, weights, mean, self.log_sd, 1e-6)
-        # The floor is on the spread of the values themselves, log_sd × exp(log_mean).
-        least = np.minimum(sample.least_sd, self.log_sd * np.exp(self.log_mean)) / np.exp(mean)
-        if (narrow := sd < least).any():
-            rise = _rise_along_floor(sd[narrow], least[narrow])
-            mean[narrow], sd[narrow] = mean[narrow] + rise, least[narrow] * np.exp(-rise)
-        return self._with(log_mean=mean, log_sd=sd)
+    def _prepared(self, sample: Sample) -> tuple[Any, Any, float]:
+        return sample.logs, -sample.logs, sample.least_sd
 
     def _cumulative(self, values: np.ndarray) -> np.ndarray:
         logs = np.log(np.maximum(values, 1e-300))
@@ -60,12 +85,3 @@ class LogNormal(Emission):
 
     def _draw(self, states: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         return rng.lognormal(self.log_mean[states], self.log_sd[states])
-
-
-def _rise_along_floor(sd: np.ndarray, least: np.ndarray) -> np.ndarray:
-    """On the floor, the best log_mean is higher by d, where d + d² + sd² = least² e^−2d."""
-    d = np.log1p(least**2) / 2
-    for _ in range(12):
-        floor = least**2 * np.exp(-2 * d)
-        d -= (d + d**2 + sd**2 - floor) / (1 + 2 * d + 2 * floor)
-    return d

@@ -2,22 +2,49 @@
 
 from __future__ import annotations
 
-from typing import Self
+from math import log
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import pdtr, xlogy
+from scipy.special import pdtr
 
+from mtg_entropy.compiling.kernel import kernel
+from mtg_entropy.compiling.lanes import lane
 from mtg_entropy.emissions.checks import integer, per_state
+from mtg_entropy.emissions.compiled import (
+    EMPTY,
+    Block,
+    Kernels,
+    weighted_sums,
+)
 from mtg_entropy.emissions.counts import Counts, default_shift
-from mtg_entropy.emissions.emission import weighted_mean
 from mtg_entropy.emissions.sample import Sample
+
+
+@kernel
+def _log_density(block: Block, table: np.ndarray) -> None:
+    for j in range(block.n_states):
+        rate = block.estimate[0, j]
+        log_rate = log(rate)
+        for i in range(len(table)):
+            k, log_factorial = block.values[i, 0], block.values[i, 1]
+            table[i, j] = (k * log_rate if k else 0.0) - rate - log_factorial
+
+
+@kernel
+def _maximise(block: Block, weights: np.ndarray) -> None:
+    total, first, _ = weighted_sums(block.values, weights)
+    for j in range(block.n_states):
+        if lane(total, j) > EMPTY:
+            block.estimate[0, j] = lane(first / total, j)
 
 
 class Poisson(Counts):
     """Counts whose variance equals their mean. `rate` is the mean of value − shift."""
 
     family = "poisson"
+    _kernels = Kernels(_log_density, _maximise)
     rate: np.ndarray
 
     def __init__(self, rate: ArrayLike, shift: int = 0) -> None:
@@ -30,12 +57,8 @@ class Poisson(Counts):
     def _blank(cls, sample: Sample, **settings: int) -> Self:
         return cls([1], settings.get("shift", default_shift(sample)))
 
-    def _log_density(self, sample: Sample) -> np.ndarray:
-        k, log_factorial = sample.shifted(self.shift)
-        return xlogy(k, self.rate[:, None]) - self.rate[:, None] - log_factorial
-
-    def _reestimate(self, sample: Sample, weights: np.ndarray) -> Self:
-        return self._with(rate=weighted_mean(weights, sample.shifted(self.shift)[0], self.rate))
+    def _prepared(self, sample: Sample) -> tuple[Any, Any, float]:
+        return *sample.shifted(self.shift), 0
 
     def _cumulative(self, values: np.ndarray) -> np.ndarray:
         return np.nan_to_num(pdtr(values - self.shift, self.rate[:, None]))

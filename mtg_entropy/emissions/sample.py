@@ -42,9 +42,9 @@ class Sample:
         The step is read from the small gaps between values, so that no outlier sways it.
         """
         if len(self) > 1:
-            step = np.quantile(np.diff(self.values), 0.1, method="lower")
+            step = np.sort(self.values[1:] - self.values[:-1])[(len(self) - 2) // 10]
         else:
-            step = abs(self.values[0]) / 100 or 1.0
+            step = np.abs(self.values).sum() / 100 or 1.0
         return max(float(step) / np.sqrt(12), 1e-100)
 
     def shifted(self, shift: int) -> tuple[np.ndarray, np.ndarray]:

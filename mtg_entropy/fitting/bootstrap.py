@@ -11,15 +11,15 @@ from scipy.optimize import linear_sum_assignment
 
 from mtg_entropy.errors import InputError, warn, whole_number
 from mtg_entropy.fitting.problem import Parameters, Problem
-from mtg_entropy.fitting.refit import Original, posterior_of
+from mtg_entropy.fitting.refit import Original
 from mtg_entropy.fitting.result import Fit
-from mtg_entropy.fitting.workers import hire
 from mtg_entropy.forest.values import as_column
 from mtg_entropy.inference.conditional_entropy import downward
 from mtg_entropy.inference.draws import draw_posterior
 from mtg_entropy.inference.marginal_entropy import marginal_entropy
 from mtg_entropy.inference.posterior import Impossible, Posterior, upward
 from mtg_entropy.inference.viterbi import viterbi
+from mtg_entropy.workers.hire import hire
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -147,7 +147,7 @@ def _prior(problem: Problem, transition: np.ndarray) -> Posterior:
 def _outcome(
     problem: Problem, parameters: Parameters, converged: bool
 ) -> tuple[_Outcome, np.ndarray]:
-    posterior, log_density = posterior_of(problem, parameters)
+    posterior, log_density = problem.posterior(parameters)
     probability, conditional, _ = downward(posterior)
     states = viterbi(problem.parent, problem.edge, posterior.log_transition, log_density).state
     arrays = [[conditional.sum()], parameters.transition[0, 0], parameters.transition[1:].ravel()]

@@ -2,70 +2,152 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from math import inf, isnan, nan
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mtg_entropy.fitting.problem import Parameters
-from mtg_entropy.fitting.steps import Steps
+from mtg_entropy.compiling import elementary
+from mtg_entropy.compiling.kernel import inline, kernel
+from mtg_entropy.compiling.lanes import EIGHT, full, load, store, total
+from mtg_entropy.fitting.iteration import Plan, Work, expect, maximise
+from mtg_entropy.fitting.steps import Counts, Steps
+from mtg_entropy.workers.progress import checkpoint
 
 _PLAIN_ITERATIONS = 10  # EM is fast at first, and a leap from there lands anywhere
+_MEASURED_ROWS = 2000  # the length of a leap is judged on about so many
+
+_STATE = np.dtype(
+    [
+        ("max_iterations", np.intp),
+        ("tolerance", float),
+        ("iterations", np.intp),  # -1 until the start has been weighed
+        ("log_likelihood", float),  # of the accepted estimate
+        ("gain", float),  # of the last plain step
+        ("current", np.intp),  # which of the three counts go with the accepted estimate
+        ("source", np.intp),  # which the next M-step takes, or -1 for no M-step
+        ("trail", np.intp),  # plain steps since the last leap; below 0 while none is allowed
+        ("longest", float),  # that a leap may be
+        ("is_over", bool),
+    ],
+    align=True,
+)
 
 
 class Run(NamedTuple):
-    parameters: Parameters
-    log_likelihood: float = -np.inf
+    estimate: np.ndarray  # as `Steps.pack` makes it
+    n_states: int
+    log_likelihood: float = -inf
     iterations: int = 0
-    converged: bool = False
+    gain: float = inf  # of its last plain step: it has converged if that is below the tolerance
 
 
-def run_em(steps: Steps, start: Run, max_iterations: int, tolerance: float) -> Run:
-    """Go on until an iteration gains less than `tolerance`, or there are `max_iterations`."""
-    parameters, iterations, converged = start.parameters, start.iterations, False
-    log_likelihood, counts = steps.expect(parameters)
-    leaps = _Leaps()
-    while iterations < max_iterations and not converged and log_likelihood > -np.inf:
-        leap = leaps.propose(counts) if iterations >= _PLAIN_ITERATIONS else None
-        proposed = steps.maximise(counts if leap is None else leap, parameters)
-        reached, new_counts = steps.expect(proposed)
-        iterations, gain = iterations + 1, reached - log_likelihood
-        if leap is not None:
-            leaps.learn(gain >= 0)
-        elif not gain >= -1e-7 * (1 + abs(log_likelihood)):
-            raise ArithmeticError(
-                f"EM fell from {log_likelihood} to {reached}: please report this."
-            )
+def run_em(
+    steps: Steps, start: Run, max_iterations: int, tolerance: float, counts: Counts | None = None
+) -> Run:
+    """Go on until an iteration gains less than `tolerance`, or there are `max_iterations`.
+
+    Given `counts`, the run sets out from their M-step. An impossible start stays at -inf.
+    """
+    if start.gain < tolerance or start.iterations >= max_iterations:
+        return start
+    work, state = _run(steps, start, max_iterations - start.iterations, tolerance, counts)
+    log_likelihood, gain = float(state["log_likelihood"]), float(state["gain"])
+    if not gain >= -1e-7 * (1 + abs(log_likelihood)):
+        raise ArithmeticError(f"EM fell by {-gain} from {log_likelihood}: please report this.")
+    iterations = start.iterations + int(state["iterations"])
+    return Run(work.accepted.copy(), start.n_states, log_likelihood, iterations, gain)
+
+
+def expected(steps: Steps, run: Run) -> tuple[float, Counts]:
+    """One E-step: the log-likelihood and the expected counts."""
+    work, state = _run(steps, run, 0, 0, None)
+    return float(state["log_likelihood"]), steps.counts(work, state["current"])
+
+
+def _run(
+    steps: Steps, start: Run, max_iterations: int, tolerance: float, counts: Counts | None
+) -> tuple[Work, Any]:
+    work, source = steps.work(start.estimate, start.n_states, counts), 0 if counts else -1
+    trail = min(start.iterations - _PLAIN_ITERATIONS, 0) - 1
+    fields = max_iterations, tolerance, -1, -inf, inf, 0, source, trail, 4, False
+    state = (states := np.array([fields], _STATE))[0]
+    while not state["is_over"]:
+        checkpoint()
+        steps.take_interpreted(work, state["source"])
+        if not _iterate(steps.layout.plan, work, states, steps.turns(work), nan):
+            reached = steps.expect_in_logarithms(work, (state["current"] + 1) % 3)
+            _iterate(steps.layout.plan, work, states, 1, reached)
+    return work, state
+
+
+@kernel
+def _iterate(plan: Plan, work: Work, states: np.ndarray, turns: int, reached: float) -> bool:
+    """False if an E-step needs logarithms: do it so, and come back with what it `reached`."""
+    state = states[0]
+    for _ in range(turns):
+        following = (state.current + 1) % 3
+        if isnan(reached):
+            if state.source >= 0:
+                maximise(plan, work, work.counts[state.source])
+            reached = expect(plan, work, work.counts[following])
+            if isnan(reached):
+                return False
+        gain = reached - state.log_likelihood if state.iterations >= 0 else inf
+        if state.source == following:
+            state.longest = min(state.longest * 2, 1e3) if gain >= 0 else max(state.longest / 4, 2)
+            state.trail = 0
         else:
-            converged = gain < tolerance
+            state.gain, state.trail = gain, state.trail + 1
         if gain >= 0:
-            parameters, log_likelihood, counts = proposed, reached, new_counts
-    return Run(parameters, log_likelihood, iterations, converged)
+            state.log_likelihood, state.current = reached, following
+            _copy(work.proposed, work.accepted)
+        else:
+            _copy(work.accepted, work.proposed)
+            state.trail = min(state.trail, 0)
+        state.iterations, state.source, reached = state.iterations + 1, state.current, nan
+        has_ended = state.gain < state.tolerance or state.log_likelihood == -inf
+        if has_ended or state.iterations >= state.max_iterations:
+            state.is_over = True
+            break
+        if state.trail == 2:
+            state.source = (state.current + 1) % 3
+            rows = len(plan.is_free) * work.table.shape[1] + len(plan.values)
+            _leap(work.counts, rows, state.source, state.longest)
+    return True
 
 
-class _Leaps:
+@inline
+def _copy(source: np.ndarray, target: np.ndarray) -> None:
+    for row in range(len(source)):
+        for j in range(source.shape[1]):
+            target[row, j] = source[row, j]
+
+
+@inline
+def _leap(counts: np.ndarray, rows: int, oldest: int, longest: float) -> None:
     """Varadhan and Roland's SQUAREM: after two plain steps, follow their curve further.
 
     We extrapolate the square roots of the expected counts, not the parameters. Any counts give
     valid parameters through the M-step, so this serves every family and every constraint.
     """
+    speeds = bends = full(0.0, EIGHT)
+    for low in range(0, counts.shape[2], 8):
+        for row in range(0, rows, rows // _MEASURED_ROWS | 1):
+            _, speed, bend = _curve(counts, oldest, row, low)
+            speeds += speed * speed
+            bends += bend * bend
+    length = min(max((total(speeds) / (total(bends) + 1e-300)) ** 0.5, 1.0), longest)
+    for low in range(0, counts.shape[2], 8):
+        for row in range(rows):
+            origin, speed, bend = _curve(counts, oldest, row, low)
+            root = origin + speed * (2 * length) + bend * (length * length)
+            store(counts[oldest, :, low:], row, root * root)
 
-    def __init__(self) -> None:
-        self._trail: list[np.ndarray] = []
-        self._longest = 4.0
 
-    def propose(self, counts: np.ndarray) -> np.ndarray | None:
-        self._trail.append(np.sqrt(counts))
-        if len(self._trail) < 3:
-            return None
-        (origin, speed, bend), self._trail = self._trail, []
-        bend -= speed  # in place: with continuous variables these are as large as the data
-        speed -= origin
-        bend -= speed
-        ratio = np.einsum("i,i", speed, speed) / (np.einsum("i,i", bend, bend) + 1e-300)
-        length = min(max(np.sqrt(ratio), 1.0), self._longest)
-        origin += np.multiply(speed, 2 * length, out=speed)
-        origin += np.multiply(bend, length**2, out=bend)
-        return np.square(origin, out=origin)
-
-    def learn(self, gained: bool) -> None:
-        self._longest = min(self._longest * 2, 1e3) if gained else max(self._longest / 4, 2.0)
+@inline
+def _curve(counts: np.ndarray, oldest: int, row: int, low: int) -> tuple[Any, Any, Any]:
+    a = elementary.sqrt(load(counts[oldest, :, low:], row, EIGHT))
+    b = elementary.sqrt(load(counts[(oldest + 1) % 3, :, low:], row, EIGHT))
+    c = elementary.sqrt(load(counts[(oldest + 2) % 3, :, low:], row, EIGHT))
+    return a, b - a, (c - b) - (b - a)

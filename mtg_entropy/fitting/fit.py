@@ -11,16 +11,17 @@ import numpy as np
 from mtg_entropy.errors import InputError, whole_number
 from mtg_entropy.files import limits
 from mtg_entropy.fitting.em import Run
-from mtg_entropy.fitting.large import search_any_size
+from mtg_entropy.fitting.large_forests import search_any_size
+from mtg_entropy.fitting.posing import Families, problem_from_families, problem_from_start
 from mtg_entropy.fitting.problem import Constraints
 from mtg_entropy.fitting.result import Fit, fit_of
-from mtg_entropy.fitting.search import Effort, advance
-from mtg_entropy.fitting.setup import Families, problem_from_families, problem_from_start
-from mtg_entropy.fitting.tasks import Workers
-from mtg_entropy.fitting.workers import hire
+from mtg_entropy.fitting.search import Effort, climb
+from mtg_entropy.fitting.steps import Steps
 from mtg_entropy.forest.forest import Forest
 from mtg_entropy.model import observations
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, check_forest, model_from
+from mtg_entropy.workers.hire import hire
+from mtg_entropy.workers.tasks import Workers
 
 RESTARTS, MAX_ITERATIONS = 20, 5000
 
@@ -61,7 +62,7 @@ def fit(
         left_right: No transition leads to a lower state.
         fixed: What keeps its value in `start`: "initial", "transition", or variables by name.
         seed: Of the search.
-        n_jobs: Processes; by default all cores, for work that is long enough. Same results.
+        n_jobs: Threads; by default one for each core. The results are the same.
         scheduler: The address of a Dask scheduler, or a Dask `Client`, to run the search on.
     """
     check_forest(forest)
@@ -112,7 +113,8 @@ def _fit_from(
     checked_size(forest, start.n_states)
     remedy = "Correct the value, or fit without a start model."
     observations.log_densities(forest, problem.data, parameters.emissions, "error", remedy)
-    run = advance(problem, Run(parameters), effort.max_iterations, effort.tolerance)
+    steps = Steps(problem)
+    run = climb(steps, Run(steps.pack(parameters), start.n_states), effort)
     if run.log_likelihood == -np.inf:
         emissions = dict(zip(problem.data.names, parameters.emissions))
         model_from(parameters.transition, emissions).log_likelihood(forest)  # raises, as above

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.proportions import free_entries
+from mtg_entropy.inference.posterior import Posterior, upward
 from mtg_entropy.inference.subtrees import Subtrees, distinct_subtrees
 from mtg_entropy.model.observations import Observations
 
@@ -35,12 +37,25 @@ class Constraints(NamedTuple):
     left_right: bool = False
     fixed: frozenset[str] = frozenset()  # "initial", "transition", and names of variables
 
+    @property
+    def n_kinds(self) -> int:
+        return 2 + self.edge_types
+
     def allowed(self, n_states: int) -> np.ndarray:
         """(E, J, J) 1 where a probability may be above 0."""
-        allowed = np.ones((2 + self.edge_types, n_states, n_states))
+        allowed = np.ones((self.n_kinds, n_states, n_states))
         if self.left_right:
             allowed[1:] = np.triu(allowed[1:])
         return allowed
+
+
+class Values(NamedTuple):
+    """All distinct values of all variables, K in all."""
+
+    variable: np.ndarray
+    ranks: np.ndarray  # within its variable, from 0 to 1
+    is_numeric: np.ndarray
+    shares: np.ndarray  # of its variable's observations
 
 
 _shared: WeakKeyDictionary[Observations, dict[bool, Subtrees]] = WeakKeyDictionary()
@@ -52,7 +67,7 @@ class Problem:
     parent: np.ndarray
     edge: np.ndarray
     subtrees: Subtrees
-    blanks: tuple[Emission, ...]  # each variable's law of one state, which has its settings
+    laws: tuple[Emission, ...]  # for their families and settings; of one state, or a start model's
     constraints: Constraints
 
     @classmethod
@@ -61,18 +76,28 @@ class Problem:
         data: Observations,
         parent: np.ndarray,
         edge: np.ndarray,
-        blanks: tuple[Emission, ...],
+        laws: tuple[Emission, ...],
         constraints: Constraints,
     ) -> Problem:
         cache = _shared.setdefault(data, {})
         if constraints.edge_types not in cache:
             cache[constraints.edge_types] = distinct_subtrees(parent, edge, data.row)
-        return cls(data, parent, edge, cache[constraints.edge_types], blanks, constraints)
+        return cls(data, parent, edge, cache[constraints.edge_types], laws, constraints)
 
     @cached_property
     def bounds(self) -> list[int]:
         """All distinct values stand side by side: where each variable starts, then the end."""
-        return np.cumsum([0, *map(len, self.data.samples), len(self.data.known)]).tolist()
+        return list(accumulate([0, *map(len, self.data.samples), len(self.data.known)]))
+
+    @cached_property
+    def spans(self) -> list[slice]:
+        return [slice(*ends) for ends in pairwise(self.bounds)]
+
+    @cached_property
+    def parameter_rows(self) -> list[slice]:
+        """Likewise, their parameters stand one above the other."""
+        sizes = [0, *(len(law._packed()) for law in self.laws), len(self.data.known)]
+        return [slice(*ends) for ends in pairwise(accumulate(sizes))]
 
     @cached_property
     def codes(self) -> np.ndarray:
@@ -84,6 +109,16 @@ class Problem:
     def counts(self) -> np.ndarray:
         return np.concatenate([sample.counts for sample in (*self.data.samples, self.data.known)])
 
+    @cached_property
+    def values(self) -> Values:
+        samples, sizes = (*self.data.samples, self.data.known), np.diff(self.bounds)
+        return Values(
+            np.arange(len(samples)).repeat(sizes),
+            np.concatenate([sample.ranks for sample in samples]),
+            np.repeat([*(law._is_numeric for law in self.laws), False], sizes),
+            np.concatenate([sample.counts / sample.counts.sum() for sample in samples]),
+        )
+
     @property
     def has_known_states(self) -> bool:
         return len(self.data.known) > 0
@@ -91,6 +126,28 @@ class Problem:
     @property
     def fewest_states(self) -> int:
         return int(self.data.known.values.max(initial=0)) + 1
+
+    def blank(self, n_states: int) -> Parameters:
+        """All states alike, with just the zeros that the constraints ask for."""
+        allowed = self.constraints.allowed(n_states)
+        emissions = tuple(law._take([0] * n_states) for law in self.laws)
+        return Parameters(allowed / allowed.sum(axis=2, keepdims=True), emissions)
+
+    def tables(self, parameters: Parameters) -> list[np.ndarray]:
+        """(J, K) log densities, one a variable."""
+        with np.errstate(divide="ignore", over="ignore"):
+            return [law._log_density(s) for law, s in zip(parameters.emissions, self.data.samples)]
+
+    def posterior(self, parameters: Parameters) -> tuple[Posterior, np.ndarray]:
+        """The upward pass, and the (n, J) log densities that it started from."""
+        log_density = self.data.by_vertex(self.tables(parameters))
+        return upward(self.parent, self.edge, parameters.transition, log_density), log_density
+
+    def weights(self, probability: np.ndarray) -> np.ndarray:
+        """(K, J) How often each value is seen in each state, given (n, J) probabilities."""
+        codes, K = self.codes, self.bounds[-1]
+        by_row = (np.bincount(self.data.row, p).repeat(codes.shape[1]) for p in probability.T)
+        return np.column_stack([np.bincount(codes.ravel(), x, K + 1)[:K] for x in by_row])
 
     def n_parameters(self, parameters: Parameters) -> int:
         """Free values. Those held fixed, exact zeros and settings such as shifts do not count."""

@@ -10,12 +10,12 @@ import pandas as pd
 
 from mtg_entropy.emissions.categorical import Categorical
 from mtg_entropy.errors import InputError, whole_number
-from mtg_entropy.fitting.large import search_any_size
-from mtg_entropy.fitting.refit import Original, posterior_of
+from mtg_entropy.fitting.large_forests import search_any_size
+from mtg_entropy.fitting.refit import Original
 from mtg_entropy.fitting.result import Fit
-from mtg_entropy.fitting.tasks import Workers
-from mtg_entropy.fitting.workers import hire
 from mtg_entropy.inference.global_entropy import global_entropy
+from mtg_entropy.workers.hire import hire
+from mtg_entropy.workers.tasks import Workers
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -95,7 +95,7 @@ def _without(original: Original, name: str) -> float:
         size = run.parameters.n_states
         found = search_any_size(problem, [size], original.effort, Workers())[size]
         run = max(run, found, key=lambda run: run.log_likelihood)
-    return global_entropy(posterior_of(problem, run.parameters)[0])
+    return global_entropy(problem.posterior(run.parameters)[0])
 
 
 def _with_noise(original: Original, count: int, seed: tuple[int, int]) -> float:
@@ -107,4 +107,4 @@ def _with_noise(original: Original, count: int, seed: tuple[int, int]) -> float:
     coin = Categorical([0, 1], np.full((original.transition.shape[1], 2), 0.5))
     emissions = original.emissions | dict.fromkeys(tosses, coin)
     problem = original.problem(emissions, values.assign(**tosses))
-    return global_entropy(posterior_of(problem, original.refit(problem, emissions).parameters)[0])
+    return global_entropy(problem.posterior(original.refit(problem, emissions).parameters)[0])

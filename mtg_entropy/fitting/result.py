@@ -10,9 +10,8 @@ import numpy as np
 
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.negative_binomial import NegativeBinomial
-from mtg_entropy.fitting.em import Run
 from mtg_entropy.fitting.problem import Parameters, Problem
-from mtg_entropy.fitting.search import Effort
+from mtg_entropy.fitting.search import Effort, Optimum
 from mtg_entropy.forest.forest import Forest
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, model_from
 
@@ -80,7 +79,9 @@ def aic(log_likelihood: float, n_parameters: int) -> float:
     return 2 * log_likelihood - 2 * n_parameters
 
 
-def fit_of(forest: Forest, problem: Problem, effort: Effort, run: Run, was_searched: bool) -> Fit:
+def fit_of(
+    forest: Forest, problem: Problem, effort: Effort, run: Optimum, was_searched: bool
+) -> Fit:
     parameters = run.parameters
     if was_searched and not (problem.has_known_states or problem.constraints.left_right):
         parameters = parameters.take(_by_vigour(parameters.emissions))
@@ -116,7 +117,7 @@ def _by_vigour(emissions: tuple[Emission, ...]) -> np.ndarray:
 def _one_state_log_likelihood(problem: Problem) -> float:
     """The vertices are then independent. A legacy law gives way to a negative binomial."""
     total = 0.0
-    for blank, sample in zip(problem.blanks, problem.data.samples):
+    for blank, sample in zip(problem.laws, problem.data.samples):
         settings = {name: vars(blank)[name] for name in blank._settings}
         family = type(blank) if blank._arrays() else NegativeBinomial
         if len(sample):

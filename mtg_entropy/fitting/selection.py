@@ -10,12 +10,12 @@ import pandas as pd
 
 from mtg_entropy.errors import InputError, listing, unknown, warn
 from mtg_entropy.fitting import fit as fitting
+from mtg_entropy.fitting.posing import Families
 from mtg_entropy.fitting.problem import Constraints
 from mtg_entropy.fitting.result import Fit
-from mtg_entropy.fitting.setup import Families
-from mtg_entropy.fitting.workers import hire
 from mtg_entropy.forest.forest import Forest
 from mtg_entropy.model.hidden_markov_tree import check_forest
+from mtg_entropy.workers.hire import hire
 
 SIGNS = {"bic": 1, "icl": 1, "nec": -1, "aic": 1}  # 1 where higher is better
 LEGEND = "BIC, ICL and AIC: higher is better, as in the paper. NEC: lower is better."

@@ -1,115 +1,91 @@
-"""Places from which EM sets out. Each is an M-step on made-up counts, so it suits any family."""
+"""Places from which EM sets out. Each is made-up counts, whose M-step suits any family."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from mtg_entropy.fitting.problem import Parameters
-from mtg_entropy.fitting.stationary import tied
-from mtg_entropy.fitting.steps import Steps
+from mtg_entropy.fitting.problem import Parameters, Problem
+from mtg_entropy.fitting.steps import Counts
+from mtg_entropy.inference.conditional_entropy import downward
+from mtg_entropy.inference.posterior import upward
 
 
-def random_start(steps: Steps, rng: np.random.Generator) -> Parameters:
+def random_start(problem: Problem, rng: np.random.Generator, n_states: int) -> Counts:
     """Each state leans towards the values of one vertex, chosen at random."""
-    data, n_states = steps.problem.data, steps.n_states
+    data, (variable, ranks, is_numeric, _) = problem.data, problem.values
     # Half the starts choose among distinct rows, which gives the rare ones a chance.
-    rows = rng.choice(data.row if rng.random() < 0.5 else len(data.codes), n_states)
-    if len(data.known):
-        for code, state in enumerate(data.known.values.astype(int)):
-            rows[state] = rng.choice(np.flatnonzero(data.codes[:, -1] == code))
-    weights = []
-    for sample, blank, codes in zip(data.samples, steps.problem.blanks, data.codes[rows].T):
-        centres = np.where(codes < 0, rng.integers(len(sample), size=n_states), codes)
-        if blank._is_numeric:
-            distance = sample.ranks - sample.ranks[centres, None]
-            leaning = np.exp(-0.5 * (distance / rng.uniform(0.05, 0.3, (n_states, 1))) ** 2) + 1e-3
-        else:
-            leaning = rng.exponential(0.3, (n_states, len(sample)))
-            leaning[np.arange(n_states), centres] += sample.counts.sum() / sample.counts[centres]
-        weights.append(leaning * sample.counts)
-    flows = rng.exponential(size=steps.problem.constraints.allowed(n_states).shape) + 0.1
+    if rng.random() < 0.5:
+        rows = data.row[rng.integers(len(data.row), size=n_states)]
+    else:
+        rows = rng.integers(len(data.codes), size=n_states)
+    for code, state in enumerate(data.known.values):
+        rows[int(state)] = rng.choice(np.flatnonzero(data.codes[:, -1] == code))
+    # For each variable and state: its value there, or else any value.
+    centres, bounds = problem.codes[rows].T, np.array(problem.bounds)[:, None]
+    low, high = bounds[: len(centres)], bounds[1 : len(centres) + 1]
+    anywhere = (low + rng.random(centres.shape) * (high - low)).astype(int)
+    centres = np.where(centres < high, centres, anywhere)
+    spread = rng.uniform(0.05, 0.3, centres.shape) * np.sqrt(2)
+    distance = (ranks[:, None] - ranks[centres][variable]) / spread[variable]
+    leaning = np.exp(-distance * distance) + 1e-3
+    categories = np.flatnonzero(~is_numeric)
+    is_centre = centres[variable[categories]] == categories[:, None]
+    boost = is_centre / problem.values.shares[categories, None]
+    leaning[categories] = rng.exponential(0.3, boost.shape) + boost
+    flows = rng.exponential(size=(problem.constraints.n_kinds, n_states, n_states)) + 0.1
     flows[0] = 1
-    return _from_counts(steps, flows, weights)
+    return Counts(flows, leaning * problem.counts[:, None])
 
 
-def split_start(
-    steps: Steps, rng: np.random.Generator, smaller: Parameters, state: int
-) -> Parameters:
+def split_start(problem: Problem, rng: np.random.Generator, smaller: Counts, state: int) -> Counts:
     """One state of a smaller model becomes two, which differ a little in values and transitions."""
-    problem, last = steps.problem, smaller.n_states
+    (variable, _, is_numeric, _), last = problem.values, smaller.flows.shape[1]
     # Known states have their numbers; in a left-right model, the twins must be neighbours.
     twin = last if problem.has_known_states else state + 1
-    flows, weights = _counts_under(steps, smaller, np.insert(np.arange(last), twin, state))
-    flows[:, :, [state, twin]] /= 2
-    flows[:, [state, twin]] *= rng.lognormal(0, 1, flows[:, :2].shape)
-    flows[:, :, [state, twin]] *= rng.lognormal(0, 1, flows[:, :, :2].shape)
-    for weight, sample, blank in zip(weights, problem.data.samples, problem.blanks):
-        if blank._is_numeric:
-            ranks = (weight[state].cumsum() - weight[state] / 2) / weight[state].sum()
-            tilt = (ranks - 0.5) * rng.normal(0, 3)
-        else:
-            tilt = rng.normal(0, 1, len(sample))
-        weight[[state, twin]] *= 1 / (1 + np.exp([tilt, -tilt]))
-    return _from_counts(steps, flows, weights)
+    flows, weights = _taken(smaller, [*range(twin), state, *range(twin, last)])
+    twins = slice(state, twin + 1, twin - state)
+    noise = rng.lognormal(0, 1, (2, len(flows), last + 1, 2))
+    flows[:, twins] *= noise[0].transpose(0, 2, 1)
+    flows[:, :, twins] *= noise[1] / 2
+    # Each value's rank within the state, since the shares of every variable sum to 1.
+    shares = weights[:, state] / np.bincount(variable, weights[:, state])[variable]
+    ranks = shares.cumsum() - shares / 2 - variable
+    slopes = rng.normal(0, 3, variable[-1] + 1)[variable]
+    first = 1 / (
+        1 + np.exp(np.where(is_numeric, (ranks - 0.5) * slopes, rng.normal(size=len(ranks))))
+    )
+    weights[:, state] *= first
+    weights[:, twin] *= 1 - first
+    return Counts(flows, weights)
 
 
-def drop_start(
-    steps: Steps, rng: np.random.Generator, larger: Parameters, state: int
-) -> Parameters:
+def drop_start(problem: Problem, rng: np.random.Generator, larger: Counts, state: int) -> Counts:
     """A larger model loses one state."""
-    kept = np.delete(np.arange(larger.n_states), state)
-    return _from_counts(steps, *_counts_under(steps, larger, kept))
+    return _taken(larger, [j for j in range(larger.flows.shape[1]) if j != state])
 
 
-def carried_over(steps: Steps, model: Parameters) -> Parameters:
-    """A model of part of the data, loosened so that no value of the whole is impossible."""
-    problem, tables = steps.problem, []
-    for law, sample in zip(model.emissions, problem.data.samples):
-        tables.append(np.maximum(law._log_density(sample), -1e6))
+def carried_over(problem: Problem, model: Parameters) -> Counts:
+    """From a model of part of the data, loosened so that no value of the whole is impossible."""
+    log_density = problem.data.by_vertex([x.clip(min=-1e6) for x in problem.tables(model)])
     transition = model.transition + 1e-3 * problem.constraints.allowed(model.n_states)
-    counts = steps.blank_counts()
-    steps.expect_in_logarithms(transition, tables, counts)
-    return _from_counts(steps, *_lifted(steps, counts, np.arange(model.n_states), 1e-6))
+    probability, _, flows = downward(upward(problem.parent, problem.edge, transition, log_density))
+    return lifted(problem, Counts(flows, problem.weights(probability)), 1e-6)
 
 
-def loosened(steps: Steps, model: Parameters) -> Parameters:
-    """The same model, with estimates lifted off the boundary, which EM leaves only slowly."""
-    counts = steps.expect(model)[1]
-    flows, weights = steps.parts(counts)
-    flows += 1e-3
-    weights += 1e-3 * steps.problem.counts / steps.problem.counts.sum()
-    return steps.maximise(counts, model)
-
-
-def _counts_under(
-    steps: Steps, model: Parameters, states: np.ndarray
-) -> tuple[np.ndarray, list[np.ndarray]]:
-    other = Steps(steps.problem, model.n_states)
-    return _lifted(other, other.expect(model)[1], states, 1e-3)
-
-
-def _lifted(
-    steps: Steps, counts: np.ndarray, states: np.ndarray, lift: float
-) -> tuple[np.ndarray, list[np.ndarray]]:
-    """The flows and each variable's weights, for some states, lifted off their zeros."""
-    (flows, weights), problem = steps.parts(counts), steps.problem
+def lifted(problem: Problem, counts: Counts, lift: float = 1e-3) -> Counts:
+    """Lifted off their zeros, which EM leaves only slowly, by a share of each state's own."""
+    flows, weights = counts.flows.copy(), counts.weights
     flows[0] = flows[0, 0]
-    flows, weights = flows[:, states][:, :, states], weights[states]
     flows += 20 * lift * flows.mean(axis=2, keepdims=True) + 1e-6
-    shares = problem.counts / problem.counts.sum()
-    weights += (lift * weights.sum(axis=1, keepdims=True) + 1e-6) * shares
-    return flows, np.split(weights, problem.bounds[1:-1], axis=1)[:-1]
+    shares = problem.counts[:, None] / problem.counts.sum()
+    return Counts(flows, weights + (lift * weights.sum(axis=0) + 1e-6) * shares)
 
 
-def _from_counts(steps: Steps, flows: np.ndarray, weights: list[np.ndarray]) -> Parameters:
-    problem, n_states = steps.problem, steps.n_states
-    flows = flows * problem.constraints.allowed(n_states)
-    flows[0] = flows[0, 0]
-    transition = np.ascontiguousarray(flows / flows.sum(axis=2, keepdims=True))
-    emissions = tuple(
-        blank._take([0] * n_states)._reestimate(sample, weight)
-        for blank, sample, weight in zip(problem.blanks, problem.data.samples, weights)
-    )
-    return Parameters(
-        tied(transition[1]) if problem.constraints.stationary else transition, emissions
-    )
+def loosened(problem: Problem, counts: Counts) -> Counts:
+    """Lifted off their zeros by a thousandth of an observation."""
+    shares = problem.counts[:, None] / problem.counts.sum()
+    return Counts(counts.flows + 1e-3, counts.weights + 1e-3 * shares)
+
+
+def _taken(counts: Counts, states: list[int]) -> Counts:
+    return Counts(counts.flows.take(states, 1).take(states, 2), counts.weights.take(states, 1))

@@ -1,82 +1,132 @@
-"""The two steps of EM. What passes between them is one flat array of expected counts."""
+"""A problem laid out for the compiled iteration, and the steps that stay in Python.
+
+Those are rare: a family without kernels, a stationary model, and an E-step in logarithms.
+"""
 
 from __future__ import annotations
 
-from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mtg_entropy.emissions.proportions import proportions
+from mtg_entropy.compiling.lanes import aligned, width_for
+from mtg_entropy.emissions.compiled import Compiled
+from mtg_entropy.fitting.iteration import RECURSION, Work
+from mtg_entropy.fitting.layout import Layout, lay_out
 from mtg_entropy.fitting.problem import Parameters, Problem
 from mtg_entropy.fitting.stationary import improve_stationary
 from mtg_entropy.inference.conditional_entropy import downward
-from mtg_entropy.inference.expected_counts import EStep
-from mtg_entropy.inference.posterior import Impossible, upward
+from mtg_entropy.inference.expected_counts import expected_counts, scratch_rows, table_rows
+from mtg_entropy.inference.posterior import Impossible
+
+_BETWEEN_CHECKPOINTS = 20_000_000  # numbers visited: some hundredths of a second
+
+
+class Counts(NamedTuple):
+    flows: np.ndarray  # (E, J, J) the edges from j to k
+    weights: np.ndarray  # (K, J) each value in each state
 
 
 class Steps:
-    """For one run: it owns work arrays. Call it with NumPy's warnings about log 0 turned off."""
+    """It serves any number of states, and any number of threads at once."""
 
-    def __init__(self, problem: Problem, n_states: int) -> None:
-        self.problem, self.n_states = problem, n_states
-        self._shape = (2 + problem.constraints.edge_types, n_states, n_states)
-        self._n_flows = self._shape[0] * n_states**2
-        self._spans = [slice(*ends) for ends in pairwise(problem.bounds)]
-        self._density = np.empty((n_states, problem.bounds[-1]))
-        self._known = problem.data.known_log_density(n_states)
-        self._scaled = EStep(problem.subtrees, problem.codes, problem.bounds[-1], n_states)
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self._n_kinds = problem, problem.constraints.n_kinds
+        self._interpreted = [v for v, x in enumerate(problem.laws) if not isinstance(x, Compiled)]
+        constraints = problem.constraints
+        self._is_tied = constraints.stationary and "transition" not in constraints.fixed
+        self._layout: Layout | None = None
 
-    def blank_counts(self) -> np.ndarray:
-        return np.empty(self._n_flows + self._density.size)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Steps, (self.problem,)  # addresses mean nothing in another process
 
-    def parts(self, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Views: the edges from j to k (E, J, J), and each value in each state (J, K)."""
-        flows, weights = counts[: self._n_flows], counts[self._n_flows :]
-        return flows.reshape(self._shape), weights.reshape(self._density.shape)
+    @property
+    def layout(self) -> Layout:
+        """Made where it is first needed, since that compiles the families."""
+        self._layout = self._layout or lay_out(self.problem)
+        return self._layout
 
-    def expect(self, parameters: Parameters) -> tuple[float, np.ndarray]:
-        """The log-likelihood, which is -inf for an impossible forest, and the expected counts."""
-        tables = [
-            law._log_density(s) for law, s in zip(parameters.emissions, self.problem.data.samples)
-        ]
-        density = np.concatenate([*tables, self._known], axis=1, out=self._density)
-        top = density.max(axis=0)
-        np.exp(np.subtract(density, top, out=density), out=density)
-        counts = self.blank_counts()
-        log_likelihood = self._scaled(parameters.transition, density, *self.parts(counts))
-        if log_likelihood != log_likelihood:
-            return self.expect_in_logarithms(parameters.transition, tables, counts), counts
-        return log_likelihood + float((top * self.problem.counts).sum()), counts
+    def pack(self, parameters: Parameters) -> np.ndarray:
+        J, W = parameters.n_states, len(width_for(parameters.n_states))
+        estimate = np.zeros((self._n_kinds * W + self.problem.parameter_rows[-1].stop, W))
+        transition, rest = self._split(estimate, J)
+        transition[:] = parameters.transition
+        for rows, law in zip(self.problem.parameter_rows, parameters.emissions):
+            rest[rows] = law._packed()
+        rest[self.problem.parameter_rows[-1]] = self.problem.data.known.values[
+            :, None
+        ] == np.arange(J)
+        return estimate
 
-    def expect_in_logarithms(
-        self, transition: np.ndarray, tables: list[np.ndarray], counts: np.ndarray
-    ) -> float:
-        """The slow and sure way, from each variable's log densities. Fills `counts`."""
-        problem, (flows, weights) = self.problem, self.parts(counts)
-        log_density = problem.data.by_vertex(tables)
+    def unpack(self, estimate: np.ndarray, n_states: int) -> Parameters:
+        transition, rest = self._split(estimate, n_states)
+        laws = zip(self.problem.parameter_rows, self.problem.laws)
+        return Parameters(transition.copy(), tuple(law._unpacked(rest[rows]) for rows, law in laws))
+
+    def counts(self, work: Work, which: int) -> Counts:
+        flows, weights = self._split(work.counts[which], work.n_states)
+        return Counts(flows.copy(), weights[self.layout.places])
+
+    def _fill(self, work: Work, which: int, counts: Counts) -> None:
+        work.counts[which] = 0
+        flows, weights = self._split(work.counts[which], work.n_states)
+        flows[:], weights[self.layout.places] = counts
+
+    def work(self, estimate: np.ndarray, n_states: int, counts: Counts | None) -> Work:
+        plan, width = self.layout.plan, width_for(n_states)
+        first, P = self._n_kinds * len(width), len(estimate)
+        K = table_rows(plan.route)
+        end = 2 * P + 3 * (first + K)
+        memory = aligned((end + K + scratch_rows(plan.route, first),), width)
+        accepted, proposed = memory[:P], memory[P : 2 * P]
+        accepted[:] = proposed[:] = estimate
+        three = memory[2 * P : end].reshape(3, first + K, -1)
+        recursion = RECURSION.address(expected_counts, width)
+        table, scratch = memory[end : end + K], memory[end + K :]
+        work = Work(n_states, recursion, accepted, proposed, three, table, scratch)
+        if counts:
+            self._fill(work, 0, counts)
+        return work
+
+    def turns(self, work: Work) -> int:
+        """How many iterations may pass before Python has its turn."""
+        if self._interpreted or self._is_tied:
+            return 1
+        return _BETWEEN_CHECKPOINTS // (work.scratch.size + work.counts.size) + 1
+
+    def take_interpreted(self, work: Work, source: int) -> None:
+        """Our part of the M-step on the counts `source`, unless that is -1; then our densities."""
+        if not (self._interpreted or self._is_tied):
+            return
+        problem, J = self.problem, work.n_states
+        transition, rest = self._split(work.proposed, J)
+        flows, weights = self.counts(work, source)
+        with np.errstate(all="ignore"):
+            if self._is_tied and source >= 0:
+                transition[:] = improve_stationary(flows, transition)
+            for v in self._interpreted:
+                rows, span, sample = (
+                    self.problem.parameter_rows[v],
+                    problem.spans[v],
+                    problem.data.samples[v],
+                )
+                law = problem.laws[v]._unpacked(rest[rows])
+                if source >= 0 and problem.data.names[v] not in problem.constraints.fixed:
+                    law = law._reestimate(sample, weights[span].T)
+                    rest[rows] = law._packed()
+                work.table[span, :J] = law._log_density(sample).T
+
+    def expect_in_logarithms(self, work: Work, target: int) -> float:
+        """The slow and sure E-step on the proposed estimate. -inf for an impossible forest."""
         try:
-            posterior = upward(problem.parent, problem.edge, transition, log_density)
+            posterior, _ = self.problem.posterior(self.unpack(work.proposed, work.n_states))
         except Impossible:
-            counts[:] = 0
             return -np.inf
-        probability, _, flows[:] = downward(posterior)
-        for weight, by_vertex in zip(weights, probability.T):
-            by_row = np.bincount(problem.data.row, by_vertex).repeat(problem.codes.shape[1])
-            weight[:] = np.bincount(problem.codes.ravel(), by_row, len(weight) + 1)[:-1]
+        probability, _, flows = downward(posterior)
+        self._fill(work, target, Counts(flows, self.problem.weights(probability)))
         return float(posterior.log_scale.sum())
 
-    def maximise(self, counts: np.ndarray, old: Parameters) -> Parameters:
-        (flows, weights), data = self.parts(counts), self.problem.data
-        fixed = self.problem.constraints.fixed
-        emissions = tuple(
-            law if name in fixed else law._reestimate(sample, weights[:, span])
-            for name, law, sample, span in zip(data.names, old.emissions, data.samples, self._spans)
-        )
-        if self.problem.constraints.stationary and "transition" not in fixed:
-            return Parameters(improve_stationary(flows, old.transition), emissions)
-        transition = proportions(flows, old.transition)
-        is_tied = "initial" in fixed or self.problem.constraints.stationary
-        transition[0] = old.transition[0] if is_tied else transition[0, 0]
-        if "transition" in fixed:
-            transition[1:] = old.transition[1:]
-        return Parameters(transition, emissions)
+    def _split(self, array: np.ndarray, J: int) -> tuple[np.ndarray, np.ndarray]:
+        W = array.shape[1]
+        first = self._n_kinds * W
+        return array[:first].reshape(-1, W, W)[:, :J, :J], array[first:, :J]

@@ -11,7 +11,7 @@ import heapq
 
 import numpy as np
 
-from mtg_entropy._jit import kernel
+from mtg_entropy.compiling.kernel import kernel
 from mtg_entropy.inference.viterbi import TIE, best_scores
 
 

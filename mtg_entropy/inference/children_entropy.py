@@ -16,8 +16,9 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import comb
 
-from mtg_entropy._jit import kernel
-from mtg_entropy.inference.lanes import Width, aligned, full, load, log, store, total, width_for
+from mtg_entropy.compiling.elementary import log
+from mtg_entropy.compiling.kernel import kernel
+from mtg_entropy.compiling.lanes import Width, aligned, full, load, store, total, width_for
 from mtg_entropy.inference.posterior import Posterior, step
 from mtg_entropy.inference.subtrees import children_of
 

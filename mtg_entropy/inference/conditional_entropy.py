@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtg_entropy._jit import kernel
+from mtg_entropy.compiling.kernel import kernel
 from mtg_entropy.inference.posterior import Posterior, log_step, step
 
 

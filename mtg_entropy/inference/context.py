@@ -10,7 +10,7 @@ from math import inf
 
 import numpy as np
 
-from mtg_entropy._jit import kernel
+from mtg_entropy.compiling.kernel import kernel
 from mtg_entropy.inference.posterior import Posterior, log_dot
 
 
@@ -27,17 +27,21 @@ def log_context(posterior: Posterior, log_density: np.ndarray) -> np.ndarray:
     )
     siblings = np.where(zeros[parent] > is_zero, -inf, total[parent] - finite)
     outside = np.where(parent[:, None] < 0, 0, log_density[parent] + siblings)
-    _downward(parent, posterior.edge, posterior.log_transition.transpose(0, 2, 1).copy(), outside)
+    columns = posterior.log_transition.transpose(0, 2, 1).copy()
+    _downward(parent, posterior.edge, columns, outside, np.empty(outside.shape[1]))
     return outside + np.where(zeros > 0, -inf, total)
 
 
 @kernel
 def _downward(
-    parent: np.ndarray, edge: np.ndarray, columns: np.ndarray, outside: np.ndarray
+    parent: np.ndarray,
+    edge: np.ndarray,
+    columns: np.ndarray,
+    outside: np.ndarray,
+    above: np.ndarray,
 ) -> None:
     """Turns what u's parent and siblings say of the parent into what all outside says of u."""
     n, J = outside.shape
-    above = np.empty(J)
     for u in range(n):
         top = -inf
         for j in range(J):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mtg_entropy._jit import kernel
+from mtg_entropy.compiling.kernel import kernel
 from mtg_entropy.inference.posterior import Posterior, step, upward
 
 

@@ -7,156 +7,159 @@ Scaled products can lose a state that only later turns out to matter. So each me
 floor, which is more than rounding can have lost, and the downward pass measures how much
 posterior probability rests on it. If that is not negligible, the result is NaN and the caller
 turns to `posterior`, which works in logarithms.
+
+Every array here has a lane for each state, W in all, and those past the last state hold 0.
 """
 
 from __future__ import annotations
 
-from math import log
+from math import inf, log, nan
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mtg_entropy._jit import kernel
-from mtg_entropy.inference.lanes import Width, aligned, full, load, store, total, width_for
-from mtg_entropy.inference.subtrees import Subtrees
+from mtg_entropy.compiling.elementary import LOG_2, binary_scale, exp
+from mtg_entropy.compiling.kernel import inline, kernel
+from mtg_entropy.compiling.lanes import (
+    Width,
+    entry,
+    full,
+    lane,
+    largest,
+    load,
+    padded,
+    store,
+    total,
+)
+from mtg_entropy.inference.route import END, Route
 
+_ONE = np.uintp(1)  # an unsigned index spares a test for negative ones
 _FLOOR = 1e-150
 _LEAST_SCALE = 1e-140  # above this, what underflows at 1e-308 stays below the floor
 
 
-class EStep:
-    """Owns the work arrays of a run, each with one row of lanes for each of its entries.
+class Arrays(NamedTuple):
+    transition: np.ndarray  # (E W, W) row e W + j is the law of a child of state j, by kind e
+    table: np.ndarray  # (`table_rows`, W) given: each value's log density. It is overwritten
+    flows: np.ndarray  # like `transition`, filled with the expected number of such edges
+    weights: np.ndarray  # like `table`, filled with the expected number of each value
+    scratch: np.ndarray  # (`scratch_rows`, W)
 
-    `codes` (R, V) gives, for each distinct row and each variable, a column of the densities.
-    """
 
-    def __init__(self, subtrees: Subtrees, codes: np.ndarray, n_values: int, n_states: int) -> None:
-        self._subtrees, self._codes, self._width = subtrees, codes, width_for(n_states)
-        self._by_value = aligned((n_values + 1,), self._width)  # the last is for missing values
-        self._by_row = aligned((2, len(codes)), self._width)
-        self._by_subtree = aligned((3, len(subtrees.row)), self._width)
+def table_rows(route: Route) -> int:
+    return len(route.occurrences) + 1 + len(route.products)
 
-    def __call__(
-        self, transition: np.ndarray, density: np.ndarray, flows: np.ndarray, weights: np.ndarray
-    ) -> float:
-        """The log-likelihood, given `density` (J, K), whose entries are at most 1.
 
-        Fills `flows` (E, J, J) with the expected number of edges from j to k, and `weights`
-        (J, K) with the expected number of times that a value is seen in each state.
-        """
-        (row_density, row_weight), width = self._by_row, self._width
-        _gather(density, self._codes, self._by_value, row_density, row_weight, width)
-        log_likelihood = _up_and_down(
-            self._subtrees, transition, row_density, row_weight, flows, self._by_subtree, width
-        )
-        _scatter(row_weight, self._codes, self._by_value, weights, width)
-        return log_likelihood
+def scratch_rows(route: Route, transition_rows: int) -> int:
+    return transition_rows + 3 * len(route.edge) + 1
 
 
 @kernel
-def _gather(
-    density: np.ndarray,
-    codes: np.ndarray,
-    by_value: np.ndarray,
-    row_density: np.ndarray,
-    row_weight: np.ndarray,
-    width: Width,
-) -> None:
-    n_states, n_values = density.shape
-    for value in range(n_values + 1):
-        store(by_value, value, full(0.0, width))
-        for j in range(n_states):
-            by_value[value, j] = density[j, value] if value < n_values else 1.0
-    for row in range(len(codes)):
-        product = load(by_value, codes[row, 0], width)
-        for variable in range(1, codes.shape[1]):
-            product *= load(by_value, codes[row, variable], width)
-        store(row_density, row, product)
-        store(row_weight, row, full(0.0, width))
-
-
-@kernel
-def _scatter(
-    row_weight: np.ndarray,
-    codes: np.ndarray,
-    by_value: np.ndarray,
-    weights: np.ndarray,
-    width: Width,
-) -> None:
-    for value in range(len(by_value)):
-        store(by_value, value, full(0.0, width))
-    for row in range(len(codes)):
-        for variable in range(codes.shape[1]):
-            value = codes[row, variable]
-            store(by_value, value, load(by_value, value, width) + load(row_weight, row, width))
-    for value in range(weights.shape[1]):
-        for j in range(len(weights)):
-            weights[j, value] = by_value[value, j]
-
-
-@kernel
-def _up_and_down(
-    subtrees: Subtrees,
-    transition: np.ndarray,
-    row_density: np.ndarray,
-    row_weight: np.ndarray,
-    expected: np.ndarray,
-    work: np.ndarray,
-    width: Width,
-) -> float:
-    row, edge, start, children, copies = subtrees
+def expected_counts(route: Route, arrays: Arrays, J: int, width: Width) -> float:
+    """The log-likelihood."""
+    links, edge, follows, copies, roots, products, occurrences = route
+    rows, density, flows, weights, scratch = arrays
+    W, D, K, zero = len(width), len(edge), len(occurrences), full(0.0, width)
     # `inflow` is the posterior of a subtree's parents, summed over its copies.
-    beta, message, inflow = work[0], work[1], work[2]
-    n_kinds, J, _ = transition.shape
-    matrices = np.zeros((3, n_kinds * J, len(width)))
-    rows, columns, flows = matrices[0], matrices[1], matrices[2]
-    zero = full(0.0, width)
-    for e in range(n_kinds):
+    beta, message, inflow = scratch[:D], scratch[D : 2 * D], scratch[2 * D : 3 * D]
+    ratios, columns = scratch[3 * D :], scratch[3 * D + 1 :]
+    for row in range(len(rows)):
+        store(flows, row, zero)
+        store(columns, row, zero)
         for j in range(J):
-            for k in range(J):
-                rows[e * J + j, k] = columns[e * J + k, j] = transition[e, j, k]
+            columns[row, j] = rows[row - row % W + j, row % W]
 
-    log_likelihood, product = 0.0, 1.0
-    for u in range(len(row)):
-        b = load(row_density, row[u], width)
-        for i in range(start[u], start[u + 1]):
-            b *= load(message, children[i], width)
-        store(beta, u, b)
-        m = zero
-        for k in range(J):
-            m += load(columns, edge[u] * J + k, width) * beta[u, k]
-        scale = total(b)
-        if not scale > _LEAST_SCALE:
-            return np.nan
-        store(beta, u, b * (1 / scale))
-        store(message, u, m * (1 / scale) + _FLOOR)
+    # Each value's densities over their largest, then the products.
+    log_likelihood = 0.0
+    store(density, K, zero)
+    for value in range(K + 1):
+        logs = padded(load(density, value, width), J, -inf)
+        top = largest(logs)
+        store(density, value, exp(logs - top))
+        store(weights, value, zero)
+        log_likelihood += occurrences[value] * lane(top, 0) if value < K else 0.0
+    for row in range(len(products)):
+        product = load(density, products[row, 0], width)
+        for variable in range(1, products.shape[1]):
+            product *= load(density, products[row, variable], width)
+        store(density, K + 1 + row, product)
+        store(weights, K + 1 + row, zero)
+
+    # Upward. Along an axis, a message passes in a register, which is sooner than through memory.
+    exponents, i, m = 0.0, _ONE, zero
+    for u in range(D):
+        b, i = load(density, links[i], width), i + _ONE
+        b, i = _gather(b, density, links, i, width)
+        if follows[u]:
+            b, i = b * m, i + _ONE
+        else:
+            b, i = _gather(b, message, links, i, width)
+        scale = largest(b)
+        if not lane(scale, 0) > _LEAST_SCALE:
+            return nan
+        factor, exponent = binary_scale(scale)
+        m = _product(columns, edge[u] * W, b, J, width) * factor + _FLOOR
+        store(beta, u, b * factor)
+        store(message, u, m)
         store(inflow, u, zero)
-        if edge[u] == 0:
-            inflow[u, 0] = copies[u]
-            log_likelihood += copies[u] * log(message[u, 0])
-        if copies[u] > 1:
-            log_likelihood += copies[u] * log(scale)
-        else:  # one logarithm for many vertices
-            product *= scale
-            if not 1e-150 < product < 1e150:
-                log_likelihood, product = log_likelihood + log(product), 1.0
+        exponents += copies[u] * exponent
+    for u in roots:
+        inflow[u, 0] = copies[u]
+        log_likelihood += copies[u] * log(message[u, 0])
 
-    on_the_floor = zero
-    for u in range(len(row) - 1, -1, -1):
-        ratio = load(inflow, u, width) * (1 / load(message, u, width))
-        store(message, u, ratio)  # no longer needed, and a lane is read from memory
+    # Downward.
+    on_the_floor, passed, i = zero, zero, i - _ONE
+    for back in range(D):
+        u = np.uintp(D - 1 - back)
+        inverse, b, first = 1 / load(message, u, width), load(beta, u, width), edge[u] * W
+        ratio = load(inflow, u, width) * inverse + passed * inverse
+        store(ratios, 0, ratio)
         on_the_floor += ratio
-        b, prior = load(beta, u, width), zero
-        for j in range(J):
-            at = edge[u] * J + j
-            prior += load(rows, at, width) * message[u, j]
-            store(flows, at, load(flows, at, width) + b * message[u, j])
-        posterior = prior * b
-        store(row_weight, row[u], load(row_weight, row[u], width) + posterior)
-        for i in range(start[u], start[u + 1]):
-            store(inflow, children[i], load(inflow, children[i], width) + posterior)
+        posterior = _product(rows, first, ratio, J, width) * b
+        if follows[u]:
+            passed, i = posterior, i - _ONE
+        else:
+            passed, i = zero, _spread(posterior, inflow, links, i, width)
+        i = _spread(posterior, weights, links, i, width)
+        for j in range(W):
+            if j >= J:
+                break
+            store(flows, first + j, load(flows, first + j, width) + b * entry(ratios, 0, j, width))
 
-    for e in range(n_kinds):
-        for j in range(J):
-            for k in range(J):
-                expected[e, j, k] = flows[e * J + j, k] * transition[e, j, k]
-    return log_likelihood + log(product) if total(on_the_floor) * _FLOOR < 1e-16 else np.nan
+    for row in range(len(products)):
+        for variable in range(products.shape[1]):
+            value = products[row, variable]
+            store(weights, value, load(weights, value, width) + load(weights, K + 1 + row, width))
+    for row in range(len(rows)):
+        store(flows, row, load(flows, row, width) * load(rows, row, width))
+    return log_likelihood + exponents * LOG_2 if total(on_the_floor) * _FLOOR < 1e-16 else nan
+
+
+@inline
+def _product(matrix: np.ndarray, first: int, x: Any, J: int, width: Width) -> Any:
+    """Σ_j x_j matrix[first + j], in two sums that do not wait for one another."""
+    even, odd = load(matrix, first, width) * lane(x, 0), load(matrix, first + 1, width) * lane(x, 1)
+    for j in range(2, len(width), 2):
+        if j >= J:
+            break
+        even += load(matrix, first + j, width) * lane(x, j)
+        odd += load(matrix, first + j + 1, width) * lane(x, j + 1)
+    return even + odd
+
+
+@inline
+def _gather(b: Any, factors: np.ndarray, links: np.ndarray, i: Any, width: Width) -> Any:
+    """Multiply b by the rows listed from i up to END, and step past that."""
+    while links[i] != END:
+        b, i = b * load(factors, links[i], width), i + _ONE
+    return b, i + _ONE
+
+
+@inline
+def _spread(posterior: Any, sums: np.ndarray, links: np.ndarray, i: Any, width: Width) -> Any:
+    """Add it to the rows listed before i, back to END, and return where that is."""
+    i -= _ONE
+    while links[i] != END:
+        store(sums, links[i], load(sums, links[i], width) + posterior)
+        i -= _ONE
+    return i

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mtg_entropy._jit import kernel
+from mtg_entropy.compiling.kernel import kernel
 from mtg_entropy.inference.posterior import Posterior, log_step, step
 
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtg_entropy._jit import inline, kernel
+from mtg_entropy.compiling.kernel import inline, kernel
 
 # Above this, a sum of products has lost nothing that matters to underflow.
 _SAFE = 1e-200

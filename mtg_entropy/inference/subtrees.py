@@ -10,7 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtg_entropy._jit import inline, kernel
+from mtg_entropy.compiling.kernel import inline, kernel
+
+_STRETCH = 2048  # subtrees whose work arrays fit in the processor's cache
 
 
 class Subtrees(NamedTuple):
@@ -31,25 +33,34 @@ def children_of(parent: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def distinct_subtrees(parent: np.ndarray, edge: np.ndarray, row: np.ndarray) -> Subtrees:
     start, children = children_of(parent)
-    kind = np.empty(len(parent), np.int64)
+    kind, height = np.zeros((2, len(parent)), np.int64)
     table = np.full(2 << len(parent).bit_length(), -1)
-    _classify(row * 3 + edge, start, children, kind, table)
-    first = np.empty(kind.max() + 1, np.int64)
-    first[kind] = np.arange(len(kind))
-    sizes = np.diff(start)[first]
-    ends = sizes.cumsum()
-    taken = np.arange(ends[-1]) + np.repeat(start[first] - (ends - sizes), sizes)
-    # Unsigned indices spare the kernels a test for negative ones.
-    row, edge, start, children = (
-        x.astype(np.uint32) for x in (row[first], edge[first], np.append(0, ends), children[taken])
+    first = np.empty(
+        _classify(row * (edge.max() + 1) + edge, start, children, kind, height, table), int
     )
-    return Subtrees(row, edge, start, children, np.bincount(kind).astype(float))
+    first[kind] = np.arange(len(kind))
+    # Subtrees of one height do not wait for one another, so the processor overlaps them. Those
+    # with as many children come together, so it guesses the loops.
+    kinds, sizes = np.arange(len(first)), (start[1:] - start[:-1])[first]
+    order = np.lexsort((sizes, height[: len(first)], kinds // _STRETCH))
+    first, sizes, place = first[order], sizes[order], np.empty(len(first), np.uint32)
+    place[order] = kinds
+    ends = np.zeros(len(first) + 1, np.int64)
+    sizes.cumsum(out=ends[1:])
+    taken = np.arange(ends[-1]) + (start[first] - ends[:-1]).repeat(sizes)
+    copies = np.bincount(kind)[order].astype(float)
+    return Subtrees(row[first], edge[first], ends, place[children[taken]], copies)
 
 
 @kernel
 def _classify(
-    key: np.ndarray, start: np.ndarray, children: np.ndarray, kind: np.ndarray, table: np.ndarray
-) -> None:
+    key: np.ndarray,
+    start: np.ndarray,
+    children: np.ndarray,
+    kind: np.ndarray,
+    height: np.ndarray,
+    table: np.ndarray,
+) -> int:
     """Number the kinds of subtree with a hash table, turning `children` into sorted kinds."""
     found = 0
     for u in range(len(key) - 1, -1, -1):
@@ -63,9 +74,12 @@ def _classify(
             slot = (slot + 1) & (len(table) - 1)
         if table[slot] < 0:
             table[slot], kind[u] = u, found
+            for i in range(start[u], start[u + 1]):
+                height[found] = max(height[found], height[children[i]] + 1)
             found += 1
         else:
             kind[u] = kind[table[slot]]
+    return found
 
 
 @inline

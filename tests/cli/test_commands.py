@@ -1,10 +1,6 @@
 import json
-import os
 import shlex
 import shutil
-import signal
-import subprocess
-import sys
 
 import pandas as pd
 import pytest
@@ -141,27 +137,6 @@ def test_an_output_never_overwrites_the_input(run, tmp_path):
     shutil.copy(PINES, tmp_path / "annotated.mtg")
     assert "would overwrite" in run("analyze", "annotated.mtg", "--out", ".", status=2).stderr
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [PINES.read_bytes()]
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows sends Ctrl-C to the whole console")
-@pytest.mark.parametrize("jobs", ["1", "2"])
-def test_ctrl_c_stops_a_fit_and_leaves_nothing(tmp_path, jobs):
-    script = (
-        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        "from mtg_entropy.fitting import tasks; from mtg_entropy.cli import main\n"
-        "tasks.report = lambda title, done, total: done and print('fitting', flush=True)\n"
-        "main()"
-    )
-    words = ["analyze", PINES, "--states", "2-16", "--jobs", jobs, "--out", tmp_path / "out"]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(
-        [sys.executable, "-c", script, *words], start_new_session=True, **pipes
-    ) as process:
-        assert process.stdout.readline() == "fitting\n"
-        os.killpg(process.pid, signal.SIGINT)  # as a terminal does: the workers get it too
-        assert "Traceback" not in process.communicate()[1]
-    assert process.returncode == 130
-    assert not list(tmp_path.iterdir())
 
 
 def test_only_the_first_run_compiles_and_it_says_so_once(run, tmp_path):

@@ -1,14 +1,16 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hmmlearn.hmm import PoissonHMM
+from hmmlearn.hmm import GaussianHMM, PoissonHMM
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import mtg_entropy as me
+from mtg_entropy.emissions.by_state import ByState
+from mtg_entropy.fitting.em import Run, expected
+from mtg_entropy.fitting.posing import problem_from_start
 from mtg_entropy.fitting.problem import Constraints
-from mtg_entropy.fitting.setup import problem_from_start
 from mtg_entropy.fitting.steps import Steps
 from tests.enumeration import enumerate_forest, random_case, random_emissions
 
@@ -25,24 +27,23 @@ TRUTHS = [
 
 def e_step(model, forest):
     problem, parameters = problem_from_start(forest, model, None, Constraints())
-    steps = Steps(problem, model.n_states)
-    with np.errstate(all="ignore"):
-        log_likelihood, counts = steps.expect(parameters)
-    return problem, log_likelihood, *steps.parts(counts)
+    steps = Steps(problem)
+    log_likelihood, (flows, weights) = expected(steps, Run(steps.pack(parameters), model.n_states))
+    return problem, log_likelihood, flows, weights.T
 
 
 @given(st.integers(0, 10**9))
 def test_expected_counts_equal_enumeration(seed):
     model, table, forest = random_case(seed)
     problem, log_likelihood, flows, weights = e_step(model, forest)
-    joint, expected = enumerate_forest(model, table), np.zeros_like(flows)
+    joint, edges = enumerate_forest(model, table), np.zeros_like(flows)
     for u, row in table.iterrows():
         is_root = pd.isna(row["parent"])
         kind = 0 if is_root else 2 if len(flows) == 3 and row["edge_type"] == "+" else 1
         above = 0 if is_root else joint.states[:, int(row["parent"])]
-        np.add.at(expected[kind], (above, joint.states[:, u]), joint.p)
+        np.add.at(edges[kind], (above, joint.states[:, u]), joint.p)
     assert log_likelihood == pytest.approx(joint.log_likelihood, abs=1e-9)
-    assert_allclose(flows, expected, atol=1e-9)
+    assert_allclose(flows, edges, atol=1e-9)
     for code, value in enumerate(problem.data.samples[0].values):
         seen = np.flatnonzero(table[problem.data.names[0]] == value)
         assert_allclose(
@@ -151,3 +152,32 @@ def test_a_state_without_vertices_keeps_its_parameters(law):
     found = me.fit(start.simulate(depth=50).forest, start=start).model.emissions["x"]
     for name, value in law._arrays().items():
         assert_allclose(getattr(found, name)[1], value[1], rtol=1e-9)
+
+
+@pytest.mark.parametrize("n_states", [3, 8, 9, 17])
+def test_an_iteration_equals_hmmlearns_on_many_gaussian_values(n_states):
+    """So many that they are reordered, with states on either side of each width of lanes."""
+    rng, means = np.random.default_rng(0), np.arange(n_states) * 2.0
+    matrix = rng.dirichlet(np.ones(n_states), n_states)
+    start = me.HiddenMarkovTree(matrix[0], matrix, {"x": me.Gaussian(means, np.ones(n_states))})
+    forest = start.simulate(depth=6000).forest
+    peer = GaussianHMM(n_states, n_iter=3, tol=0, init_params="", covars_prior=0)
+    peer.startprob_, peer.transmat_ = matrix[0], matrix
+    peer.means_, peer.covars_ = means[:, None], np.ones((n_states, 1))
+    peer.fit(forest.table[["x"]])
+    fit = me.fit(forest, start=start, max_iterations=3)
+    assert_allclose(fit.model.transition, peer.transmat_, atol=1e-9)
+    assert_allclose(fit.model.emissions["x"].sd ** 2, peer.covars_.ravel(), atol=1e-9)
+    assert fit.log_likelihood == pytest.approx(peer.score(forest.table[["x"]]), abs=1e-7)
+
+
+def test_a_family_without_kernels_takes_the_same_steps():
+    """A law by state is stepped in Python, between the compiled iterations."""
+    laws = {"n": me.Poisson([1, 0.3]), "x": me.Gamma([9, 2], [1.5, 0.8])}
+    start = me.HiddenMarkovTree([0.5, 0.5], [[0.8, 0.2], [0.1, 0.9]], laws)
+    forest = start.simulate(n_trees=20, depth=5, branching="n").forest
+    laws["x"] = ByState([me.Gamma([9], [1.5]), me.Gamma([2], [0.8])])
+    twin = me.HiddenMarkovTree(start.initial, start.transition, laws)
+    compiled, interpreted = (me.fit(forest, start=x, max_iterations=15) for x in (start, twin))
+    assert_allclose(interpreted.model.transition, compiled.model.transition, atol=1e-10)
+    assert_allclose(*(x.model.emissions["x"].means() for x in (compiled, interpreted)), rtol=1e-10)

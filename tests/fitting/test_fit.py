@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import mtg_entropy as me
-from mtg_entropy.fitting import large
+from mtg_entropy.fitting import large_forests
 from tests.samples import quietly
 
 BEST_KNOWN = {
@@ -87,7 +87,7 @@ def test_a_large_forest_is_searched_in_part_and_fitted_whole(monkeypatch):
     forest, families = me.Forest.from_table(table), {"n": "poisson"}
     whole = me.fit(forest, 2, families, restarts=2, n_jobs=1)
     for name, value in {"LARGE": 1000, "_PIECES": 4, "_PIECE": 200}.items():
-        monkeypatch.setattr(large, name, value)
+        monkeypatch.setattr(large_forests, name, value)
     by_part = me.fit(forest, 2, families, restarts=2, n_jobs=1)
     assert by_part.log_likelihood == pytest.approx(whole.log_likelihood, abs=1e-5)
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import mtg_entropy as me
-from mtg_entropy.fitting.progress import listening
+from mtg_entropy.workers.progress import listening
 from tests.conftest import ROOT
 from visualea_nodes import nodes
 

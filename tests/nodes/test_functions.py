@@ -3,7 +3,7 @@
 import pytest
 
 import mtg_entropy as me
-from mtg_entropy.fitting.progress import listening
+from mtg_entropy.workers.progress import listening
 from visualea_nodes import nodes
 
 

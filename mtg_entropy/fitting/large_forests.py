@@ -9,12 +9,12 @@ import numpy as np
 from mtg_entropy.emissions.sample import Sample
 from mtg_entropy.fitting.em import Run
 from mtg_entropy.fitting.problem import Parameters, Problem
-from mtg_entropy.fitting.search import Effort, advance, search
+from mtg_entropy.fitting.search import Effort, Optimum, climb, search
 from mtg_entropy.fitting.starts import carried_over
 from mtg_entropy.fitting.steps import Steps
-from mtg_entropy.fitting.tasks import Workers
 from mtg_entropy.forest.order import depth_first, take_rows
 from mtg_entropy.model.observations import Observations
+from mtg_entropy.workers.tasks import Workers
 
 LARGE = 40_000  # distinct subtrees
 _PIECES, _PIECE = 20, 1000
@@ -22,19 +22,18 @@ _PIECES, _PIECE = 20, 1000
 
 def search_any_size(
     problem: Problem, sizes: Sequence[int], effort: Effort, workers: Workers
-) -> dict[int, Run]:
+) -> dict[int, Optimum]:
     """The last run is always on the whole forest, so the result is a maximum of its likelihood."""
     if len(problem.subtrees.row) <= LARGE:
         return search(problem, sizes, effort, workers)
     found = search(_part(problem), sizes, effort, workers)
     tasks = [(found[n].parameters, effort) for n in sizes]
-    return dict(zip(sizes, workers.map(_finish, problem, tasks, "Fit to the whole forest")))
+    return dict(zip(sizes, workers.map(_finish, Steps(problem), tasks, "Fit to the whole forest")))
 
 
-def _finish(whole: Problem, parameters: Parameters, effort: Effort) -> Run:
-    with np.errstate(all="ignore"):
-        start = carried_over(Steps(whole, parameters.n_states), parameters)
-    return advance(whole, Run(start), effort.max_iterations, effort.tolerance)
+def _finish(whole: Steps, parameters: Parameters, effort: Effort) -> Optimum:
+    blank = Run(whole.pack(whole.problem.blank(parameters.n_states)), parameters.n_states)
+    return climb(whole, blank, effort, carried_over(whole.problem, parameters))
 
 
 def _part(problem: Problem) -> Problem:
@@ -57,4 +56,4 @@ def _part(problem: Problem) -> Problem:
         samples.append(Sample(sample.values[used], np.bincount(columns[-1][row] + 1)[1:]))
     data = Observations(data.names, tuple(samples[:-1]), samples[-1], np.column_stack(columns), row)
     edge = np.where(parent < 0, 0, problem.edge[rows])
-    return Problem.of(data, parent, edge, problem.blanks, problem.constraints)
+    return Problem.of(data, parent, edge, problem.laws, problem.constraints)

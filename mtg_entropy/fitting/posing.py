@@ -86,9 +86,7 @@ def problem_from_start(
     data = observations_of(forest, {name: law._is_numeric for name, law in emissions.items()})
     edge = edge_kinds(forest, constraints.edge_types)
     laws = tuple(emissions.values())
-    problem = Problem.of(
-        data, forest._parent, edge, tuple(law._take([0]) for law in laws), constraints
-    )
+    problem = Problem.of(data, forest._parent, edge, laws, constraints)
     return problem, Parameters(transition, laws)
 
 

@@ -1,0 +1,91 @@
+"""Families whose density and M-step are kernels, so that EM need not return to Python for them.
+
+States do not depend on one another here, so a kernel takes them eight at a time, one a lane.
+"""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+from numba import types
+
+from mtg_entropy.compiling.calls import Socket
+from mtg_entropy.compiling.kernel import inline
+from mtg_entropy.compiling.lanes import EIGHT, full, load
+from mtg_entropy.emissions.emission import Emission
+from mtg_entropy.emissions.sample import Sample
+
+EMPTY = 1e-200  # a state with less weight keeps its parameters
+
+
+class Block(NamedTuple):
+    """Up to eight states of one law. The lanes past them hold anything."""
+
+    values: np.ndarray  # (K, 2) and
+    setting: float  # what `_prepared` gave
+    n_states: int
+    estimate: np.ndarray  # (P, 8) a row a parameter, in the constructor's order
+
+
+class Kernels(NamedTuple):
+    log_density: Callable[[Block, np.ndarray], None]  # fills a (K, 8) table
+    maximise: Callable[[Block, np.ndarray], None]  # the M-step, in place, given (K, 8) weights
+
+
+_STRIDED = types.float64[:, :]
+_BLOCK = types.NamedTuple((types.float64[:, ::1], types.float64, types.intp, _STRIDED), Block)
+SOCKET = Socket(types.none, _BLOCK, _STRIDED)
+
+
+class Compiled(Emission):
+    _kernels: ClassVar[Kernels]
+
+    @abstractmethod
+    def _prepared(self, sample: Sample) -> tuple[Any, Any, float]:
+        """What the kernels need of the data: two numbers for each value, and one for them all."""
+
+    def _log_density(self, sample: Sample) -> np.ndarray:
+        table = np.empty((len(sample), -(-self.n_states // 8) * 8))
+        self._apply(self._kernels.log_density, sample, table)
+        return table[:, : self.n_states].T
+
+    def _reestimate(self, sample: Sample, weights: np.ndarray) -> Self:
+        padded = np.zeros((len(sample), -(-self.n_states // 8) * 8))
+        padded[:, : self.n_states] = weights.T
+        return self._unpacked(self._apply(self._kernels.maximise, sample, padded))
+
+    def _apply(self, kernel: Any, sample: Sample, by_value: np.ndarray) -> np.ndarray:
+        values, packed = np.empty((len(sample), 2)), self._packed()
+        values[:, 0], values[:, 1], setting = self._prepared(sample)
+        estimate = np.ones((len(packed), by_value.shape[1]))
+        estimate[:, : self.n_states] = packed
+        for first in range(0, self.n_states, 8):
+            n_states, lanes = min(self.n_states - first, 8), slice(first, first + 8)
+            block = Block(values, float(setting), n_states, estimate[:, lanes])
+            SOCKET.entry(kernel)(block, by_value[:, lanes])
+        return estimate[:, : self.n_states]
+
+
+@inline
+def weighted_sums(values: np.ndarray, weights: np.ndarray) -> tuple[Any, Any, Any]:
+    """For each state: its weight, and the weighted sums of the two columns of `values`."""
+    total = first = second = full(0.0, EIGHT)
+    for i in range(len(values)):
+        weight = load(weights, i, EIGHT)
+        total += weight
+        first += weight * values[i, 0]
+        second += weight * values[i, 1]
+    return total, first, second
+
+
+@inline
+def weighted_squares(values: np.ndarray, weights: np.ndarray, mean: Any) -> Any:
+    """For each state, Σ weight (first column − mean)². A pass of its own keeps the digits."""
+    squares = full(0.0, EIGHT)
+    for i in range(len(values)):
+        gap = values[i, 0] - mean
+        squares += load(weights, i, EIGHT) * gap * gap
+    return squares

@@ -1,0 +1,1 @@
+"""Independent tasks: in this thread, on other cores or on a cluster, with the same results."""

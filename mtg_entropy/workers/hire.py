@@ -1,0 +1,32 @@
+"""From `n_jobs` and `scheduler` to whoever will run the tasks."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from mtg_entropy.errors import InputError, whole_number
+from mtg_entropy.workers.cluster import Cluster, connect
+from mtg_entropy.workers.tasks import Workers
+from mtg_entropy.workers.threads import Threads
+
+
+@contextmanager
+def hire(n_jobs: int | None, scheduler: Any) -> Iterator[Workers]:
+    """By default, all the cores that this process may use."""
+    count = _cores() if n_jobs in (None, -1) else whole_number("n_jobs (--jobs)", n_jobs, 1)
+    if scheduler is None:
+        yield Threads(count)
+    elif isinstance(scheduler, str):
+        with connect(scheduler) as client:
+            yield Cluster(client)
+    elif hasattr(scheduler, "nthreads"):
+        yield Cluster(scheduler)
+    else:
+        raise InputError(f"scheduler must be an address or a Dask Client, not {scheduler!r}.")
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
