@@ -14,6 +14,12 @@ from mtg_entropy._version import __version__ as __version__
 if TYPE_CHECKING:
     from mtg_entropy.analysis.analysis import Analysis as Analysis
     from mtg_entropy.analysis.analyze import analyze as analyze
+    from mtg_entropy.checking.bootstrap import Bootstrap as Bootstrap
+    from mtg_entropy.checking.bootstrap import bootstrap as bootstrap
+    from mtg_entropy.checking.diagnostics import Diagnostics as Diagnostics
+    from mtg_entropy.checking.diagnostics import diagnose as diagnose
+    from mtg_entropy.checking.relevance import Relevance as Relevance
+    from mtg_entropy.checking.relevance import variable_relevance as variable_relevance
     from mtg_entropy.emissions.binomial import Binomial as Binomial
     from mtg_entropy.emissions.categorical import Categorical as Categorical
     from mtg_entropy.emissions.gamma import Gamma as Gamma
@@ -24,13 +30,7 @@ if TYPE_CHECKING:
     from mtg_entropy.errors import InputError as InputError
     from mtg_entropy.errors import InputWarning as InputWarning
     from mtg_entropy.examples import example_path as example_path
-    from mtg_entropy.fitting.bootstrap import Bootstrap as Bootstrap
-    from mtg_entropy.fitting.bootstrap import bootstrap as bootstrap
-    from mtg_entropy.fitting.diagnostics import Diagnostics as Diagnostics
-    from mtg_entropy.fitting.diagnostics import diagnose as diagnose
     from mtg_entropy.fitting.fit import fit as fit
-    from mtg_entropy.fitting.relevance import Relevance as Relevance
-    from mtg_entropy.fitting.relevance import variable_relevance as variable_relevance
     from mtg_entropy.fitting.result import Fit as Fit
     from mtg_entropy.fitting.selection import Selection as Selection
     from mtg_entropy.fitting.selection import select as select
@@ -82,12 +82,12 @@ _HOMES = {
     "Fit": "fitting.result",
     "Selection": "fitting.selection",
     "select": "fitting.selection",
-    "Relevance": "fitting.relevance",
-    "variable_relevance": "fitting.relevance",
-    "Bootstrap": "fitting.bootstrap",
-    "bootstrap": "fitting.bootstrap",
-    "Diagnostics": "fitting.diagnostics",
-    "diagnose": "fitting.diagnostics",
+    "Relevance": "checking.relevance",
+    "variable_relevance": "checking.relevance",
+    "Bootstrap": "checking.bootstrap",
+    "bootstrap": "checking.bootstrap",
+    "Diagnostics": "checking.diagnostics",
+    "diagnose": "checking.diagnostics",
     "Geometry": "views.geometry",
     "plot_plant": "views.plant",
     "plot_path": "views.path",

@@ -21,7 +21,7 @@ class InputWarning(UserWarning):
 def warn(message: str) -> None:
     """Warn at the user's own call, however deep in the package we are."""
     package = str(Path(__file__).parent)
-    frame, level = sys._getframe(), 1
+    frame, level = sys._getframe(), 1  # noqa: SLF001
     while frame.f_back and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, InputWarning, stacklevel=level)

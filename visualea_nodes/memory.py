@@ -14,6 +14,10 @@ from typing import Any
 
 import mtg_entropy as me
 from mtg_entropy.files.text import read_bytes
+from mtg_entropy.fitting.result import origin_of
+from mtg_entropy.forest.forest import trees_of
+from mtg_entropy.model.document import document_of
+from mtg_entropy.model.hidden_markov_tree import parts_of
 from mtg_entropy.mtg.skeleton import skeleton_of
 
 _KEPT = 8
@@ -38,11 +42,11 @@ def _content(value: Any) -> Iterator[Any]:
         for item in value:
             yield from _content(item)
     elif isinstance(value, me.Forest):
-        yield from (value.table.to_csv(), value._known.tobytes(), value._recipe)
+        yield from (value.table.to_csv(), trees_of(value).known.tobytes(), trees_of(value).recipe)
     elif isinstance(value, me.Fit):
-        yield from _content([value.forest, value.model, value._problem.constraints])
+        yield from _content([value.forest, value.model, origin_of(value).problem.constraints])
     elif isinstance(value, me.HiddenMarkovTree):
-        yield value._document()
+        yield document_of(parts_of(value))
     elif hasattr(value, "max_scale"):
         skeleton = skeleton_of(value)
         yield from (

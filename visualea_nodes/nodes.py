@@ -11,6 +11,7 @@ from typing import Any
 
 import mtg_entropy as me
 from mtg_entropy.cli.options import parse_states, parse_variables
+from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.views.figures import detached, save_figure
 from visualea_nodes.memory import remembered
 
@@ -40,8 +41,8 @@ def forest(
     known_states: str = "",
     axes: bool = False,
 ) -> tuple[me.Forest, dict[str, str]]:
-    from mtg_entropy.analysis.sources import forest_of
-    from mtg_entropy.forest.from_mtg import Choices
+    from mtg_entropy.analysis.sources import trees_from
+    from mtg_entropy.forest.choices import Choices, Opening
 
     named, families = _variables(variables)
     choices = Choices(
@@ -53,7 +54,7 @@ def forest(
         axes,
         known_states or None,
     )
-    return forest_of(_wired("source", source), choices, None), families
+    return me.Forest(trees_from(_wired("source", source), Opening(), choices, None)), families
 
 
 def fit_model(
@@ -170,7 +171,8 @@ def analyze(
     )
     graphs = source if isinstance(source, list) else [source]
     graphs = [
-        g if hasattr(g, "max_scale") else s.graph for g, s in zip(graphs, analysis.forest._sources)
+        g if hasattr(g, "max_scale") else s.graph
+        for g, s in zip(graphs, trees_of(analysis.forest).sources)
     ]
     annotated = [annotate_mtg(g, analysis.profiles)[0] for g in graphs if g is not None]
     return (

@@ -3,24 +3,20 @@
 from __future__ import annotations
 
 import json
+import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from mtg_entropy.analysis.results import Results
 from mtg_entropy.analysis.tables import NAMES, tables
 from mtg_entropy.errors import InputError
-from mtg_entropy.files.output import refuse_to_overwrite, replacing, write_csv, write_text
+from mtg_entropy.files.output import Writers, refuse_to_overwrite, replacing, write_csv, write_text
 from mtg_entropy.files.text import PathLike
 from mtg_entropy.model.profiles import WRITTEN
 from mtg_entropy.mtg.writer import write_annotated
-
-if TYPE_CHECKING:
-    from mtg_entropy.analysis.analysis import Analysis
-
-Writers = dict[str, Callable[[Path], None]]
 
 _OUR_NAMES = re.compile(
     r"([^/\\:]*_)?annotated\.mtg|(model|summary)\.json|(plant|sequence)\.png|report\.html"
@@ -28,27 +24,27 @@ _OUR_NAMES = re.compile(
 )
 
 
-def check_folder(folder: PathLike, inputs: Iterable[PathLike | None]) -> None:
+def check_folder(folder: PathLike, inputs: Iterable[object]) -> None:
     """Find out before the fit, and not after, that the results could not be saved."""
     place = Path(folder)
     existing = next(path for path in (place, *place.absolute().parents) if path.exists())
     if not existing.is_dir():
         raise InputError(f"{existing} is a file, not a folder. Choose another place (--out).")
     ours = [file for file in place.glob("*") if _OUR_NAMES.fullmatch(file.name)]
-    refuse_to_overwrite([Path(path) for path in inputs if path], ours)
+    refuse_to_overwrite([Path(x) for x in inputs if isinstance(x, str | os.PathLike)], ours)
 
 
-def save_folder(analysis: Analysis, folder: PathLike, views: bool) -> list[str]:
+def save_folder(results: Results, folder: PathLike, views: bool) -> list[str]:
     """Returns the names of the files."""
-    place, sources = Path(folder), analysis.forest._sources
-    check_folder(place, [analysis._model_file, *(source.path for source in sources)])
-    writers = _annotated(analysis) | {"model.json": analysis.model.save}
-    writers |= {f"{name}.csv": partial(write_csv, table=table) for name, table in tables(analysis)}
+    place, sources = Path(folder), results.trees.sources
+    check_folder(place, [results.options.goal.given, *(source.path for source in sources)])
+    writers = _annotated(results) | {"model.json": results.profiles.model.save}
+    writers |= {f"{name}.csv": partial(write_csv, table=table) for name, table in tables(results)}
     if views:
         from mtg_entropy.analysis.pictures import pictures
 
-        writers |= pictures(analysis)
-    summary = analysis.summary | {"files": [*writers, "summary.json"]}
+        writers |= pictures(results)
+    summary = results.summary | {"files": [*writers, "summary.json"]}
     writers["summary.json"] = partial(write_text, pieces=[json.dumps(summary, indent=1), "\n"])
     outdated = _earlier_files(place) - writers.keys()
     with ExitStack() as drafts:
@@ -68,13 +64,13 @@ def _earlier_files(place: Path) -> set[str]:
         return set()
 
 
-def _annotated(analysis: Analysis) -> Writers:
-    sources = analysis.forest._sources
+def _annotated(results: Results) -> Writers:
+    sources = results.trees.sources
 
     def write(number: int, path: Path) -> None:
         source = sources[number]
         assert source.graph is not None
-        write_annotated(source.graph, analysis.profiles._properties(source, WRITTEN), path)
+        write_annotated(source.graph, results.inferred.properties(source, WRITTEN), path)
 
     return {
         "annotated.mtg" if len(sources) == 1 else f"{source.key}_annotated.mtg": partial(

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.colors import to_hex
 
 from mtg_entropy.analysis import report_tables
+from mtg_entropy.analysis.results import Results
 from mtg_entropy.errors import counted
 from mtg_entropy.fitting.selection import LEGEND
 from mtg_entropy.model.description import in_words
@@ -23,56 +24,56 @@ from mtg_entropy.views.path import relative_viterbi_profiles
 from mtg_entropy.views.selection import plot_selection
 from mtg_entropy.views.sequence import plot_sequence
 
-if TYPE_CHECKING:
-    from mtg_entropy.analysis.analysis import Analysis
 
-
-def report_html(analysis: Analysis, segments: Segments, rows: np.ndarray) -> str:
-    forest, profiles, model = analysis.forest, analysis.profiles, analysis.model
-    diagnostics = analysis.diagnostics
+def report_html(results: Results, segments: Segments, rows: np.ndarray) -> str:
+    trees, profiles, model = results.trees, results.profiles, results.model
+    diagnostics = results.diagnostics
     with detached():
-        figures = {"model": plot_model(model), "diagnostics": plot_diagnostics(diagnostics)}
-        if len(analysis._criteria) > 1 and analysis.selection:
-            figures["selection"] = plot_selection(analysis.selection)
-        if forest._is_sequences:
+        figures = {
+            "model": plot_model(profiles.model),
+            "diagnostics": plot_diagnostics(diagnostics),
+        }
+        if len(results.criteria) > 1 and results.selection:
+            figures["selection"] = plot_selection(results.selection)
+        if trees.is_sequences:
             figures["sequence"] = plot_sequence(profiles)
     colors = [to_hex(color) for color in state_colors(model.n_states)]
     sizes = np.bincount(profiles.table["viterbi_state"], minlength=model.n_states)
     return page.render(
         "report.html",
-        title=", ".join(Path(source.name).name for source in forest._sources[:4]) or "A forest",
-        notices=forest._notices,
-        size=forest._size,
+        title=", ".join(Path(source.name).name for source in trees.sources[:4]) or "A forest",
+        notices=trees.notices,
+        size=trees.size,
         n_states=counted(model.n_states, "state"),
         n_values=int(diagnostics.p_values.notna().sum().sum()) or 1,
-        summary=analysis.summary,
+        summary=results.summary,
         legend=LEGEND,
-        states=zip(colors, in_words(model._matrices, profiles._evidence.emissions, sizes)),
+        states=zip(colors, in_words(model, sizes)),
         figures={name: page.picture(figure) for name, figure in figures.items()},
-        tables={table.name: table for table in report_tables.main_tables(analysis)},
-        extras=list(report_tables.extra_tables(analysis)),
-        data=_data(analysis, segments, rows) | {"stateColors": colors},
+        tables={table.name: table for table in report_tables.main_tables(results)},
+        extras=list(report_tables.extra_tables(results)),
+        data=_data(results, segments, rows) | {"stateColors": colors},
     )
 
 
-def _data(analysis: Analysis, segments: Segments, rows: np.ndarray) -> dict[str, Any]:
-    forest, table = analysis.forest, analysis.profiles.table
-    results = {name: table[name].to_numpy(float) for name in WRITTEN}
-    if analysis.bootstrap:
-        results["viterbi_support"] = analysis.bootstrap.vertices["viterbi_support"].to_numpy()
-    chances = {f"P(state {j})": p.round(3) for j, p in enumerate(analysis.profiles._probability.T)}
-    taken = results.keys() | chances.keys()
+def _data(results: Results, segments: Segments, rows: np.ndarray) -> dict[str, Any]:
+    trees, table = results.trees, results.profiles.table
+    columns = {name: table[name].to_numpy(float) for name in WRITTEN}
+    if results.bootstrap:
+        columns["viterbi_support"] = results.bootstrap.vertices["viterbi_support"].to_numpy()
+    chances = {f"P(state {j})": p.round(3) for j, p in enumerate(results.inferred.probability.T)}
+    taken = columns.keys() | chances.keys()
     values = {
         f"{name} (measured)" if name in taken else name: column.to_numpy()
-        for name, column in forest._values.items()
+        for name, column in trees.values.items()
     }
-    colorings = {name: color_values(name, x) for name, x in (results | values).items()}
+    colorings = {name: color_values(name, x) for name, x in (columns | values).items()}
     return {
         **page.viewer_data(segments, rows, colorings),
         **page.vertex_data(
-            table.index.to_flat_index(), forest._labels, forest._lines, values | results | chances
+            table.index.to_flat_index(), trees.labels, trees.lines, values | columns | chances
         ),
-        "parent": page.packed(forest._parent, "i4"),
+        "parent": page.packed(trees.parent, "i4"),
         "viterbiProfile": page.packed(relative_viterbi_profiles(table)),
-        "mostUncertain": int(results["conditional_entropy"].argmax()),
+        "mostUncertain": int(columns["conditional_entropy"].argmax()),
     }

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from mtg_entropy.analysis.digest import criteria_rows
+from mtg_entropy.analysis.results import Results
 from mtg_entropy.model.description import number
-from mtg_entropy.model.profiles import Profiles
-
-if TYPE_CHECKING:
-    from mtg_entropy.analysis.analysis import Analysis
+from mtg_entropy.model.profiles import Inferred, Profiles
 
 _MOST_ROWS = 1000
 
@@ -24,11 +22,11 @@ class Table(NamedTuple):
     selects: Sequence[Sequence[int]] = ()  # the rows of the forest that a click on each row shows
 
 
-def main_tables(analysis: Analysis) -> Iterator[Table]:
-    profiles, forest = analysis.profiles, analysis.forest
-    yield _uncertain(profiles)
+def main_tables(results: Results) -> Iterator[Table]:
+    profiles, trees = results.profiles, results.trees
+    yield _uncertain(results.inferred)
     yield _zones(profiles)
-    worst = analysis.diagnostics.worst()
+    worst = results.diagnostics.worst()
     cells = [["vertex", "label", "line", "variable", "value", "p-value", "state"]]
     cells += [
         [
@@ -42,38 +40,39 @@ def main_tables(analysis: Analysis) -> Iterator[Table]:
         ]
         for v, x in worst.iterrows()
     ]
-    yield Table("worst", cells, [[forest._row(vertex)] for vertex in worst.index])
-    yield Table("selection", criteria_rows(analysis))
-    trees = profiles.trees.head(_MOST_ROWS)
+    yield Table("worst", cells, [[trees.row(vertex)] for vertex in worst.index])
+    yield Table("selection", criteria_rows(results))
+    shown = profiles.trees.head(_MOST_ROWS)
     cells = [["tree", "vertices", "G", "C", "M", "(C − G) / G", "(M − G) / G"]]
-    for tree, x in trees.iterrows():
+    for tree, x in shown.iterrows():
         sums = [
             f"{value:.2f}" for value in (x.global_entropy, x.children_entropy, x.marginal_entropy)
         ]
         ratios = ["" if pd.isna(r) else f"{r:.1%}" for r in (x.children_ratio, x.marginal_ratio)]
         cells.append([tree, f"{x.n_vertices:,.0f}", *sums, *ratios])
-    cells += [["…", "see trees.csv", *[""] * 5]] * (len(trees) < forest.n_trees)
+    if len(shown) < trees.n_trees:
+        cells.append(["…", "see trees.csv", *[""] * 5])
     yield Table("trees", cells)
 
 
-def extra_tables(analysis: Analysis) -> Iterator[tuple[Table, str, str]]:
+def extra_tables(results: Results) -> Iterator[tuple[Table, str, str]]:
     """What was computed on request: each with a heading, and a sentence on how to read it."""
-    for feature, table in analysis.crosstabs.items():
+    for feature, table in results.crosstabs.items():
         caption = (
             "Vertices by Viterbi state. A feature that the model never saw is an independent check."
         )
         yield _frame("crosstab", table), f"States against {feature}", caption
-    if analysis.relevance:
+    if results.relevance:
         caption = (
             "A relevant variable lowers the global entropy. "
-            + str(analysis.relevance).splitlines()[-1]
+            + str(results.relevance).splitlines()[-1]
         )
-        yield _frame("relevance", analysis.relevance.table), "Which variables matter", caption
-    if analysis.bootstrap:
+        yield _frame("relevance", results.relevance.table), "Which variables matter", caption
+    if results.bootstrap:
         yield (
-            _frame("bootstrap", analysis.bootstrap.parameters),
+            _frame("bootstrap", results.bootstrap.parameters),
             "How sure the model is",
-            str(analysis.bootstrap),
+            str(results.bootstrap),
         )
 
 
@@ -83,12 +82,12 @@ def _frame(name: str, table: pd.DataFrame) -> Table:
     return Table(name, [[table.index.name, *table.columns], *cells])
 
 
-def _uncertain(profiles: Profiles) -> Table:
-    forest, table = profiles.forest, profiles.table
+def _uncertain(inferred: Inferred) -> Table:
+    trees, _, probability, table = inferred
     rows = np.argsort(-table["conditional_entropy"].to_numpy(), kind="stable")[:15].tolist()
     cells = [["vertex", "label", "line", "entropy", "marginal", "likeliest states"]]
     for row in rows:
-        chances = profiles._probability[row]
+        chances = probability[row]
         rivals = [f"{j} ({chances[j]:.0%})" for j in np.argsort(-chances)[:3] if chances[j] >= 0.05]
         entropies = [
             f"{table[name].iloc[row]:.2f}" for name in ("conditional_entropy", "marginal_entropy")
@@ -96,8 +95,8 @@ def _uncertain(profiles: Profiles) -> Table:
         cells.append(
             [
                 table.index[row],
-                forest._labels[row],
-                forest._lines[row] or "",
+                trees.labels[row],
+                trees.lines[row] or "",
                 *entropies,
                 ", ".join(rivals),
             ]

@@ -12,38 +12,35 @@ import numpy as np
 from mtg_entropy.errors import InputError, counted, listing
 from mtg_entropy.files.sheet import Sheet, read_sheet
 from mtg_entropy.files.text import PathLike
-from mtg_entropy.forest.forest import Forest
-from mtg_entropy.forest.from_mtg import Choices
+from mtg_entropy.forest.choices import Choices, Opening
+from mtg_entropy.forest.forest import Forest, trees_of
+from mtg_entropy.forest.from_mtg import trees_from_graphs
+from mtg_entropy.forest.from_table import trees_from_table
 from mtg_entropy.forest.join import joined_tables
 from mtg_entropy.forest.recipe import named
 from mtg_entropy.forest.table import as_table
-from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
+from mtg_entropy.forest.trees import Trees
+from mtg_entropy.model.parts import Parts
 from mtg_entropy.mtg.reader import mtg_from_sheet
 
 
-def forest_of(
-    source: Any,
-    choices: Choices,
-    model: HiddenMarkovTree | None,
-    encoding: str | None = None,
-    sheet: str | None = None,
-) -> Forest:
+def trees_from(source: Any, opening: Opening, choices: Choices, model: Parts | None) -> Trees:
     if isinstance(source, Forest):
         _refuse(choices._asdict(), "A Forest is ready made")
-        return source
+        return trees_of(source)
     is_several = isinstance(source, list | tuple) and all(
         _is_path(x) or _is_graph(x) for x in source
     )
-    items = [_opened(item, encoding, sheet) for item in (source if is_several else [source])]
+    items = [_opened(item, opening) for item in (source if is_several else [source])]
     if all(map(_is_graph, items)):
-        if model is not None and model._is_positional and choices.variables is None:
+        if model is not None and model.is_positional and choices.variables is None:
             raise InputError(
-                f"The model has {counted(len(model._emissions), 'unnamed variable')}.\n"
+                f"The model has {counted(len(model.emissions), 'unnamed variable')}.\n"
                 "Choose as many with --var (variables= in a script), in the model's order."
             )
         if model is not None:
             choices = _completed(choices, model, _recipe_for(items[0], model))
-        return Forest.from_mtg(items, **choices._asdict())
+        return trees_from_graphs(items, choices)
     if any(map(_is_graph, items)):
         raise InputError("MTGs and tables cannot be analysed together. Give files of one kind.")
     for_graphs = choices._replace(variables=None, known_states=None)._asdict()
@@ -52,34 +49,32 @@ def forest_of(
         f"{items[0].doubts.name if isinstance(items[0], Sheet) else 'This'} is a table, not an MTG",
     )
     if model is not None:
-        from_table = "scale" not in model._source
+        from_table = "scale" not in model.source
         choices = _completed(
-            choices, model, {"variables": model._source.get("variables")} if from_table else {}
+            choices, model, {"variables": model.source.get("variables")} if from_table else {}
         )
     if callable(choices.known_states):
         raise InputError("In a table, known_states is the name of a column.")
-    first = Forest.from_table(items[0], choices.variables, known_states=choices.known_states)
-    same: Any = first._recipe["variables"]
-    others = [
-        Forest.from_table(item, same, known_states=choices.known_states) for item in items[1:]
-    ]
+    tables = [as_table(item, None, None) for item in items]
+    first = trees_from_table(tables[0], choices.variables, choices.known_states)
+    same: Any = first.recipe["variables"]
+    others = [trees_from_table(table, same, choices.known_states) for table in tables[1:]]
     return joined_tables([first, *others]) if others else first
 
 
 def shape_of(
     path: PathLike,
     scale: str | None,
-    model: HiddenMarkovTree,
-    encoding: str | None,
-    sheet: str | None,
+    model: Parts,
+    opening: Opening,
 ) -> Forest:
     """The trees of a file, cut as the model's were, whatever was measured on them."""
-    content = _opened(path, encoding, sheet)
+    content = _opened(path, opening)
     if isinstance(content, Sheet):
         table = as_table(content, None, None)
         blank = {"blank": np.full(len(table.lines), "0", object)}
         return Forest.from_table(replace(table, columns=table.columns | blank), "blank")
-    recipe: dict[str, Any] = {**model._source, "variables": ["order()"]}
+    recipe: dict[str, Any] = {**model.source, "variables": ["order()"]}
     recipe["scale"] = scale or recipe.get("scale")
     return Forest.from_mtg(content, **{n: recipe[n] for n in Choices._fields if n in recipe})
 
@@ -92,10 +87,10 @@ def _is_graph(item: Any) -> bool:
     return hasattr(type(item), "max_scale")
 
 
-def _opened(item: Any, encoding: str | None, sheet: str | None) -> Any:
+def _opened(item: Any, opening: Opening) -> Any:
     if not _is_path(item):
         return item
-    content = read_sheet(item, encoding, sheet)
+    content = read_sheet(item, *opening)
     return mtg_from_sheet(content) if content.is_mtg else content
 
 
@@ -106,25 +101,25 @@ def _refuse(options: Mapping[str, Any], cause: str) -> None:
         raise InputError(f"{cause}, so {listing(given)} cannot apply. Leave that out.")
 
 
-def _recipe_for(g: Any, model: HiddenMarkovTree) -> dict[str, Any]:
+def _recipe_for(g: Any, model: Parts) -> dict[str, Any]:
     """A file that was simulated from the model holds the variables themselves, ready made."""
-    is_simulated = {"true_state", *model._emissions} <= g.properties().keys()
-    return {} if is_simulated else dict(model._source)
+    is_simulated = {"true_state", *model.emissions} <= g.properties().keys()
+    return {} if is_simulated else dict(model.source)
 
 
-def _completed(choices: Choices, model: HiddenMarkovTree, recipe: dict[str, Any]) -> Choices:
+def _completed(choices: Choices, model: Parts, recipe: dict[str, Any]) -> Choices:
     """What the user left out comes from the model's own record."""
-    if not model._is_positional:
+    if not model.is_positional:
         saved = recipe.get("variables") or {}
         given = {} if choices.variables is None else named(choices.variables)
-        if strangers := given.keys() - model._emissions.keys():
+        if strangers := given.keys() - model.emissions.keys():
             raise InputError(
                 f"The model has no variable {listing(sorted(strangers))}, but "
-                f"{listing(model._emissions)}.\n"
+                f"{listing(model.emissions)}.\n"
                 "To read one from another feature, write --var "
-                f"{next(iter(model._emissions))}={min(strangers)}."
+                f"{next(iter(model.emissions))}={min(strangers)}."
             )
-        variables = {name: given.get(name, saved.get(name, name)) for name in model._emissions}
+        variables = {name: given.get(name, saved.get(name, name)) for name in model.emissions}
         if lacking := [name for name, definition in variables.items() if definition is None]:
             raise InputError(
                 f"The model's variable {listing(lacking)} was a Python function, which a file "

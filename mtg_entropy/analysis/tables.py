@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from mtg_entropy.analysis.results import Results
 from mtg_entropy.fitting.selection import SIGNS
 from mtg_entropy.model.alternatives import Restorations
-
-if TYPE_CHECKING:
-    from mtg_entropy.analysis.analysis import Analysis
 
 NAMES = (
     *("vertices", "trees", "selection", "relevance", "crosstab", "zones", "best_trees"),
@@ -19,36 +16,36 @@ NAMES = (
 )
 
 
-def tables(analysis: Analysis) -> Iterator[tuple[str, pd.DataFrame]]:
+def tables(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each of `NAMES` that applies, with its index as columns."""
-    profiles, values = analysis.profiles, analysis.forest.table
+    profiles, values = results.profiles, results.trees.table()
     clashes = values.columns.intersection([*profiles.table.columns, *values.index.names])
     values = values.rename(columns={name: f"{name}_value" for name in clashes})
     yield "vertices", pd.concat([values, profiles.table], axis=1).reset_index()
     yield "trees", profiles.trees.reset_index()
     # Other software minimises what the paper maximises, so the table says which way is up.
     better = " ".join(f"{name}:{'higher' if sign > 0 else 'lower'}" for name, sign in SIGNS.items())
-    yield "selection", analysis._criteria.assign(better=better).reset_index()
-    if analysis.relevance:
-        noise = analysis.relevance.noise[1]
+    yield "selection", results.criteria.assign(better=better).reset_index()
+    if results.relevance:
+        noise = results.relevance.noise[1]
         yield (
             "relevance",
-            analysis.relevance.table.assign(
+            results.relevance.table.assign(
                 noise_min=noise.min(), noise_mean=noise.mean(), noise_max=noise.max()
             ).reset_index(),
         )
-    if analysis.bootstrap:
-        yield "bootstrap_parameters", analysis.bootstrap.parameters.reset_index()
-        yield "bootstrap_vertices", analysis.bootstrap.vertices.reset_index()
-    if analysis.crosstabs:
+    if results.bootstrap:
+        yield "bootstrap_parameters", results.bootstrap.parameters.reset_index()
+        yield "bootstrap_vertices", results.bootstrap.vertices.reset_index()
+    if results.crosstabs:
         cells = [
             {"feature": feature, "value": value, "state": state, "n_vertices": count}
-            for feature, table in analysis.crosstabs.items()
+            for feature, table in results.crosstabs.items()
             for value, counts in table.items()
             for state, count in counts.items()
         ]
         yield "crosstab", pd.DataFrame(cells)
-    if k := analysis._alternatives:
+    if k := results.options.extras.alternatives:
         zones = profiles.zones()
         found = {
             zone: profiles.best_trees(k, vertices=ids) for zone, ids in zones["vertices"].items()
@@ -56,8 +53,8 @@ def tables(analysis: Analysis) -> Iterator[tuple[str, pd.DataFrame]]:
         yield "zones", zones.drop(columns="vertices").join(_ranked(found, "zone")).reset_index()
         found = {tree: profiles.best_trees(k, tree=tree) for tree in profiles.trees.index}
         yield "best_trees", _ranked(found, "tree").reset_index()
-    if analysis._saves_diagnostics:
-        checks = analysis.diagnostics
+    if results.options.extras.diagnose:
+        checks = results.diagnostics
         worst_first = checks.worst(len(values))[["label", "line", "variable", "value", "p_value"]]
         residuals = worst_first.join(
             checks.residuals.dropna(axis=1, how="all").add_prefix("residual_")

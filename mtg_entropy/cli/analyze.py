@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -20,6 +20,7 @@ from mtg_entropy.cli.options import (
 
 
 def analyze(
+    context: typer.Context,
     files: Annotated[
         list[Path], typer.Argument(metavar="FILE...", help="MTGs or tables, as text or workbooks.")
     ],
@@ -112,7 +113,7 @@ def analyze(
         bool, option("--diagnose", None, "Save residuals, and observed and fitted distributions.")
     ] = False,
     seed: Seed = 0,
-    jobs: Annotated[
+    n_jobs: Annotated[
         int | None, option("--jobs", "N", "Threads. Default: all cores. Results are the same.")
     ] = None,
     scheduler: Annotated[
@@ -130,46 +131,20 @@ def analyze(
 
     What you leave out is chosen from the data, and the full command is printed.
     """
-    variables, families = parse_variables(var)
-    n_states, folder = parse_states(states), out or Path(f"{files[0].stem}_entropy")
-    effort = {"restarts": restarts, "max_iterations": max_iterations, "tolerance": tolerance}
-    given: dict[str, Any] = {name: value for name, value in effort.items() if value is not None}
+    given = {name: value for name, value in context.params.items() if value not in (None, ())}
+    given["variables"], given["families"] = parse_variables(var)
+    given["n_states"], folder = parse_states(states), out or Path(f"{files[0].stem}_entropy")
+    given["edge_types"] = "both" if compare_edge_types else edge_types
     with console.progress_bar("Reading"):
-        from mtg_entropy.analysis.analyze import analyze
+        from mtg_entropy.analysis.digest import digest
         from mtg_entropy.analysis.folder import check_folder, save_folder
+        from mtg_entropy.analysis.job import run_job
+        from mtg_entropy.analysis.options import Options
 
         check_folder(folder, [*files, model, start])
-        analysis = analyze(
-            files,
-            scale,
-            variables,
-            n_states,
-            families=families,
-            criterion=criterion,
-            group_by=group_by,
-            where=where,
-            date=date,
-            axes=axes,
-            known_states=known_states,
-            encoding=encoding,
-            sheet=sheet,
-            model=model,
-            unseen=unseen,
-            start=start,
-            fixed=fixed or (),
-            stationary=stationary,
-            edge_types="both" if compare_edge_types else edge_types,
-            left_right=left_right,
-            bootstrap=bootstrap,
-            relevance=relevance,
-            crosstab=crosstab or (),
-            alternatives=alternatives,
-            diagnose=diagnose,
-            seed=seed,
-            n_jobs=jobs,
-            scheduler=scheduler,
-            **given,
-        )
+        results = run_job(files, Options.picked_from(given))
     with console.progress_bar("Writing"):
-        written = save_folder(analysis, folder, not no_views)
-    console.say(f"{analysis.command}\n\n{analysis}\n\nWrote in {folder}: {', '.join(written)}")
+        written = save_folder(results, folder, not no_views)
+    console.say(
+        f"{results.command}\n\n{digest(results)}\n\nWrote in {folder}: {', '.join(written)}"
+    )

@@ -41,6 +41,9 @@ def simulate(
     """Draw states and values from a model, on new trees or on the shape of yours."""
     from mtg_entropy.analysis.sources import shape_of
     from mtg_entropy.files.output import refuse_to_overwrite
+    from mtg_entropy.forest.choices import Opening
+    from mtg_entropy.forest.forest import trees_of
+    from mtg_entropy.model.hidden_markov_tree import parts_of
     from mtg_entropy.model.loading import load_model
 
     out = out or Path(f"{model.stem}_simulated.csv")
@@ -51,7 +54,7 @@ def simulate(
             "--like keeps the shape of a file. Leave out --trees, --depth and --branching."
         )
     if like is not None:
-        shape = shape_of(like, scale, loaded, encoding, sheet)
+        shape = shape_of(like, scale, parts_of(loaded), Opening(encoding, sheet))
     elif scale is not None:
         raise InputError("--scale chooses a scale of the file given with --like. Give that too.")
     else:
@@ -65,5 +68,5 @@ def simulate(
         depth = depth if depth is not None else 6 if branching else 100
     simulation = loaded.simulate(shape, n_trees=trees, depth=depth, branching=branching, seed=seed)
     simulation.save(out)
-    size = simulation.forest._size
+    size = trees_of(simulation.forest).size
     console.say(f"Wrote {out}: {size}, simulated, with their states as true_state.")

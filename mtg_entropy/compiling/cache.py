@@ -43,14 +43,14 @@ class KernelCache(caching.NullCache):
         with suppress(Exception):
             entry = self._file(signature, context.codegen()).read_bytes()
             if entry[:_SEAL] == self._seal(entry[_SEAL:]):
-                rebuild = compiler.CompileResult._rebuild
+                rebuild = compiler.CompileResult._rebuild  # noqa: SLF001
                 return rebuild(context, *pickle.loads(entry[_SEAL:]))
         _say_once("Compiling the recursions for this machine. Later runs will not need to.")
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
         assert not result.library.has_dynamic_globals, "an address would not outlive this process"
-        content = serialize.dumps(result._reduce())
+        content = serialize.dumps(result._reduce())  # noqa: SLF001
         try:
             _replace(self._file(signature, result.codegen), self._seal(content) + content)
         except (OSError, RuntimeError):  # the latter if no folder at all is writable

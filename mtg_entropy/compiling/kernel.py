@@ -26,7 +26,7 @@ _OPTIONS = {
 def kernel(function: Function) -> Function:
     """Compile on first use, and keep the result on disk. A kernel cannot allocate an array."""
     compiled = numba.njit(**_OPTIONS)(function)
-    compiled._cache = KernelCache(function)  # Numba has no other way in
+    compiled._cache = KernelCache(function)  # noqa: SLF001  # Numba has no other way in
     return compiled
 
 

@@ -20,7 +20,7 @@ from mtg_entropy.emissions.compiled import (
     Kernels,
 )
 from mtg_entropy.emissions.proportions import SMALLEST, draw, free_entries
-from mtg_entropy.emissions.sample import Sample
+from mtg_entropy.emissions.sample import Coded, Sample
 from mtg_entropy.errors import InputError, listing
 from mtg_entropy.forest.values import as_column, is_numeric, plain
 
@@ -99,6 +99,9 @@ class Categorical(Compiled):
 
     def _draw(self, states: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         return as_column(self.categories)[draw(self.probabilities[states], rng)]
+
+    def _draw_coded(self, states: np.ndarray, rng: np.random.Generator) -> Coded:
+        return Coded(np.array(self.categories, object), draw(self.probabilities[states], rng))
 
     def _n_parameters(self) -> int:
         return free_entries(self.probabilities)

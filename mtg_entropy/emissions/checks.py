@@ -29,7 +29,10 @@ def per_state(
     name: str, given: Any, least: float = -1e150, most: float = 1e150, *, positive: bool = False
 ) -> np.ndarray:
     array = _array(name, given, 1)
-    for state in np.flatnonzero(~((array >= least) & (array <= most)) | (positive & (array <= 0))):
+    if len(
+        wrong := np.flatnonzero(~((array >= least) & (array <= most)) | (positive & (array <= 0)))
+    ):
+        state = wrong[0]
         lower = "above 0" if positive else f"at least {least:g}"
         raise InputError(
             f"{name} is {array[state]:g} in state {state}. It must be {lower} and at most {most:g}."

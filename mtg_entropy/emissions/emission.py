@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from mtg_entropy.emissions.sample import Sample
+from mtg_entropy.emissions.sample import Coded, Sample
 from mtg_entropy.errors import InputError
 
 
@@ -60,6 +60,9 @@ class Emission(ABC):
     @abstractmethod
     def _draw(self, states: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """One value for each entry of `states`."""
+
+    def _draw_coded(self, states: np.ndarray, rng: np.random.Generator) -> Coded:
+        return Coded(*np.unique(self._draw(states, rng).astype(float), return_inverse=True))
 
     def _n_parameters(self) -> int:
         return sum(array.size for array in self._arrays().values())

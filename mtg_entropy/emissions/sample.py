@@ -4,11 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammaln
 
 from mtg_entropy.forest.values import plain
+
+
+class Coded(NamedTuple):
+    """The values of one variable on n vertices."""
+
+    values: np.ndarray  # (K,) distinct; sorted if they are numbers
+    codes: np.ndarray  # (n,) each one's place among them, or -1 if it is missing
 
 
 class Sample:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,6 +15,8 @@ from mtg_entropy.files.text import PathLike
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Writers = dict[str, Callable[[Path], None]]  # what writes each file of a folder
 
 
 @contextmanager

@@ -1,1 +1,1 @@
-"""Estimating models: EM, the search for the best optimum, and what is built on many fits."""
+"""From a forest and options to fitted models, and the choice among them."""

@@ -6,72 +6,71 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from mtg_entropy.em.problem import Constraints, Parameters, Problem
+from mtg_entropy.em.stationary import tied
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.registry import parse_family
 from mtg_entropy.errors import InputError, listing, unknown
-from mtg_entropy.fitting.problem import Constraints, Parameters, Problem
-from mtg_entropy.fitting.stationary import tied
+from mtg_entropy.fitting.structure import Families
 from mtg_entropy.forest.defaults import default_family
-from mtg_entropy.forest.forest import Forest
+from mtg_entropy.forest.trees import Trees
 from mtg_entropy.forest.values import is_whole, plain
-from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, check_model
-from mtg_entropy.model.observations import edge_kinds, observations_of
+from mtg_entropy.model.observations import observations_of
+from mtg_entropy.model.parts import Parts
 from mtg_entropy.model.stationary import is_irreducible
-
-Families = Mapping[str, str | type[Emission]]
 
 
 def problem_from_families(
-    forest: Forest, families: Families | None, constraints: Constraints
+    trees: Trees, families: Families | None, constraints: Constraints
 ) -> Problem:
     _check(constraints)
     if constraints.fixed:
         raise InputError(
             f"To hold {listing(sorted(constraints.fixed))} fixed, give the values in a start model."
         )
-    expressions = forest._recipe.get("variables", {})
-    given = _by_variable(families, forest)
+    expressions = trees.recipe.get("variables", {})
+    given = _by_variable(families, trees)
     chosen = {
         name: parse_family(
             given.get(name) or default_family(column.to_numpy(), expressions.get(name))
         )
-        for name, column in forest._values.items()
+        for name, column in trees.values.items()
     }
-    data = observations_of(
-        forest, {name: family._is_numeric for name, (family, _) in chosen.items()}
-    )
+    data = observations_of(trees, {name: family for name, (family, _) in chosen.items()})
     blanks = []
     for variable, (name, (family, settings)) in enumerate(chosen.items()):
         sample = data.samples[variable]
         if not len(sample):
-            raise InputError(f"{forest._name}: {name} has no values. Leave it out.")
+            raise InputError(f"{trees.name}: {name} has no values. Leave it out.")
         blank = family._blank(sample, **settings)
-        for row in data.vertices_with(variable, ~blank._supports(sample))[:1]:
+        if len(outside := data.vertices_with(variable, ~blank._supports(sample))):
+            row = outside[0]
             value = sample.values[data.codes[data.row[row], variable]]
             needs_rounding = blank._is_discrete and not is_whole(sample.values)
             raise InputError(
-                f"{forest._place(row)}: {name} is {plain(value)}, but the family {family.family} "
+                f"{trees.place(row)}: {name} is {plain(value)}, but the family {family.family} "
                 f"takes {blank._support()}.\nCorrect the value, "
                 f"{f'ask for round({expressions.get(name) or name}), ' if needs_rounding else ''}"
                 f"or choose a family that takes it: {listing(_families_for(sample.values))}."
             )
         blanks.append(blank)
-    edge = edge_kinds(forest, constraints.edge_types)
-    return Problem.of(data, forest._parent, edge, tuple(blanks), constraints)
+    edge = constraints.kinds.of_vertices(trees)
+    return Problem.of(data, trees.parent, edge, tuple(blanks), constraints)
 
 
 def problem_from_start(
-    forest: Forest, start: HiddenMarkovTree, families: Families | None, constraints: Constraints
+    trees: Trees, start: Parts, families: Families | None, constraints: Constraints
 ) -> tuple[Problem, Parameters]:
-    check_model(start)
-    constraints = constraints._replace(edge_types=constraints.edge_types or start._has_edge_types)
+    constraints = constraints._replace(kinds=constraints.kinds.joined(start.kinds))
     _check(constraints)
-    emissions = start._laws_for(forest)
-    check_families(families, forest, emissions)
-    for name in constraints.fixed - {"initial", "transition", *emissions}:
-        raise unknown("parameter to hold fixed", name, ["initial", "transition", *emissions])
-    kinds = np.minimum(np.arange(2 + constraints.edge_types), len(start._matrices) - 1)
-    transition = start._matrices[kinds] * constraints.allowed(start.n_states)
+    emissions = start.laws_for(trees)
+    check_families(families, trees, emissions)
+    if strangers := constraints.fixed - {"initial", "transition", *emissions}:
+        raise unknown(
+            "parameter to hold fixed", min(strangers), ["initial", "transition", *emissions]
+        )
+    transition = start.matrices[constraints.kinds.within(start.kinds)]
+    transition *= constraints.allowed(start.n_states)
     if not transition.any(axis=2).all():
         raise InputError("A state of the start model only leads back, so it cannot be left-right.")
     sums = transition.sum(axis=2, keepdims=True)
@@ -83,18 +82,18 @@ def problem_from_start(
                 "is reducible.\nRemove its zeros, or do not ask for a stationary model."
             )
         transition = tied(transition[1])
-    data = observations_of(forest, {name: law._is_numeric for name, law in emissions.items()})
-    edge = edge_kinds(forest, constraints.edge_types)
+    data = observations_of(trees, emissions)
+    edge = constraints.kinds.of_vertices(trees)
     laws = tuple(emissions.values())
-    problem = Problem.of(data, forest._parent, edge, laws, constraints)
+    problem = Problem.of(data, trees.parent, edge, laws, constraints)
     return problem, Parameters(transition, laws)
 
 
 def check_families(
-    families: Families | None, forest: Forest, emissions: Mapping[str, Emission]
+    families: Families | None, trees: Trees, emissions: Mapping[str, Emission]
 ) -> None:
     """Where a model is given, it decides the families."""
-    for name, family in _by_variable(families, forest).items():
+    for name, family in _by_variable(families, trees).items():
         if name in emissions and parse_family(family)[0].family != emissions[name].family:
             raise InputError(
                 f"{name} is {emissions[name].family} in the model that you gave. Leave its family "
@@ -104,25 +103,25 @@ def check_families(
 
 def _check(constraints: Constraints) -> None:
     clashes = {
-        "edge types, which have two matrices": constraints.edge_types,
+        "edge types, which have two matrices": constraints.kinds.edge_types,
         "left-right, whose matrix is reducible": constraints.left_right,
         "a fixed initial law": "initial" in constraints.fixed,
     }
-    for clash in (text for text, asked in clashes.items() if asked and constraints.stationary):
+    if constraints.stationary and (clash := next(filter(clashes.get, clashes), None)):
         raise InputError(
             f"A stationary model takes its initial law from one irreducible matrix, so it cannot "
             f"go with {clash}.\nAsk for one or the other."
         )
 
 
-def _by_variable(families: Families | None, forest: Forest) -> Families:
+def _by_variable(families: Families | None, trees: Trees) -> Families:
     if isinstance(families, str):
-        return dict.fromkeys(forest.variables, families)
+        return dict.fromkeys(trees.variables, families)
     if not isinstance(families, Mapping | None):
         raise InputError('families must name the variables, as in {"length": "gamma"}.')
     for name in families or ():
-        if name not in forest.variables:
-            raise unknown("variable", name, forest.variables, forest._name)
+        if name not in trees.variables:
+            raise unknown("variable", name, trees.variables, trees.name)
     return families or {}
 
 

@@ -5,15 +5,27 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf, log
+from typing import NamedTuple
 
 import numpy as np
 
+from mtg_entropy.em.problem import Parameters, Problem
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.negative_binomial import NegativeBinomial
-from mtg_entropy.fitting.problem import Parameters, Problem
-from mtg_entropy.fitting.search import Effort, Optimum
-from mtg_entropy.forest.forest import Forest
-from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, model_from
+from mtg_entropy.errors import expect
+from mtg_entropy.forest.forest import Forest, trees_of
+from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, model_from, parts_of
+from mtg_entropy.model.parts import Parts
+from mtg_entropy.search.effort import Effort
+from mtg_entropy.search.ladder import Optimum
+
+
+class Origin(NamedTuple):
+    """How a fit came about: enough to do the like again."""
+
+    problem: Problem
+    effort: Effort
+    was_searched: bool  # or else it came from a start model
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +46,7 @@ class Fit:
     converged: bool
     iterations: int
     forest: Forest = field(repr=False)
-    _problem: Problem = field(repr=False)
-    _effort: Effort = field(repr=False)
-    _was_searched: bool = field(repr=False)
+    _origin: Origin = field(repr=False)
 
     @cached_property
     def entropy(self) -> float:
@@ -59,12 +69,18 @@ class Fit:
     def nec(self) -> float:
         if self.model.n_states == 1:
             return 1.0
-        gain = self.log_likelihood - _one_state_log_likelihood(self._problem)
+        gain = self.log_likelihood - _one_state_log_likelihood(self._origin.problem)
         return self.entropy / gain if gain > 1e-9 else inf
 
-    @property
-    def _parameters(self) -> Parameters:
-        return Parameters(self.model._matrices.copy(), tuple(self.model._emissions.values()))
+
+def origin_of(fit: Fit) -> Origin:
+    expect(fit, Fit, "Pass what fit() returns, or the `best` of a selection.")
+    return fit._origin  # noqa: SLF001
+
+
+def parameters_of(fit: Fit) -> Parameters:
+    model = parts_of(fit.model)
+    return Parameters(model.matrices.copy(), tuple(model.emissions.values()))
 
 
 def bic(log_likelihood: float, n_parameters: int, n_vertices: int) -> float:
@@ -79,25 +95,17 @@ def aic(log_likelihood: float, n_parameters: int) -> float:
     return 2 * log_likelihood - 2 * n_parameters
 
 
-def fit_of(
-    forest: Forest, problem: Problem, effort: Effort, run: Optimum, was_searched: bool
-) -> Fit:
-    parameters = run.parameters
-    if was_searched and not (problem.has_known_states or problem.constraints.left_right):
+def fit_of(forest: Forest, origin: Origin, optimum: Optimum) -> Fit:
+    problem, parameters = origin.problem, optimum.parameters
+    if origin.was_searched and not (problem.has_known_states or problem.constraints.left_right):
         parameters = parameters.take(_by_vigour(parameters.emissions))
-    emissions = dict(zip(problem.data.names, parameters.emissions))
-    model = model_from(parameters.transition, emissions, forest._recipe)
+    emissions, recipe = dict(zip(problem.data.names, parameters.emissions)), trees_of(forest).recipe
+    model = model_from(Parts(parameters.transition, problem.constraints.kinds, emissions, recipe))
+    if optimum.log_likelihood == -inf:  # the model's zeros against the values, or known states
+        model.log_likelihood(forest)  # raises, and names the vertex
     size = problem.n_parameters(parameters)
     return Fit(
-        model,
-        run.log_likelihood,
-        size,
-        run.converged,
-        run.iterations,
-        forest,
-        problem,
-        effort,
-        was_searched,
+        model, optimum.log_likelihood, size, optimum.converged, optimum.iterations, forest, origin
     )
 
 

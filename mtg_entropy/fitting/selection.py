@@ -9,13 +9,15 @@ from typing import Any, Literal
 import pandas as pd
 
 from mtg_entropy.errors import InputError, listing, unknown, warn
-from mtg_entropy.fitting import fit as fitting
-from mtg_entropy.fitting.posing import Families
-from mtg_entropy.fitting.problem import Constraints
+from mtg_entropy.fitting.fit import checked_size, fit_sizes
 from mtg_entropy.fitting.result import Fit
-from mtg_entropy.forest.forest import Forest
-from mtg_entropy.model.hidden_markov_tree import check_forest
-from mtg_entropy.workers.hire import hire
+from mtg_entropy.fitting.structure import Families, Structure
+from mtg_entropy.forest.forest import Forest, trees_of
+from mtg_entropy.forest.trees import Trees
+from mtg_entropy.model.hidden_markov_tree import parts_of
+from mtg_entropy.search.effort import MAX_ITERATIONS, RESTARTS, Effort
+from mtg_entropy.workers.hire import Where, hire
+from mtg_entropy.workers.tasks import Workers
 
 SIGNS = {"bic": 1, "icl": 1, "nec": -1, "aic": 1}  # 1 where higher is better
 LEGEND = "BIC, ICL and AIC: higher is better, as in the paper. NEC: lower is better."
@@ -47,8 +49,8 @@ def select(
     criterion: str = "bic",
     *,
     families: Families | None = None,
-    restarts: int = fitting.RESTARTS,
-    max_iterations: int = fitting.MAX_ITERATIONS,
+    restarts: int = RESTARTS,
+    max_iterations: int = MAX_ITERATIONS,
     tolerance: float | None = None,
     stationary: bool = False,
     edge_types: bool | Literal["both"] = False,
@@ -61,23 +63,27 @@ def select(
 
     `edge_types="both"` fits each with one matrix and with two. The rest is as in `fit`.
     """
-    check_forest(forest)
-    criterion = checked_criterion(criterion)
-    if edge_types not in (False, True, "both"):
-        raise unknown("choice for edge_types", edge_types, (False, True, "both"))
-    sizes = _sizes(forest, n_states)
-    effort = fitting.checked_effort(forest, restarts, max_iterations, tolerance, seed)
-    fits: list[Fit] = []
-    with hire(n_jobs, scheduler) as workers:
-        for by_type in (True, False) if edge_types == "both" else (bool(edge_types),):
-            constraints = Constraints(by_type, bool(stationary), bool(left_right))
-            fits += fitting.fit_sizes(
-                forest, sizes, families, constraints, effort, workers
-            ).values()
+    structure = Structure(families, stationary, edge_types, left_right)
+    effort = Effort(restarts, max_iterations, tolerance, seed)
+    with hire(Where(n_jobs, scheduler)) as workers:
+        return search_and_select(forest, n_states, criterion, structure, effort, workers)
+
+
+def search_and_select(
+    forest: Forest,
+    n_states: int | Iterable[int] | None,
+    criterion: str,
+    structure: Structure,
+    effort: Effort,
+    workers: Workers,
+) -> Selection:
+    trees, criterion = trees_of(forest), checked_criterion(criterion)
+    sizes = _sizes(trees, n_states)
+    fits = fit_sizes(forest, sizes, structure, effort, workers)
     selection = selection_of(fits, criterion)
     chosen = selection.best.model.n_states
     if len(sizes) > 1 and (
-        chosen == sizes[-1] or chosen == sizes[0] > max(forest._known.max() + 1, 1)
+        chosen == sizes[-1] or chosen == sizes[0] > max(trees.known.max() + 1, 1)
     ):
         warn(
             f"The best number of states, {chosen}, is at the end of the range "
@@ -88,7 +94,7 @@ def select(
 
 
 def selection_of(fits: Sequence[Fit], criterion: str) -> Selection:
-    fits = sorted(fits, key=lambda fit: (fit.model.n_states, fit.model._has_edge_types))
+    fits = sorted(fits, key=lambda fit: (fit.model.n_states, parts_of(fit.model).kinds.edge_types))
 
     def better(among: Iterable[Fit]) -> Fit:
         return max(among, key=lambda fit: SIGNS[criterion] * getattr(fit, criterion))
@@ -96,7 +102,7 @@ def selection_of(fits: Sequence[Fit], criterion: str) -> Selection:
     sizes, best = [fit.model.n_states for fit in fits], better(fits)
     names = ["log_likelihood", "n_parameters", "entropy", *SIGNS, "converged", "iterations"]
     columns = {
-        "edge_types": [fit.model._has_edge_types for fit in fits],
+        "edge_types": [parts_of(fit.model).kinds.edge_types for fit in fits],
         **{name: [getattr(fit, name) for fit in fits] for name in names},
         "best": [fit is best for fit in fits],
     }
@@ -117,15 +123,15 @@ def checked_criterion(criterion: str) -> str:
     return criterion.lower()
 
 
-def _sizes(forest: Forest, n_states: int | Iterable[int] | None) -> list[int]:
+def _sizes(trees: Trees, n_states: int | Iterable[int] | None) -> list[int]:
     if n_states is None:
-        fewest = max(forest._known.max() + 1, 1)
-        most = min(_MOST_BY_DEFAULT, max(len(forest) // 10, 2), len(forest))
+        fewest = max(trees.known.max() + 1, 1)
+        most = min(_MOST_BY_DEFAULT, max(len(trees) // 10, 2), len(trees))
         n_states = range(fewest, max(most, fewest) + 1)
     given = (
         n_states if isinstance(n_states, Iterable) and not isinstance(n_states, str) else [n_states]
     )
-    sizes = sorted({fitting.checked_size(forest, size) for size in given})
+    sizes = sorted({checked_size(trees, size) for size in given})
     if not sizes:
         raise InputError(f"The range of states {n_states} is empty. Give one such as range(2, 7).")
     return sizes

@@ -1,46 +1,39 @@
-"""The fields of a forest, from one graph or several."""
+"""Trees from one graph or several."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mtg_entropy.errors import InputError, warn
 from mtg_entropy.forest import defaults
+from mtg_entropy.forest.choices import Choices
 from mtg_entropy.forest.expressions import parse_expression
 from mtg_entropy.forest.order import parents_first, path_sums, take_rows
-from mtg_entropy.forest.recipe import Definition, Recipe, Variables, named, saved
+from mtg_entropy.forest.recipe import Definition, Recipe, named, saved
 from mtg_entropy.forest.source import Source, place, source_keys
+from mtg_entropy.forest.trees import Trees
 from mtg_entropy.forest.units import Units
 from mtg_entropy.forest.values import as_column, state_numbers, value_table
 from mtg_entropy.mtg.graph import Graph
 from mtg_entropy.mtg.skeleton import BRANCH, ROOT, Skeleton, skeleton_of
 
 
-class Choices(NamedTuple):
-    scale: int | str | None
-    variables: Variables | None
-    group_by: Definition | None
-    where: Definition | None
-    date: str | None
-    axes: bool
-    known_states: Definition | None
-
-
-def forest_from_graphs(g: Any, choices: Choices) -> dict[str, Any]:
+def trees_from_graphs(g: Any, choices: Choices) -> Trees:
     graphs = _by_name(g)
     first = next(iter(graphs.values()))[1]
     scale, variables = _settle(first, choices)
-    if choices.variables is None and choices.date is None and _has_dates(first, variables):
-        choices = choices._replace(date="last")
-    if choices.date is not None and not any(_has_dates(s, s.features) for _, s in graphs.values()):
+    date = None if choices.date is None else str(choices.date)
+    if choices.variables is None and date is None and _has_dates(first, variables):
+        date = "last"
+    if date is not None and not any(_has_dates(s, s.features) for _, s in graphs.values()):
         warn(f"{first.name}: no feature was observed twice, so the date has no effect.")
     sources, pieces, columns, offset = [], [], [], 0
     for key, (graph, skeleton) in graphs.items():
-        units = Units.of_scale(graph, skeleton, skeleton.scale_number(scale), choices.date)
+        units = Units.of_scale(graph, skeleton, skeleton.scale_number(scale), date)
         if choices.group_by is not None:
             units = units.grouped(choices.group_by)
         rows = _kept_rows(units, choices.where)
@@ -92,16 +85,16 @@ def forest_from_graphs(g: Any, choices: Choices) -> dict[str, Any]:
 
     joined = {name: as_column(np.concatenate([c[name] for c in columns])) for name in variables}
     has_known = choices.known_states is not None
-    return {
-        "_values": value_table(joined, index, ", ".join(s.name for s in sources), where_is),
-        "_parent": parent,
-        "_edge": edge,
-        "_labels": labels,
-        "_lines": lines,
-        "_known": state_numbers(as_column(known), where_is) if has_known else np.full(offset, -1),
-        "_sources": tuple(sources),
-        "_recipe": _recipe(scale, variables, choices),
-    }
+    return Trees(
+        values=value_table(joined, index, ", ".join(s.name for s in sources), where_is),
+        parent=parent,
+        edge=edge,
+        labels=labels,
+        lines=lines,
+        known=state_numbers(as_column(known), where_is) if has_known else np.full(offset, -1),
+        sources=tuple(sources),
+        recipe=_recipe(scale, variables, choices._replace(date=date)),
+    )
 
 
 def _by_name(g: Any) -> dict[str, tuple[Graph, Skeleton]]:
@@ -171,7 +164,7 @@ def _recipe(scale: int | str, variables: dict[str, Definition], choices: Choices
     if choices.where is not None:
         recipe["where"] = saved(choices.where)
     if choices.date is not None:
-        recipe["date"] = choices.date
+        recipe["date"] = str(choices.date)
     if choices.axes:
         recipe["axes"] = True
     return recipe

@@ -1,9 +1,8 @@
-"""The fields of a forest, from a table."""
+"""Trees from a table."""
 
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +14,7 @@ from mtg_entropy.forest.order import parents_first, roots_of, take_rows
 from mtg_entropy.forest.recipe import Recipe, Variables, named
 from mtg_entropy.forest.source import Source
 from mtg_entropy.forest.table import Table
+from mtg_entropy.forest.trees import Trees
 from mtg_entropy.forest.values import (
     as_numbers,
     is_numeric,
@@ -28,9 +28,7 @@ from mtg_entropy.mtg.skeleton import BRANCH, ROOT, SUCCESSOR
 _STRUCTURE = ("vertex", "parent", "tree", "edge_type", "label", "source")
 
 
-def forest_from_table(
-    table: Table, variables: Variables | None, known_states: str | None
-) -> dict[str, Any]:
+def trees_from_table(table: Table, variables: Variables | None, known_states: str | None) -> Trees:
     role = {cells.folded(name): name for name in table.columns if cells.folded(name) in _STRUCTURE}
     shape = {key: table.text(name) for key, name in role.items()}
     size = len(table.lines)
@@ -69,20 +67,20 @@ def forest_from_table(
         if name not in chosen.values()
     }
     rest = replace(table, columns=unused, lines=table.lines[order], index=None)
-    return {
-        "_values": value_table(columns, index, table.name, where_is),
-        "_parent": parent,
-        "_edge": edge[order],
-        "_labels": labels,
-        "_lines": table.lines[order],
-        "_known": known,
-        "_sources": (
+    return Trees(
+        values=value_table(columns, index, table.name, where_is),
+        parent=parent,
+        edge=edge[order],
+        labels=labels,
+        lines=table.lines[order],
+        known=known,
+        sources=(
             Source("table", table.name, table.path, None, ids, labels, np.arange(size), table=rest),
         ),
-        "_recipe": Recipe(variables=dict(chosen)),
-        "_tree_names": tree_names if tree_names is not None and tree_names.is_unique else None,
-        "_has_edge_types": "edge_type" in shape,
-    }
+        recipe=Recipe(variables=dict(chosen)),
+        tree_names=tree_names if tree_names is not None and tree_names.is_unique else None,
+        has_edge_types="edge_type" in shape,
+    )
 
 
 def value_columns(table: Table) -> list[str]:
@@ -136,23 +134,25 @@ def _parents(
         parent = pd.MultiIndex.from_arrays([trees, ids]).get_indexer(list(zip(trees, names)))
     else:
         parent = ids.get_indexer(names)
-    for row in np.flatnonzero((parent < 0) & names.notna() & ~names.isin([-1, "-1"]))[:1]:
+    if len(wrong := np.flatnonzero((parent < 0) & names.notna() & ~names.isin([-1, "-1"]))):
+        row = wrong[0]
         raise InputError(
             f"{table.place(row)}: the parent {plain(names[row])} of vertex {ids[row]} is unknown.\n"
             f"Leave it empty for a root, or choose from: {listing(ids, 8)}."
         )
     top = roots_of(parent)
-    for row in top[parent[top] >= 0][:1]:
+    if len(wrong := top[parent[top] >= 0]):
+        row = wrong[0]
         raise InputError(
             f"{table.place(row)}: vertex {ids[row]} is its own ancestor, so the parents form a "
             "cycle.\nCorrect its parent, or leave that empty for a root."
         )
-    if trees is not None:
-        for row in np.flatnonzero(trees != trees[top])[:1]:
-            raise InputError(
-                f"{table.place(row)}: vertex {ids[row]} is in tree {trees[row]}, but descends from "
-                f"a root in tree {trees[top[row]]}.\nCorrect its tree or its parent."
-            )
+    if trees is not None and len(wrong := np.flatnonzero(trees != trees[top])):
+        row = wrong[0]
+        raise InputError(
+            f"{table.place(row)}: vertex {ids[row]} is in tree {trees[row]}, but descends from "
+            f"a root in tree {trees[top[row]]}.\nCorrect its tree or its parent."
+        )
     return parent
 
 
@@ -161,7 +161,8 @@ def _edges(table: Table, column: np.ndarray | None, parent: np.ndarray) -> np.nd
     if column is None:
         is_branch = pd.Index(parent).duplicated()
     else:
-        for row in np.flatnonzero((parent >= 0) & ~pd.Index(column).isin(["<", "+"]))[:1]:
+        if len(wrong := np.flatnonzero((parent >= 0) & ~pd.Index(column).isin(["<", "+"]))):
+            row = wrong[0]
             raise unknown(
                 "edge type",
                 "" if pd.isna(column[row]) else plain(column[row]),

@@ -5,42 +5,42 @@ from __future__ import annotations
 import numpy as np
 
 from mtg_entropy.errors import unknown
-from mtg_entropy.forest.forest import Forest
 from mtg_entropy.forest.recipe import Definition
 from mtg_entropy.forest.source import Source
+from mtg_entropy.forest.trees import Trees
 from mtg_entropy.forest.units import Units
 from mtg_entropy.forest.values import as_column
 from mtg_entropy.mtg.skeleton import skeleton_of
 
 
-def look_up(forest: Forest, definition: Definition) -> np.ndarray:
+def look_up(trees: Trees, definition: Definition) -> np.ndarray:
     """A variable, an expression, a feature of the plant, or a column of the table; by row."""
-    if definition in forest.variables:
-        return forest._values[definition].to_numpy()
+    if definition in trees.variables:
+        return trees.values[definition].to_numpy()
     if definition in ("tree", "edge_type", "label"):
-        return as_column(forest.table[definition].to_numpy())
-    if not forest._sources:
-        raise unknown("variable", definition, forest.variables)
-    return as_column(np.concatenate([_in_source(forest, s, definition) for s in forest._sources]))
+        return as_column(trees.table()[definition].to_numpy())
+    if not trees.sources:
+        raise unknown("variable", definition, trees.variables)
+    return as_column(np.concatenate([_in_source(trees, s, definition) for s in trees.sources]))
 
 
-def units_of(forest: Forest, source: Source) -> Units:
+def units_of(trees: Trees, source: Source) -> Units:
     """The units that a graph's rows stand for, numbered from that graph's first row."""
     assert source.graph is not None
     skeleton, first = skeleton_of(source.graph), source.rows.min()
     members = np.searchsorted(skeleton.ids, source.members)
     scale, unit = int(skeleton.scale[members[0]]), np.full(len(skeleton.ids) + 1, -1)
     unit[members] = source.rows - first
-    ids = forest._values.index.get_level_values(-1)[first : source.rows.max() + 1]
+    ids = trees.values.index.get_level_values(-1)[first : source.rows.max() + 1]
     owner = np.append(unit[skeleton.at_scale(scale)], -1)
-    date = forest._recipe.get("date")
+    date = trees.recipe.get("date")
     return Units(source.graph, skeleton, scale, date, np.searchsorted(skeleton.ids, ids), owner)
 
 
-def _in_source(forest: Forest, source: Source, definition: Definition) -> np.ndarray:
+def _in_source(trees: Trees, source: Source, definition: Definition) -> np.ndarray:
     if source.table is not None:
         return source.table.values(str(definition))
-    units = units_of(forest, source)
+    units = units_of(trees, source)
     skeleton = units.skeleton
     if isinstance(definition, str) and definition in skeleton.features:
         scales = skeleton.scale[skeleton.feature(definition)[0]]

@@ -15,9 +15,11 @@ from mtg_entropy.files.sheet import Sheet, read_sheet
 from mtg_entropy.files.shell import command_line
 from mtg_entropy.files.text import PathLike
 from mtg_entropy.forest import defaults
-from mtg_entropy.forest.forest import Forest
-from mtg_entropy.forest.from_table import value_columns
+from mtg_entropy.forest.choices import Choices
+from mtg_entropy.forest.from_mtg import trees_from_graphs
+from mtg_entropy.forest.from_table import trees_from_table, value_columns
 from mtg_entropy.forest.table import as_table
+from mtg_entropy.forest.trees import Trees
 from mtg_entropy.forest.values import as_column, is_numeric, is_whole
 from mtg_entropy.mtg.reader import mtg_from_sheet
 from mtg_entropy.mtg.skeleton import Skeleton, skeleton_of
@@ -28,7 +30,9 @@ def survey(path: PathLike, encoding: str | None, sheet: str | None) -> dict[str,
         warnings.simplefilter("always", InputWarning)
         content = read_sheet(path, encoding, sheet)
         found, options = _mtg(content) if content.is_mtg else _table(content)
-    options += ["--encoding", encoding] * bool(encoding) + ["--sheet", sheet] * bool(sheet)
+    for flag, value in (("--encoding", encoding), ("--sheet", sheet)):
+        if value:
+            options += [flag, value]
     doubts = [str(w.message) for w in caught if issubclass(w.category, InputWarning)]
     command = command_line(["mtg-entropy", "analyze", path, *options])
     return {"file": str(path), **found, "doubts": list(dict.fromkeys(doubts)), "command": command}
@@ -55,38 +59,38 @@ def _mtg(content: Sheet) -> tuple[dict[str, Any], list[Any]]:
         "features": [row for name in skeleton.features for row in _feature(skeleton, name)],
     }
     try:
-        return found, _options(Forest.from_mtg(g))
+        return found, _options(trees_from_graphs(g, Choices()))
     except InputError:
         return found, defaults.structural_options(skeleton)
 
 
 def _table(content: Sheet) -> tuple[dict[str, Any], list[Any]]:
     table = as_table(content, None, None)
-    forest = Forest.from_table(table)
-    if len(forest) > 1 and forest.n_trees == 1 and forest._is_sequences and len(table.columns) > 2:
+    trees = trees_from_table(table, None, None)
+    if len(trees) > 1 and trees.n_trees == 1 and trees.is_sequences and len(table.columns) > 2:
         warn(f"{table.name} is one sequence. If it holds several plants, name their column tree.")
     features = []
     for name in value_columns(table):
         column = table.values(name)
         kind = "STRING" if not is_numeric(column) else "INT" if is_whole(column) else "REAL"
         present = column[~pd.isna(column)]
-        features.append(_row(name, kind, None, len(present), len(forest)) | _spread(present))
+        features.append(_row(name, kind, None, len(present), len(trees)) | _spread(present))
     found = {
         "kind": "table",
-        "n_vertices": len(forest),
-        "plants": list(map(str, forest._tree_index)),
+        "n_vertices": len(trees),
+        "plants": list(map(str, trees.tree_index)),
         "scales": [],
         "features": features,
     }
-    return found, _options(forest)
+    return found, _options(trees)
 
 
-def _options(forest: Forest) -> list[Any]:
-    recipe: dict[str, Any] = dict(forest._recipe)
+def _options(trees: Trees) -> list[Any]:
+    recipe: dict[str, Any] = dict(trees.recipe)
     words = [
         word for name in ("scale", "date") if name in recipe for word in (f"--{name}", recipe[name])
     ]
-    for name, column in forest._values.items():
+    for name, column in trees.values.items():
         words += ["--var", f"{name}:{defaults.default_family(column.to_numpy(), name)}"]
     return words
 

@@ -183,9 +183,9 @@ class Units:
     def _of_classes(self, symbols: tuple[str, ...], exactly: bool) -> np.ndarray:
         scales = [self.scale] if exactly else range(self.scale, self.skeleton.scale.max() + 1)
         valid = [s for scale in scales for s in self.skeleton.declared_symbols(scale)]
-        for symbol in set(symbols) - set(valid):
+        if strangers := set(symbols) - set(valid):
             kind = f"class at scale {self.scale}{'' if exactly else ' or finer'} named"
-            raise unknown(kind, symbol, valid, self.skeleton.name)
+            raise unknown(kind, min(strangers), valid, self.skeleton.name)
         chosen = np.isin(self.skeleton.scale, scales) & pd.Index(self.skeleton.classes).isin(
             symbols
         )

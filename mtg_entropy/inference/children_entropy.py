@@ -20,7 +20,6 @@ from mtg_entropy.compiling.elementary import log
 from mtg_entropy.compiling.kernel import kernel
 from mtg_entropy.compiling.lanes import Width, aligned, full, load, store, total, width_for
 from mtg_entropy.inference.posterior import Posterior, step
-from mtg_entropy.inference.subtrees import children_of
 
 # The budget of one vertex: numbers held (200 MB) and terms visited (about a second).
 MOST_NUMBERS = 25_000_000
@@ -32,30 +31,34 @@ def children_entropy(
     posterior: Posterior, probability: np.ndarray, marginal: np.ndarray
 ) -> np.ndarray:
     """(n,) Marginal at a leaf, and NaN for a vertex over the budget."""
-    parent, (n, n_states) = posterior.parent, probability.shape
-    width = width_for(n_states)
-    # Each vertex has two families of children, by kind of edge.
-    start, children = children_of(
-        np.append(np.where(parent < 0, -1, 2 * parent + (posterior.edge > 1)), [-1] * n)
-    )
-    sizes = np.diff(start).reshape(n, 2)
-    vertices = np.flatnonzero(sizes.any(axis=1) & (marginal > _NEGLIGIBLE))
-    taken = np.zeros((2 * n, n_states), bool)
-    _mark_states(start, children, probability, taken)
-    c, d = sizes[vertices], taken.reshape(n, 2, -1)[vertices].sum(axis=2).clip(1) - 1
-    terms = _choose(c, d)
-    work = _choose(c, d + 1).sum(axis=1) + terms.prod(axis=1)
-    affordable = (terms.sum(axis=1) * len(width) <= MOST_NUMBERS) & (work <= MOST_WORK)
-
+    parent, n_states = posterior.parent, probability.shape[1]
+    width, n_kinds = width_for(n_states), len(posterior.transition)
+    # A family is the children of one vertex by one kind of edge.
+    children = np.flatnonzero((parent >= 0) & (marginal[parent] > _NEGLIGIBLE))
+    keys = parent[children] * n_kinds + posterior.edge[children]
+    children, keys = children[order := np.argsort(keys, kind="stable")], keys[order]
+    start = np.flatnonzero(np.diff(keys, prepend=-1, append=-1))
+    first = np.flatnonzero(np.diff(keys[start[:-1]] // n_kinds, prepend=-1, append=-1))
     found = marginal.copy()
+    if not len(children):
+        return found
+    taken = np.zeros((len(start) - 1, n_states), bool)
+    _mark_states(start, children, probability, taken)
+    c, d = np.diff(start), taken.sum(axis=1).clip(1) - 1
+    terms, vertices = _choose(c, d), parent[children[start[first[:-1]]]]
+    held, work = (np.add.reduceat(x, first[:-1]) for x in (terms, _choose(c, d + 1)))
+    work += np.exp(np.add.reduceat(np.log(terms), first[:-1]).clip(max=700))
+    affordable = (held * len(width) <= MOST_NUMBERS) & (work <= MOST_WORK)
+
     found[vertices[~affordable]] = np.nan
     if affordable.any():
-        buffer = aligned((int(terms[affordable].sum(axis=1).max()),), width)
-        s, i = np.indices((c[affordable].max() + 1, n_states))
+        buffer = aligned((int(held[affordable].max()),), width)
+        s, i = np.indices((c[affordable.repeat(np.diff(first))].max() + 1, n_states))
         gaps = _choose(s - 1, i).clip(max=2**62).astype(np.int64) * (s > 0)
         rows, sums = np.zeros((n_states + 1, len(width))), np.zeros(n_states + 1, np.int64)
-        lists = start, children, taken, vertices[affordable]
-        _entropies(posterior, probability, *lists, gaps, sums, rows, buffer, width, found)
+        lists = first, start, children, taken, np.flatnonzero(affordable)
+        scratch = gaps, sums, np.zeros(n_kinds + 1, np.int64), rows, buffer
+        _entropies(posterior, probability, *lists, *scratch, width, found)
     return found
 
 
@@ -79,23 +82,26 @@ def _mark_states(
 def _entropies(
     posterior: Posterior,
     probability: np.ndarray,
+    first: np.ndarray,
     start: np.ndarray,
     children: np.ndarray,
     taken: np.ndarray,
-    vertices: np.ndarray,
+    parents: np.ndarray,
     gaps: np.ndarray,
     sums: np.ndarray,
+    ends: np.ndarray,
     factor: np.ndarray,
     terms: np.ndarray,
     width: Width,
     found: np.ndarray,
 ) -> None:
+    """The families of parent p are first[p] to first[p + 1]. Each gets its stretch of `terms`."""
     J = probability.shape[1]
-    for u in vertices:
-        middle = end = 0
-        for family in range(2 * u, 2 * u + 2):
-            middle, size = end, 1
-            store(terms, middle, full(1.0, width))
+    for p in parents:
+        u, n_families = posterior.parent[children[start[first[p]]]], first[p + 1] - first[p]
+        for f in range(n_families):
+            family, size = first[p] + f, 1
+            store(terms, ends[f], full(1.0, width))
             for degree in range(start[family + 1] - start[family]):
                 v, d = children[start[family] + degree], -1
                 for k in range(J):
@@ -103,14 +109,19 @@ def _entropies(
                         d += 1
                         for j in range(J):
                             factor[d, j] = step(posterior, v, j, k)
-                size = _multiply(terms, middle, size, degree + 1, factor, d, gaps, sums, width)
-            end = middle + size
+                size = _multiply(terms, ends[f], size, degree + 1, factor, d, gaps, sums, width)
+            ends[f + 1] = ends[f] + size
         for j in range(J):
             factor[J, j] = probability[u, j]
-        entropy = full(0.0, width)
-        for b in range(middle, end):
-            weight = load(factor, J, width) * load(terms, b, width)
-            for a in range(middle):
+        entropy, others = full(0.0, width), 1
+        for f in range(n_families - 1):
+            others *= ends[f + 1] - ends[f]
+        for combination in range(others):  # of one term from each family but the last
+            weight, rest = load(factor, J, width), combination
+            for f in range(n_families - 1):
+                size = ends[f + 1] - ends[f]
+                weight, rest = weight * load(terms, ends[f] + rest % size, width), rest // size
+            for a in range(ends[n_families - 1], ends[n_families]):
                 joint = weight * load(terms, a, width)
                 entropy -= joint * log(joint * (1 / (total(joint) + 1e-300)) + 1e-300)
         found[u] = max(total(entropy), 0.0)

@@ -110,7 +110,7 @@ def expected_counts(route: Route, arrays: Arrays, J: int, width: Width) -> float
     # Downward.
     on_the_floor, passed, i = zero, zero, i - _ONE
     for back in range(D):
-        u = np.uintp(D - 1 - back)
+        u = np.uintp(D - 1 - back)  # type: ignore[assignment]
         inverse, b, first = 1 / load(message, u, width), load(beta, u, width), edge[u] * W
         ratio = load(inflow, u, width) * inverse + passed * inverse
         store(ratios, 0, ratio)

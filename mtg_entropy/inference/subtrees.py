@@ -31,18 +31,19 @@ def children_of(parent: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return sizes.cumsum() - sizes[0], np.argsort(parent, kind="stable")[sizes[0] :]
 
 
+def distinct_rows(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """An example of each distinct row of integers, and each row's place among those."""
+    n, size = codes.shape
+    return _kinds(np.zeros(n, np.int64), np.arange(n + 1) * size, codes.ravel(), False)[:2]
+
+
 def distinct_subtrees(parent: np.ndarray, edge: np.ndarray, row: np.ndarray) -> Subtrees:
     start, children = children_of(parent)
-    kind, height = np.zeros((2, len(parent)), np.int64)
-    table = np.full(2 << len(parent).bit_length(), -1)
-    first = np.empty(
-        _classify(row * (edge.max() + 1) + edge, start, children, kind, height, table), int
-    )
-    first[kind] = np.arange(len(kind))
+    first, kind, height = _kinds(row * (edge.max() + 1) + edge, start, children, True)
     # Subtrees of one height do not wait for one another, so the processor overlaps them. Those
     # with as many children come together, so it guesses the loops.
     kinds, sizes = np.arange(len(first)), (start[1:] - start[:-1])[first]
-    order = np.lexsort((sizes, height[: len(first)], kinds // _STRETCH))
+    order = np.lexsort((sizes, height, kinds // _STRETCH))
     first, sizes, place = first[order], sizes[order], np.empty(len(first), np.uint32)
     place[order] = kinds
     ends = np.zeros(len(first) + 1, np.int64)
@@ -52,30 +53,45 @@ def distinct_subtrees(parent: np.ndarray, edge: np.ndarray, row: np.ndarray) -> 
     return Subtrees(row[first], edge[first], ends, place[children[taken]], copies)
 
 
+def _kinds(
+    key: np.ndarray, start: np.ndarray, items: np.ndarray, are_children: bool
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """An example of each kind, the kind of each list, and the height of each kind."""
+    kind, height = np.empty((2, len(key)), np.int64)
+    table = np.full(2 << len(key).bit_length(), -1)
+    example = np.empty(_classify(key, start, items, are_children, kind, height, table), np.int64)
+    example[kind] = np.arange(len(kind))
+    return example, kind, height[: len(example)]
+
+
 @kernel
 def _classify(
     key: np.ndarray,
     start: np.ndarray,
-    children: np.ndarray,
+    items: np.ndarray,
+    are_children: bool,
     kind: np.ndarray,
     height: np.ndarray,
     table: np.ndarray,
 ) -> int:
-    """Number the kinds of subtree with a hash table, turning `children` into sorted kinds."""
+    """Number the distinct lists items[start[u] : start[u + 1]] with their key, by a hash table.
+
+    Items that are children become their sorted kinds first, and give each kind its height.
+    """
     found = 0
     for u in range(len(key) - 1, -1, -1):
-        code = key[u]
+        code, top = key[u], 0
+        if are_children:
+            for i in range(start[u], start[u + 1]):
+                top = max(top, height[kind[items[i]]] + 1)
+                _insert(items, start[u], i, kind[items[i]])
         for i in range(start[u], start[u + 1]):
-            _insert(children, start[u], i, kind[children[i]])
-        for i in range(start[u], start[u + 1]):
-            code = (code ^ (code >> 29)) * 6364136223846793005 + children[i] + 1
+            code = (code ^ (code >> 29)) * 6364136223846793005 + items[i] + 1
         slot = ((code * 6364136223846793005) >> 32) & (len(table) - 1)
-        while table[slot] >= 0 and not _same(key, start, children, u, table[slot]):
+        while table[slot] >= 0 and not _same(key, start, items, u, table[slot]):
             slot = (slot + 1) & (len(table) - 1)
         if table[slot] < 0:
-            table[slot], kind[u] = u, found
-            for i in range(start[u], start[u + 1]):
-                height[found] = max(height[found], height[children[i]] + 1)
+            table[slot], kind[u], height[found] = u, found, top
             found += 1
         else:
             kind[u] = kind[table[slot]]

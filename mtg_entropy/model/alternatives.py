@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from mtg_entropy.errors import InputError
-from mtg_entropy.forest.forest import Forest
 from mtg_entropy.forest.order import roots_of
+from mtg_entropy.forest.trees import Trees
 from mtg_entropy.inference.best_trees import best_trees
 from mtg_entropy.inference.posterior import Posterior, log_steps
 
@@ -32,14 +32,12 @@ class Restorations:
 
 
 def restorations(
-    forest: Forest, posterior: Posterior, probability: np.ndarray, rows: np.ndarray, k: int
+    trees: Trees, posterior: Posterior, probability: np.ndarray, rows: np.ndarray, k: int
 ) -> Restorations:
     """The states of linked vertices form a Markov tree of their own, with the rest summed out."""
-    parent = np.where(
-        np.isin(above := forest._parent[rows], rows), np.searchsorted(rows, above), -1
-    )
+    parent = np.where(np.isin(above := trees.parent[rows], rows), np.searchsorted(rows, above), -1)
     bases = rows[parent < 0]
-    if len(np.unique(forest._tree[bases])) < len(bases):
+    if len(np.unique(trees.tree[bases])) < len(bases):
         raise InputError(
             "These vertices are not linked to one another. Give a zone, a path or a tree."
         )
@@ -50,23 +48,23 @@ def restorations(
     states, log_probability = best_trees(parent, steps, k)
     ranks = pd.RangeIndex(len(states), name="rank")
     return Restorations(
-        pd.DataFrame(states.T, forest._values.index[rows], ranks),
+        pd.DataFrame(states.T, trees.values.index[rows], ranks),
         pd.Series(log_probability, ranks, name="log_probability"),
     )
 
 
-def zones(forest: Forest, table: pd.DataFrame, min_information: float) -> pd.DataFrame:
+def zones(trees: Trees, table: pd.DataFrame, min_information: float) -> pd.DataFrame:
     if not min_information > 0:
         raise InputError(f"min_information must be above 0, not {min_information}.")
     information = table["parent_information"].to_numpy()
     is_tied = information >= min_information
-    base = roots_of(np.where(is_tied, forest._parent, -1))
+    base = roots_of(np.where(is_tied, trees.parent, -1))
     rows = np.flatnonzero(np.bincount(base)[base] > 1)
     # By the chain rule: the marginal entropy of the base, and the conditional ones of the rest.
     entropy = np.where(is_tied, table["conditional_entropy"], table["marginal_entropy"])
     members = pd.DataFrame(
         {
-            "tree": forest._tree_index[forest._tree[rows]],
+            "tree": trees.tree_index[trees.tree[rows]],
             "entropy": entropy[rows],
             "information": (information * is_tied)[rows],
             "vertex": pd.Series(table.index[rows].tolist(), dtype=object),

@@ -15,11 +15,11 @@ from numpy.typing import ArrayLike
 from mtg_entropy.emissions.checks import laws
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.errors import InputError, listing, unknown
-from mtg_entropy.forest.forest import Forest
+from mtg_entropy.forest.trees import Trees
 from mtg_entropy.forest.values import as_column
 from mtg_entropy.inference.junction_tree import MOST_CELLS, Factor, TooWide, calibrate
 from mtg_entropy.model import observations
-from mtg_entropy.model.hidden_markov_tree import checked_emissions
+from mtg_entropy.model.parts import checked_emissions
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,8 +100,8 @@ def _checked_graph(links: dict[Hashable, list[Hashable]]) -> dict[Hashable, int]
     if not links:
         raise InputError("The graph has no vertex. Give each vertex its parents, [] for a source.")
     for vertex, above in links.items():
-        for stranger in (v for v in above if v not in links):
-            raise unknown("vertex", stranger, links, f"Among the parents of {vertex!r}")
+        if strangers := [v for v in above if v not in links]:
+            raise unknown("vertex", strangers[0], links, f"Among the parents of {vertex!r}")
         if len(set(above)) < len(above):
             raise InputError(f"Vertex {vertex!r} has the same parent twice. List it once.")
     if not nx.is_directed_acyclic_graph(graph := nx.DiGraph(links)):
@@ -127,15 +127,13 @@ def _log_density(
 ) -> np.ndarray:
     """(n, J), by way of a forest of lone vertices."""
     given = {str(name): dict(column.items()) for name, column in values.items()}
-    for stranger in set().union(*given.values()) - set(vertices):
-        raise unknown("vertex", stranger, vertices, "In the values")
+    if strangers := set().union(*given.values()) - set(vertices):
+        raise unknown("vertex", strangers.pop(), vertices, "In the values")
     columns = {name: as_column([column.get(v) for v in vertices]) for name, column in given.items()}
     frame = pd.DataFrame(
         {name: pd.Series(x, dtype=x.dtype) for name, x in columns.items()}, range(len(vertices))
     )
     none, labels = np.full(len(vertices), -1), np.array(list(map(str, vertices)), object)
-    lone = Forest(frame, none, none + 1, labels, none + 1, none)
-    data = observations.observations_of(
-        lone, {name: law._is_numeric for name, law in emissions.items()}
-    )
+    lone = Trees(frame, none, none + 1, labels, none + 1, none)
+    data = observations.observations_of(lone, emissions)
     return data.by_vertex(observations.log_densities(lone, data, list(emissions.values()), unseen))

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from mtg_entropy.emissions.categorical import Categorical
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.errors import counted, listing
+from mtg_entropy.model.parts import Parts
 
 RARE = 0.005  # prints as 0.00, and counts as no transition when states are classed
 
@@ -51,20 +52,17 @@ def signature(law: Emission) -> list[str]:
     ]
 
 
-def state_table(matrices: np.ndarray, emissions: Mapping[str, Emission]) -> list[list[str]]:
+def state_table(model: Parts) -> list[list[str]]:
     """A heading, then a row a state."""
-    columns = [["state", *map(str, range(matrices.shape[1]))]]
-    columns += [[name, *signature(law)] for name, law in emissions.items()]
-    columns.append(["role", *roles(matrices)])
+    columns = [["state", *map(str, range(model.n_states))]]
+    columns += [[name, *signature(law)] for name, law in model.emissions.items()]
+    columns.append(["role", *roles(model.matrices)])
     return [list(row) for row in zip(*columns)]
 
 
-def in_words(
-    matrices: np.ndarray, emissions: Mapping[str, Emission], sizes: np.ndarray
-) -> list[str]:
+def in_words(model: Parts, sizes: np.ndarray) -> list[str]:
     """A few sentences for each state, given how many vertices are in it."""
-    heading, *rows = state_table(matrices, emissions)
-    children = ["children"] if len(matrices) == 2 else ["successors", "branches"]
+    heading, *rows = state_table(model)
     meaning = {
         "transient": "It is transient: an axis leaves it for good, sooner or later.",
         "absorbing": "It is absorbing: all that grows from it stays in it.",
@@ -77,8 +75,8 @@ def in_words(
             for name, x in zip(heading[1:], values)
         ]
         leads = [
-            f"its {kind} are most often in state {row[j].argmax()} ({row[j].max():.0%})"
-            for kind, row in zip(children, matrices[1:])
+            f"its {kind.children} are most often in state {row[j].argmax()} ({row[j].max():.0%})"
+            for kind, row in zip(model.kinds.named, model.matrices[1:])
         ]
         opening = f"State {j}, {counted(sizes[j], 'vertex', 'vertices')}"
         found.append(
@@ -92,23 +90,19 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
     return "\n".join("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows)
 
 
-def transition_titles(matrices: np.ndarray) -> list[str]:
-    return ["Transitions"] if len(matrices) == 2 else ["To successors (<)", "To branches (+)"]
-
-
-def describe(matrices: np.ndarray, emissions: Mapping[str, Emission]) -> str:
-    n_states = matrices.shape[1]
+def describe(model: Parts) -> str:
+    n_states = model.n_states
     parts = [
         f"Hidden Markov tree with {n_states} states. Means, or main categories, by state:",
-        aligned(state_table(matrices, emissions)),
+        aligned(state_table(model)),
         "",
     ]
-    for title, matrix in zip(transition_titles(matrices), matrices[1:]):
+    for kind, matrix in zip(model.kinds.named, model.matrices[1:]):
         rows = [
             [str(j), *(f"{p:.2f}" if p >= RARE else "." for p in row)]
             for j, row in enumerate(matrix)
         ]
-        parts += [f"{title}, from the parent's row to the child's column:"]
+        parts += [f"{kind.title.capitalize()}, from the parent's row to the child's column:"]
         parts += [aligned([["", *map(str, range(n_states))], *rows]), ""]
-    starts = [f"{j} ({p:.0%})" for j, p in enumerate(matrices[0, 0]) if p >= RARE]
+    starts = [f"{j} ({p:.0%})" for j, p in enumerate(model.matrices[0, 0]) if p >= RARE]
     return "\n".join([*parts, f"Roots start in state {listing(starts)}."])

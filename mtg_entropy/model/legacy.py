@@ -16,7 +16,8 @@ from mtg_entropy.emissions.registry import from_document
 from mtg_entropy.emissions.uniform import Uniform
 from mtg_entropy.errors import InputError
 from mtg_entropy.files import limits
-from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
+from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, model_from
+from mtg_entropy.model.parts import Parts, checked_parts
 from mtg_entropy.model.stationary import is_irreducible, stationary_law
 
 _HEADER = r"(EQUILIBRIUM_)?HIDDEN_MARKOV_(?:INDEPENDENT_)?(?:OUT_)?TREE"
@@ -72,11 +73,10 @@ def read_legacy(text: str, name: str) -> HiddenMarkovTree:
             f"{name}, line {lines.number}: {error}\nCorrect it, or save the model again from "
             "tree_statistic, as text and not as a spreadsheet."
         ) from None
-    model._is_positional = True
-    return model
+    return model_from(model._replace(is_positional=True))
 
 
-def _model(lines: _Lines) -> HiddenMarkovTree:
+def _model(lines: _Lines) -> Parts:
     is_stationary = lines.expect(_HEADER, "HIDDEN_MARKOV_INDEPENDENT_OUT_TREE")[1]
     n_states = int(lines.expect(r"([1-9]\d{0,8}) STATES?", "the number of STATES")[1])
     if n_states > limits.STATES:
@@ -95,7 +95,7 @@ def _model(lines: _Lines) -> HiddenMarkovTree:
     emissions = {f"v{v}": _process(lines, v + 1, n_states) for v in range(int(count[1]))}
     if lines:
         lines.expect("", "the end of the file")
-    return HiddenMarkovTree(initial, transition, emissions)
+    return checked_parts(initial, transition, emissions)
 
 
 def _process(lines: _Lines, number: int, n_states: int) -> Emission:

@@ -9,8 +9,10 @@ from mtg_entropy.emissions.registry import from_document
 from mtg_entropy.errors import InputError, listing
 from mtg_entropy.files.text import PathLike, read_text
 from mtg_entropy.forest.recipe import Recipe
-from mtg_entropy.model.hidden_markov_tree import FORMAT, VERSION, HiddenMarkovTree
+from mtg_entropy.model.document import FORMAT, VERSION
+from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, model_from
 from mtg_entropy.model.legacy import is_legacy, read_legacy
+from mtg_entropy.model.parts import checked_parts
 
 _RECIPE_TYPES = {
     "scale": int | str | None,
@@ -65,10 +67,10 @@ def _from_document(document: Any) -> HiddenMarkovTree:
             emissions[name] = from_document(law)
         except InputError as error:
             raise InputError(f"in the emission {name!r}: {error}") from None
-    model = HiddenMarkovTree(document["initial"], document["transition"], emissions)
-    model._source = _recipe(document.get("source") or {})
-    model._is_positional = document.get("match_variables") == "by_position"
-    return model
+    parts = checked_parts(document["initial"], document["transition"], emissions)
+    source = _recipe(document.get("source") or {})
+    is_positional = document.get("match_variables") == "by_position"
+    return model_from(parts._replace(source=source, is_positional=is_positional))
 
 
 def _recipe(source: Any) -> Recipe:

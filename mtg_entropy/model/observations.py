@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
 from mtg_entropy.emissions.emission import Emission
-from mtg_entropy.emissions.sample import Sample
+from mtg_entropy.emissions.sample import Coded, Sample
 from mtg_entropy.errors import InputError, counted, unknown, warn
 from mtg_entropy.files import cells
-from mtg_entropy.forest.forest import Forest
+from mtg_entropy.forest.trees import Trees
 from mtg_entropy.forest.values import as_numbers, plain
+from mtg_entropy.inference.subtrees import distinct_rows
 
 _UNSEEN_REMEDY = (
     "Correct the value, or treat such values as missing with --unseen missing "
@@ -44,56 +44,60 @@ class Observations:
             by_row += np.vstack([table.T, np.zeros(n_states)])[codes]
         return by_row.take(self.row, axis=0)
 
+    def column(self, variable: int) -> Coded:
+        """The known states are variable -1."""
+        return Coded(
+            (*self.samples, self.known)[variable].values, self.codes[:, variable][self.row]
+        )
+
     def vertices_with(self, variable: int, values: np.ndarray) -> np.ndarray:
         """The vertices whose value of a variable is one of those marked in `values` (K,)."""
         return np.flatnonzero(np.append(values, False)[self.codes[:, variable]][self.row])
 
 
-class Evidence(NamedTuple):
-    """What a model makes of a forest's values, before any recursion."""
-
-    emissions: dict[str, Emission]  # under the forest's names
-    data: Observations
-    tables: list[np.ndarray]  # (J, K) log densities, one a variable
+_coded: WeakKeyDictionary[Trees, dict[object, Observations]] = WeakKeyDictionary()
 
 
-_coded: WeakKeyDictionary[Forest, dict[object, Observations]] = WeakKeyDictionary()
-
-
-def observations_of(forest: Forest, needs_numbers: Mapping[str, bool]) -> Observations:
+def observations_of(trees: Trees, laws: Mapping[str, Emission | type[Emission]]) -> Observations:
     """Code the named variables. The result is kept as long as the forest lives."""
-    cache, key = _coded.setdefault(forest, {}), tuple(needs_numbers.items())
+    cache, key = (
+        _coded.setdefault(trees, {}),
+        tuple((name, law._is_numeric) for name, law in laws.items()),
+    )
     if key not in cache:
-        columns = [_column(forest, name, numeric) for name, numeric in key]
-        cache[key] = _code(tuple(needs_numbers), columns, forest._known)
+        columns = {name: coded(_column(trees, name, numeric)) for name, numeric in key}
+        cache[key] = observed(columns, coded(np.where(trees.known < 0, np.nan, trees.known)))
     return cache[key]
 
 
-def _column(forest: Forest, name: str, numeric: bool) -> np.ndarray:
-    if name not in forest.variables:
-        raise unknown("variable", name, forest.variables, forest._name)
-    column = forest._values[name].to_numpy()
+def _column(trees: Trees, name: str, numeric: bool) -> np.ndarray:
+    if name not in trees.variables:
+        raise unknown("variable", name, trees.variables, trees.name)
+    column = trees.values[name].to_numpy()
     numbers = as_numbers(column) if numeric else column
     if numbers is None:
         row = next(i for i, x in enumerate(column) if x is not None and not cells.is_number(x))
         raise InputError(
-            f"{forest._place(row)}: {name} is {column[row]!r}, but its family takes numbers.\n"
+            f"{trees.place(row)}: {name} is {column[row]!r}, but its family takes numbers.\n"
             "Correct the value, or use the family categorical."
         )
     return numbers
 
 
-def _code(names: tuple[str, ...], columns: list[np.ndarray], known: np.ndarray) -> Observations:
-    samples, coded, row = [], [], np.zeros(len(known), np.int64)
-    for column in [*columns, np.where(known < 0, np.nan, known)]:
-        codes, values = pd.factorize(column, sort=True)
-        samples.append(Sample(values, np.bincount(codes + 1, minlength=1)[1:]))
-        coded.append(codes)
-        row, _ = pd.factorize(row * (len(values) + 1) + codes)
-    example = np.empty(row.max() + 1, np.int64)
-    example[row] = np.arange(len(row))
-    codes = np.column_stack([codes[example] for codes in coded])
-    return Observations(names, tuple(samples[:-1]), samples[-1], codes, row)
+def coded(column: np.ndarray) -> Coded:
+    codes, values = pd.factorize(column, sort=True)
+    return Coded(values, codes)
+
+
+def observed(columns: Mapping[str, Coded], known: Coded) -> Observations:
+    everything = [*columns.values(), known]
+    samples = [
+        Sample(x.values, np.bincount(x.codes + 1, minlength=len(x.values) + 1)[1:])
+        for x in everything
+    ]
+    codes = np.column_stack([x.codes for x in everything])
+    example, row = distinct_rows(codes)
+    return Observations(tuple(columns), tuple(samples[:-1]), samples[-1], codes[example], row)
 
 
 def own_log_density(law: Emission, sample: Sample) -> np.ndarray:
@@ -105,7 +109,7 @@ def own_log_density(law: Emission, sample: Sample) -> np.ndarray:
 
 
 def log_densities(
-    forest: Forest,
+    trees: Trees,
     data: Observations,
     emissions: Sequence[Emission],
     unseen: str,
@@ -120,7 +124,7 @@ def log_densities(
         if (strange := ~(table.max(axis=0, initial=-np.inf) > -np.inf)).any():
             rows = data.vertices_with(variable, strange)
             value = data.codes[data.row[rows[0]], variable]
-            cause = f"{forest._place(rows[0])}: {name} is {plain(sample.values[value])!r}, but "
+            cause = f"{trees.place(rows[0])}: {name} is {plain(sample.values[value])!r}, but "
             cause += (
                 "the model gives that value no probability in any state"
                 if law._supports(sample)[value]
@@ -134,20 +138,10 @@ def log_densities(
     return tables
 
 
-def check_known_states(forest: Forest, n_states: int) -> None:
-    if forest._known.max() >= n_states:
-        row = int(forest._known.argmax())
+def check_known_states(trees: Trees, n_states: int) -> None:
+    if trees.known.max() >= n_states:
+        row = int(trees.known.argmax())
         raise InputError(
-            f"{forest._place(row)}: the known state is {forest._known[row]}, but a model with "
+            f"{trees.place(row)}: the known state is {trees.known[row]}, but a model with "
             f"{counted(n_states, 'state')} numbers them from 0 to {n_states - 1}.\nUse more states."
         )
-
-
-def edge_kinds(forest: Forest, by_type: bool) -> np.ndarray:
-    """(n,) Which matrix leads to each vertex: 0 for a root, then one or two more."""
-    if by_type and not forest._has_edge_types:
-        raise InputError(
-            f"{forest._name} does not tell successors from branches, as edge types need.\n"
-            "Add a column edge_type that holds < or +."
-        )
-    return np.minimum(forest._edge, 2 if by_type else 1).astype(np.int64)

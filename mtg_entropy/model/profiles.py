@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from mtg_entropy.errors import InputError, expect, unknown, warn, whole_number
-from mtg_entropy.forest.forest import Forest
+from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.forest.order import n_children, path_sums
 from mtg_entropy.forest.source import Source, source_of
+from mtg_entropy.forest.trees import Trees
 from mtg_entropy.inference.children_entropy import children_entropy
 from mtg_entropy.inference.children_estimate import estimate_children_entropy
 from mtg_entropy.inference.conditional_entropy import downward
@@ -23,17 +24,35 @@ from mtg_entropy.inference.subtrees import children_of
 from mtg_entropy.inference.viterbi import viterbi
 from mtg_entropy.model import alternatives
 from mtg_entropy.model.alternatives import Restorations
-from mtg_entropy.model.observations import Evidence
+from mtg_entropy.model.evidence import Evidence
 from mtg_entropy.mtg.graph import Graph
 
-if TYPE_CHECKING:
-    from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
+Model = TypeVar("Model")
 
 ENTROPIES = ("conditional_entropy", "marginal_entropy", "children_entropy")
 WRITTEN = (*ENTROPIES, "viterbi_state")
 
 
-class Profiles:
+class Inferred(NamedTuple):
+    """What lies behind the profiles."""
+
+    trees: Trees
+    evidence: Evidence
+    probability: np.ndarray  # (n, J)
+    table: pd.DataFrame
+
+    def properties(self, source: Source, columns: Iterable[str]) -> dict[str, dict[int, Any]]:
+        """Columns of the table, as properties of the graph that some rows came from."""
+        found = {}
+        members = source.members.tolist()
+        for name in columns:
+            if name not in self.table:
+                raise unknown("column", name, self.table.columns)
+            found[name] = dict(zip(members, self.table[name].to_numpy()[source.rows].tolist()))
+        return found
+
+
+class Profiles(Generic[Model]):
     """What `model.profiles(forest)` returns. Entropies are in nats, given all the values.
 
     Attributes:
@@ -42,23 +61,16 @@ class Profiles:
         trees: A row a tree, with the sums G (`global_entropy`), C and M, and the paper's ratios.
     """
 
-    def __init__(
-        self,
-        model: HiddenMarkovTree,
-        forest: Forest,
-        posterior: Posterior,
-        log_density: np.ndarray,
-        evidence: Evidence,
-        seed: int,
-    ) -> None:
-        parent, tree = forest._parent, forest._tree
+    def __init__(self, model: Model, forest: Forest, evidence: Evidence, seed: int) -> None:
+        trees, posterior = trees_of(forest), evidence.posterior
+        parent, tree = trees.parent, trees.tree
         probability, conditional, _ = downward(posterior)
         marginal = marginal_entropy(probability)
-        children, error = _children_entropy(forest, posterior, probability, marginal, seed)
+        children, error = _children_entropy(trees, posterior, probability, marginal, seed)
         # Knowing more never adds entropy; this removes the last digit's rounding.
         conditional = np.where(parent < 0, marginal, np.minimum(conditional, marginal))
         children = np.minimum(children, marginal)
-        best = viterbi(parent, posterior.edge, posterior.log_transition, log_density)
+        best = viterbi(parent, posterior.edge, posterior.log_transition, evidence.log_density)
 
         def by_tree(values: np.ndarray) -> np.ndarray:
             return np.bincount(tree, values)
@@ -90,9 +102,9 @@ class Profiles:
             "marginal_ratio": (m - g) / base,
         }
         self.forest, self.model = forest, model
-        self.table = pd.DataFrame(columns, index=forest._values.index, copy=False)
-        self.trees = pd.DataFrame(totals, index=forest._tree_index)
-        self._evidence, self._posterior, self._probability = evidence, posterior, probability
+        self.table = pd.DataFrame(columns, index=trees.values.index, copy=False)
+        self.trees = pd.DataFrame(totals, index=trees.tree_index)
+        self._inferred = Inferred(trees, evidence, probability, self.table)
 
     def __repr__(self) -> str:
         entropy = self.trees["global_entropy"].sum()
@@ -105,14 +117,14 @@ class Profiles:
 
         The last `path_entropy` is the path's contribution to the global entropy.
         """
-        return self.table.iloc[self._path_rows(vertex)]
+        return self.table.iloc[self._inferred.trees.path_rows(vertex)]
 
     def tips(self) -> pd.DataFrame:
         """The vertices without children, from the most uncertain to the least.
 
         They are ranked by conditional entropy, as in the paper, and carry their path's figures.
         """
-        parent = self.forest._parent
+        parent = self._inferred.trees.parent
         table = self.forest.table[["tree", "label"]].join(
             self.table[["conditional_entropy", "marginal_entropy", "viterbi_state", "path_entropy"]]
         )
@@ -128,7 +140,7 @@ class Profiles:
         `min_information`. It has its `tree`, `n_vertices`, the joint `entropy` of its states, the
         `information` that ties them, and its `vertices`, base first, which `best_trees` takes.
         """
-        return alternatives.zones(self.forest, self.table, min_information)
+        return alternatives.zones(self._inferred.trees, self.table, min_information)
 
     def best_trees(
         self,
@@ -140,19 +152,21 @@ class Profiles:
         """The k most probable restorations of the forest, of one tree, or of linked vertices."""
         if tree is not None and vertices is not None:
             raise InputError("Give a tree or some vertices, not both.")
+        trees, evidence, probability, _ = self._inferred
         if vertices is not None:
-            rows = np.unique([self.forest._row(vertex) for vertex in vertices])
+            rows = np.unique([trees.row(vertex) for vertex in vertices])
         else:
-            rows = np.arange(len(self.forest)) if tree is None else self.forest._tree_rows(tree)
+            rows = np.arange(len(trees)) if tree is None else trees.tree_rows(tree)
         if not len(rows):
             raise InputError("No vertex was given. Give a zone, a path or a tree.")
         k = whole_number("k", k, 1)
-        return alternatives.restorations(self.forest, self._posterior, self._probability, rows, k)
+        return alternatives.restorations(trees, evidence.posterior, probability, rows, k)
 
     def sample(self, n: int = 1, *, seed: int = 0) -> pd.DataFrame:
         """Exact, independent draws of all the states given the values: a column a draw."""
         rng = np.random.default_rng(whole_number("seed", seed, 0))
-        draws = [draw_posterior(self._posterior, rng) for _ in range(whole_number("n", n, 1))]
+        posterior = self._inferred.evidence.posterior
+        draws = [draw_posterior(posterior, rng) for _ in range(whole_number("n", n, 1))]
         return pd.DataFrame(np.transpose(draws), self.table.index).rename_axis(columns="draw")
 
     def write_to(self, g: Graph, prefix: str = "", *, columns: Iterable[str] = WRITTEN) -> None:
@@ -161,31 +175,18 @@ class Profiles:
         Every member of a group gets the group's value.
         """
         names = [columns] if isinstance(columns, str) else columns
-        for name, values in self._properties(source_of(g, self.forest._sources), names).items():
+        source = source_of(g, self._inferred.trees.sources)
+        for name, values in inferred_of(self).properties(source, names).items():
             g.properties()[prefix + name] = values
 
-    def _properties(self, source: Source, columns: Iterable[str]) -> dict[str, dict[int, Any]]:
-        found = {}
-        members = source.members.tolist()
-        for name in columns:
-            if name not in self.table:
-                raise unknown("column", name, self.table.columns)
-            found[name] = dict(zip(members, self.table[name].to_numpy()[source.rows].tolist()))
-        return found
 
-    def _path_rows(self, vertex: Hashable) -> list[int]:
-        rows = [self.forest._row(vertex)]
-        while (parent := self.forest._parent[rows[-1]]) >= 0:
-            rows.append(parent)
-        return rows[::-1]
-
-
-def check_profiles(profiles: object) -> None:
+def inferred_of(profiles: Profiles) -> Inferred:
     expect(profiles, Profiles, "Pass model.profiles(forest), or the `profiles` of an analysis.")
+    return profiles._inferred._replace(table=profiles.table)  # noqa: SLF001
 
 
 def _children_entropy(
-    forest: Forest, posterior: Posterior, probability: np.ndarray, marginal: np.ndarray, seed: int
+    trees: Trees, posterior: Posterior, probability: np.ndarray, marginal: np.ndarray, seed: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Exact within the budget, estimated past it; and the standard error."""
     whole_number("seed", seed, 0)
@@ -196,7 +197,7 @@ def _children_entropy(
             family, rng = children[start[u] : start[u + 1]], np.random.default_rng([seed, u])
             entropy[u], error[u] = estimate_children_entropy(posterior, probability[u], family, rng)
         warn(
-            f"{forest._place(rows[0])} has too many children for an exact children entropy. It is "
+            f"{trees.place(rows[0])} has too many children for an exact children entropy. It is "
             f"estimated on {len(rows):,} such vertices, with a standard error of at most "
             f"{error.max():.1g}: see children_entropy_error."
         )

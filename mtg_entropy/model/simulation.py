@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -15,11 +14,12 @@ from mtg_entropy.errors import InputError, unknown, whole_number
 from mtg_entropy.files import limits
 from mtg_entropy.files.output import write_csv
 from mtg_entropy.files.text import PathLike
-from mtg_entropy.forest.forest import Forest
+from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.forest.to_mtg import graph_of
+from mtg_entropy.forest.trees import Trees
 from mtg_entropy.forest.values import as_column, is_numeric, is_whole
 from mtg_entropy.inference.draws import draw_states
-from mtg_entropy.model.observations import edge_kinds
+from mtg_entropy.model.parts import Parts
 from mtg_entropy.mtg.skeleton import BRANCH, ROOT, SUCCESSOR
 from mtg_entropy.mtg.writer import write_mtg
 
@@ -42,17 +42,15 @@ class Simulation:
         if suffix == ".csv":
             write_csv(path, self.forest.table.join(self.states).reset_index())
         elif suffix == ".mtg":
-            values = self.forest._values.join(self.states)
-            write_mtg(
-                graph_of(self.forest, values, "# Simulated data, drawn by mtg-entropy."), path
-            )
+            trees = trees_of(self.forest)
+            values = trees.values.join(self.states)
+            write_mtg(graph_of(trees, values, "# Simulated data, drawn by mtg-entropy."), path)
         else:
             raise unknown("format of simulated data", suffix, (".csv", ".mtg"), str(path))
 
 
 def simulate(
-    matrices: np.ndarray,
-    emissions: Mapping[str, Emission],
+    model: Parts,
     forest: Forest | None,
     n_trees: int,
     depth: int | None,
@@ -60,10 +58,10 @@ def simulate(
     seed: int,
 ) -> Simulation:
     rng = np.random.default_rng(whole_number("seed", seed, 0))
-    drawn = {}
+    matrices, emissions, drawn = model.matrices, model.emissions, {}
     if isinstance(forest, Forest) and depth is None and branching is None and n_trees == 1:
-        edge = edge_kinds(forest, len(matrices) == 3)
-        states = draw_states(forest._parent, edge, matrices, rng)
+        trees = trees_of(forest)
+        states = draw_states(trees.parent, model.kinds.of_vertices(trees), matrices, rng)
     elif forest is None and depth is not None:
         n_trees, depth = whole_number("n_trees", n_trees, 1), whole_number("depth", depth, 1)
         _check_size(n_trees * depth)
@@ -73,39 +71,37 @@ def simulate(
                 np.where(rows % depth, rows - 1, -1),
                 np.where(rows % depth, SUCCESSOR, ROOT),
             )
-            states = draw_states(parent, edge, matrices, rng)
+            states = draw_states(parent, model.kinds.of_edges(edge), matrices, rng)
         elif branching in emissions:
             parent, edge, states, drawn[branching] = _grow(
-                matrices, emissions[branching], n_trees, depth, rng
+                model, emissions[branching], n_trees, depth, rng
             )
         else:
             raise unknown("variable", branching, emissions)
         n = len(parent)
         blank = pd.DataFrame(index=pd.RangeIndex(n, name="vertex"))
-        forest = Forest(
-            blank, parent, edge, np.full(n, "", object), np.zeros(n, int), np.full(n, -1)
-        )
+        trees = Trees(blank, parent, edge, np.full(n, "", object), np.zeros(n, int), np.full(n, -1))
     else:
         raise InputError(
             "Say what to simulate on: either a Forest, whose shape is kept, or the depth of new "
             "trees, with n_trees and branching if wished."
         )
-    index, values = forest._values.index, {}
+    index, values = trees.values.index, {}
     for name, law in emissions.items():
         column = as_column(drawn[name] if name in drawn else law._draw(states, rng))
         values[name] = pd.Series(column, index, column.dtype)
-    forest = replace(forest._with_values(pd.DataFrame(values)), _known=np.full(len(index), -1))
-    return Simulation(forest, pd.Series(states, index, name="true_state"))
+    trees = replace(trees.with_values(pd.DataFrame(values)), known=np.full(len(index), -1))
+    return Simulation(Forest(trees), pd.Series(states, index, name="true_state"))
 
 
 def _grow(
-    matrices: np.ndarray, branching: Emission, n_trees: int, depth: int, rng: np.random.Generator
+    model: Parts, branching: Emission, n_trees: int, depth: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, ...]:
     """Parents, edges, states and numbers of branches. Those of the last generation stay buds."""
     parent, edge, above = np.full(n_trees, -1), np.full(n_trees, ROOT), np.zeros(n_trees, int)
     generations, size = [], 0
     for generation in range(1, depth + 1):
-        states = draw(matrices[np.minimum(edge, len(matrices) - 1), above], rng)
+        states = draw(model.matrices[model.kinds.of_edges(edge), above], rng)
         branches = as_column(branching._draw(states, rng))
         if not (is_numeric(branches) and is_whole(branches) and branches.min() >= 0):
             raise InputError("The variable for branching must be a count. Choose another.")

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Iterable
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
 from mtg_entropy.mtg.codes import split_label
-from mtg_entropy.mtg.header import Header
+from mtg_entropy.mtg.contents import Contents
 from mtg_entropy.mtg.openalea import to_openalea
-from mtg_entropy.mtg.topology import NONE, Topology
+from mtg_entropy.mtg.topology import NONE
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,22 +34,13 @@ class MTG:
     An unknown vertex gives None, "" or [], as in openalea.mtg.
     """
 
-    def __init__(
-        self,
-        topology: Topology,
-        properties: dict[str, dict[int, Any]],
-        header: Header,
-        path: Path | None = None,
-    ) -> None:
-        self._topology = topology
-        self._properties = properties
-        self._header = header
-        self._name = str(path) if path else "the graph"
-        self._path = path and path.resolve()
+    def __init__(self, contents: Contents) -> None:
+        self._contents = contents
+        self._topology, self._properties = contents.topology, contents.properties
 
     def __repr__(self) -> str:
         counts = "/".join(f"{self.nb_vertices(s):,}" for s in range(1, self.max_scale() + 1))
-        return f"<MTG of {self._name}: {counts} vertices by scale>"
+        return f"<MTG of {self._contents.name}: {counts} vertices by scale>"
 
     def __len__(self) -> int:
         return len(self._topology)
@@ -119,7 +108,7 @@ class MTG:
 
     def copy(self) -> MTG:
         """The same vertices, with properties of their own."""
-        return self._with_properties(_copied(self._properties))
+        return MTG(self._contents._replace(properties=_copied(self._properties)))
 
     def to_dataframe(self, scale: int | None = None) -> pd.DataFrame:
         """A row a vertex, of one scale or of all: its links, label and line, then its features."""
@@ -143,12 +132,7 @@ class MTG:
     def to_openalea(self) -> Any:
         """An `openalea.mtg.MTG` with the same ids, links and properties."""
         properties = {name: self.property(name) for name in self.property_names()}
-        return to_openalea(self._with_properties({}), _copied(properties))
-
-    def _with_properties(self, properties: dict[str, dict[int, Any]]) -> MTG:
-        twin = copy.copy(self)
-        twin._properties = properties
-        return twin
+        return to_openalea(self._contents._replace(properties={}), _copied(properties))
 
     def _link(self, links: list[int], vertex: int) -> int | None:
         return links[vertex] if vertex in self and links[vertex] != NONE else None
@@ -160,6 +144,10 @@ class MTG:
     @cached_property
     def _components(self) -> dict[int, list[int]]:
         return _inverse(self._topology.complex)
+
+
+def contents_of(g: MTG) -> Contents:
+    return g._contents  # noqa: SLF001
 
 
 def _copied(properties: dict[str, dict[int, Any]]) -> dict[str, dict[int, Any]]:

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import importlib
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
+from mtg_entropy.mtg.contents import Contents
 from mtg_entropy.mtg.topology import NONE
-
-if TYPE_CHECKING:
-    from mtg_entropy.mtg.graph import MTG
 
 KEEPSAKE = "_mtg_entropy_keepsake"
 
@@ -16,7 +14,7 @@ KEEPSAKE = "_mtg_entropy_keepsake"
 class Keepsake(NamedTuple):
     """Our graph, left on its conversion. It never changes, so copies of that share it."""
 
-    graph: MTG
+    contents: Contents
 
     def __deepcopy__(self, memo: object) -> Keepsake:
         return self
@@ -34,14 +32,15 @@ def require(module: str) -> Any:
         ) from None
 
 
-def to_openalea(bare: MTG, properties: dict[str, dict[int, Any]]) -> Any:
-    g, topology = require("openalea.mtg").MTG(), bare._topology
+def to_openalea(bare: Contents, properties: dict[str, dict[int, Any]]) -> Any:
+    g, topology = require("openalea.mtg").MTG(), bare.topology
     setattr(g, KEEPSAKE, Keepsake(bare))
     for vertex in range(1, len(topology)):
         g.add_component(topology.complex[vertex], vertex)
     for vertex, parent in enumerate(topology.parent):
         if parent != NONE:
             g.add_child(parent, vertex)
-    g._id = len(topology) - 1  # or the next vertex that the user adds would take an id in use
+    # Or the next vertex that the user adds would take an id in use.
+    g._id = len(topology) - 1  # noqa: SLF001
     g.properties().update(properties)
     return g

@@ -15,6 +15,7 @@ from mtg_entropy.files.sheet import Row, Sheet, read_sheet
 from mtg_entropy.files.text import PathLike
 from mtg_entropy.mtg.columns import CodeRows, Walk
 from mtg_entropy.mtg.comments import without_block_comments
+from mtg_entropy.mtg.contents import Contents
 from mtg_entropy.mtg.features import ValueColumn, place_on_vertices, type_values
 from mtg_entropy.mtg.graph import MTG
 from mtg_entropy.mtg.header import Header, read_header
@@ -91,7 +92,7 @@ def mtg_from_sheet(sheet: Sheet) -> MTG:
                 "in FORM-B an entity cannot rest on two others.\nWrite + for one of them.",
             ) from None
     doubts.tell()
-    return MTG(walk.topology, properties, header, sheet.path)
+    return MTG(Contents(walk.topology, properties, header, str(sheet.path), sheet.path.resolve()))
 
 
 def _named_columns(heading: Row, header: Header, doubts: Doubts) -> dict[int, ValueColumn]:

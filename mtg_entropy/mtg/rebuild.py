@@ -6,13 +6,13 @@ import numpy as np
 
 from mtg_entropy.errors import InputError
 from mtg_entropy.mtg.codes import LABEL
-from mtg_entropy.mtg.graph import MTG
+from mtg_entropy.mtg.contents import Contents
 from mtg_entropy.mtg.header import EntityClass, Header
 from mtg_entropy.mtg.skeleton import EDGE_TYPES, Skeleton
 from mtg_entropy.mtg.topology import NONE, Topology
 
 
-def rebuild(source: Skeleton) -> MTG:
+def rebuild(source: Skeleton) -> Contents:
     """Ids are kept if a file could have given them; otherwise vertices go depth first."""
     operator, origin = _steps(source)
     labels, classes = _labels(source)
@@ -32,7 +32,7 @@ def rebuild(source: Skeleton) -> MTG:
     for name in source.features:
         positions, values = source.feature(name)
         properties[name] = {new[v]: value for v, value in zip(positions.tolist(), values)}
-    return MTG(graph, properties, Header(classes=classes))
+    return Contents(graph, properties, Header(classes=classes))
 
 
 def _steps(source: Skeleton) -> tuple[list[str], list[int]]:

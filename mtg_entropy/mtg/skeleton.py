@@ -12,7 +12,8 @@ import pandas as pd
 
 from mtg_entropy.errors import InputError, unknown
 from mtg_entropy.mtg.codes import split_label
-from mtg_entropy.mtg.graph import BUILT_IN, MTG, Graph
+from mtg_entropy.mtg.contents import Contents
+from mtg_entropy.mtg.graph import BUILT_IN, MTG, Graph, contents_of
 from mtg_entropy.mtg.openalea import KEEPSAKE
 from mtg_entropy.mtg.topology import NONE
 
@@ -93,44 +94,47 @@ class Skeleton:
 def skeleton_of(g: Graph) -> Skeleton:
     """Never changes the graph, which `g.property(name)` would do in openalea.mtg."""
     if isinstance(g, MTG):
-        graph = g._topology
-        written_from_base = g._header.form == "FORM-A"
-        return Skeleton(
-            g._name,
-            g._path,
-            np.arange(len(graph)),
-            np.array(graph.scale),
-            np.array(graph.parent),
-            np.array(graph.complex),
-            np.array([EDGE_TYPES.index(edge) for edge in graph.edge]),
-            np.array(graph.label, dtype=object),
-            np.array(graph.line),
-            np.array(graph.origin if written_from_base else graph.parent),
-            g.properties(),
-            g._header.types,
-            {symbol: entity.scale for symbol, entity in g._header.classes.items()},
-            next((c.strip("#\t ") for c in g._header.comments if "simulated" in c.lower()), ""),
-        )
+        return _from_ours(contents_of(g))
     if not all(hasattr(g, name) for name in ("vertices", "complex", "properties")):
         raise InputError(
             f"Expected a graph, not {'None' if g is None else 'a ' + type(g).__name__}.\n"
             "Read the file with read_mtg(path) or openalea.mtg.MTG(path), and pass the result."
         )
-    return _from_openalea(g) if (ours := as_read(g)) is None else skeleton_of(ours)
+    return _from_openalea(g) if (ours := as_read(g)) is None else _from_ours(ours)
 
 
-def as_read(g: Graph) -> MTG | None:
+def as_read(g: Graph) -> Contents | None:
     """Our own graph behind one from `to_openalea`, with its present features; unless it was edited.
 
     Ours knows more: the header, the file, and where the shoots without components are borne.
     """
     if not (keepsake := getattr(g, KEEPSAKE, None)):
         return None
-    now, then = _from_openalea(g), skeleton_of(keepsake.graph)
+    now, then = _from_openalea(g), _from_ours(keepsake.contents)
     links = ("ids", "parent", "complex", "edge", "labels")
     if not all(np.array_equal(getattr(now, name), getattr(then, name)) for name in links):
         return None
-    return keepsake.graph._with_properties(now.features)
+    return keepsake.contents._replace(properties=now.features)
+
+
+def _from_ours(contents: Contents) -> Skeleton:
+    graph, properties, header, name, path = contents
+    return Skeleton(
+        name,
+        path,
+        np.arange(len(graph)),
+        np.array(graph.scale),
+        np.array(graph.parent),
+        np.array(graph.complex),
+        np.array([EDGE_TYPES.index(edge) for edge in graph.edge]),
+        np.array(graph.label, dtype=object),
+        np.array(graph.line),
+        np.array(graph.origin if header.form == "FORM-A" else graph.parent),
+        properties,
+        header.types,
+        {symbol: entity.scale for symbol, entity in header.classes.items()},
+        next((c.strip("#\t ") for c in header.comments if "simulated" in c.lower()), ""),
+    )
 
 
 def _from_openalea(g: Graph) -> Skeleton:
@@ -167,9 +171,9 @@ def _from_openalea(g: Graph) -> Skeleton:
 
 def _complexes(g: Graph, ids: list[int]) -> list[int | None]:
     """`complex` climbs the whole axis at each call, so start from the links that it climbs to."""
-    if not hasattr(g, "_complex"):
+    if (links := getattr(g, "_complex", None)) is None:
         return [g.complex(vertex) for vertex in ids]
-    known = {vertex: c for vertex, c in g._complex.items() if c is not None}
+    known = {vertex: c for vertex, c in links.items() if c is not None}
     for start in ids:
         vertex: int | None = start
         axis = []

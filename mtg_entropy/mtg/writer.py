@@ -14,8 +14,9 @@ from mtg_entropy.errors import InputError, warn
 from mtg_entropy.files.cells import MISSING_TEXT
 from mtg_entropy.files.output import refuse_to_overwrite, write_text
 from mtg_entropy.files.text import PathLike
+from mtg_entropy.mtg.contents import Contents
 from mtg_entropy.mtg.features import date_feature
-from mtg_entropy.mtg.graph import MTG, Graph
+from mtg_entropy.mtg.graph import MTG, Graph, contents_of
 from mtg_entropy.mtg.header import header_rows
 from mtg_entropy.mtg.layout import OWN_ALIASES, alias, lay_out
 from mtg_entropy.mtg.rebuild import rebuild
@@ -34,31 +35,31 @@ def write_mtg(g: Graph, path: PathLike) -> None:
 
 def write_annotated(g: Graph, added: dict[str, dict[int, Any]], path: PathLike) -> None:
     """Write a graph with more properties than it has, and leave it unchanged."""
-    if (ours := g if isinstance(g, MTG) else as_read(g)) is not None:
-        refuse_to_overwrite([ours._path], [path])
-        graph = ours._with_properties(ours.properties() | added)
+    if (ours := contents_of(g) if isinstance(g, MTG) else as_read(g)) is not None:
+        refuse_to_overwrite([ours.path], [path])
+        graph = ours._replace(properties=ours.properties | added)
     else:
         skeleton = skeleton_of(g)
         graph = rebuild(replace(skeleton, features=skeleton.features | added))
     write_text(path, _text(graph))
 
 
-def _text(g: MTG) -> Iterator[str]:
-    layout = lay_out(g._topology)
-    features = dict(g.properties())
+def _text(g: Contents) -> Iterator[str]:
+    layout = lay_out(g.topology)
+    features = dict(g.properties)
     if layout.aliased:
         features[OWN_ALIASES] = {vertex: alias(vertex) for vertex in layout.aliased}
     types = {
-        name: _type(name, values, g._header.types.get(name)) for name, values in features.items()
+        name: _type(name, values, g.header.types.get(name)) for name, values in features.items()
     }
     series = {v for values in features.values() for v, x in values.items() if _is_series(x)}
     dating = date_feature(types) or "Date"
     if series and not features.get(dating):
-        features[dating], types[dating] = {}, g._header.types.get(dating, "DD/MM/YY")
+        features[dating], types[dating] = {}, g.header.types.get(dating, "DD/MM/YY")
     width = max(layout.columns) + 1
     # openalea.mtg looks for the first feature's name anywhere in the heading.
     heading = "TOPO" if next(iter(types), "TOPO") in "ENTITY-CODE" else "ENTITY-CODE"
-    for row in [*header_rows(g._header, types), [heading, *[""] * (width - 1), *types]]:
+    for row in [*header_rows(g.header, types), [heading, *[""] * (width - 1), *types]]:
         yield "\t".join(map(_quoted, row)).rstrip("\t") + "\n"
 
     def line(column: int, code: str, cells: Any) -> str:
@@ -67,10 +68,10 @@ def _text(g: MTG) -> Iterator[str]:
         ) + "\n"
 
     if any(0 in values for values in features.values()):  # values on the root need a row
-        root = next((s for s, c in g._header.classes.items() if c.scale == 0 and s != "$"), "Scene")
+        root = next((s for s, c in g.header.classes.items() if c.scale == 0 and s != "$"), "Scene")
         yield line(0, f"/{root}0", [_cell(values.get(0)) for values in features.values()])
-    for start in range(1, len(g), _BLOCK):
-        block = range(start, min(start + _BLOCK, len(g)))
+    for start in range(1, len(g.topology), _BLOCK):
+        block = range(start, min(start + _BLOCK, len(g.topology)))
         columns = [map(_cell, map(values.get, block)) for values in features.values()]
         for vertex, *cells in zip(block, *columns):
             column, code = layout.columns[vertex], layout.codes[vertex]

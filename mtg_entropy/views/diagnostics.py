@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from mtg_entropy.checking.diagnostics import Diagnostics
 from mtg_entropy.errors import expect
-from mtg_entropy.fitting.diagnostics import Diagnostics
 from mtg_entropy.views.colors import state_colors
 from mtg_entropy.views.figures import INK, literal, new_figure
 from mtg_entropy.views.path import label_positions

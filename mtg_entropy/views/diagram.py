@@ -9,7 +9,7 @@ from matplotlib.patches import Circle, FancyArrowPatch
 from matplotlib.path import Path
 
 from mtg_entropy.model.description import RARE, state_table
-from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, check_model
+from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, parts_of
 from mtg_entropy.views.colors import state_colors
 from mtg_entropy.views.figures import FAINT, INK, figure_of, literal, new_figure
 
@@ -23,11 +23,11 @@ def plot_model(model: HiddenMarkovTree, *, palette: str = "safe", ax: Axes | Non
     An arrow is dotted under 0.1, and left out under 0.005. With edge types, there is one row for
     successors and one for branches. Underneath are the means, or main categories, of each state.
     """
-    check_model(model)
-    n_states, matrices = model.n_states, model._matrices[1:]
+    parts = parts_of(model)
+    n_states, matrices = model.n_states, parts.matrices[1:]
     colors = state_colors(n_states, palette)
-    titles = ["to successors (<)", "to branches (+)"] if len(matrices) == 2 else ["transitions"]
-    heading, *signatures = state_table(model._matrices, model._emissions)
+    titles = [kind.title for kind in parts.kinds.named]
+    heading, *signatures = state_table(parts)
     rows = [(name, column) for name, column in zip(heading[1:], list(zip(*signatures))[1:])]
     rows.append(("initial law", tuple(f"{p:.2f}" for p in model.initial)))
     reach = [(_reach(np.triu(matrix)), _reach(np.tril(matrix))) for matrix in matrices]

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from mtg_entropy.model.profiles import Profiles, check_profiles
+from mtg_entropy.model.profiles import Profiles, inferred_of
 from mtg_entropy.views.colors import state_colors
 from mtg_entropy.views.figures import FAINT, legend_beside, literal, new_figure, tidy
 
@@ -25,8 +25,9 @@ def plot_path(
 
     By default the path leads to the most uncertain tip.
     """
-    check_profiles(profiles)
-    rows = profiles._path_rows(profiles.tips().index[0] if vertex is None else vertex)
+    rows = inferred_of(profiles).trees.path_rows(
+        profiles.tips().index[0] if vertex is None else vertex
+    )
     table = profiles.table.iloc[rows]
     figure = new_figure(8, 7)
     children, parent, viterbi = figure.subplots(3, sharex=True)
@@ -53,9 +54,9 @@ def relative_viterbi_profiles(table: pd.DataFrame) -> np.ndarray:
 
 
 def position_names(profiles: Profiles, rows: Sequence[int]) -> list[str]:
-    forest = profiles.forest
-    ids = forest._values.index.get_level_values(-1)
-    return [forest._labels[row] or str(ids[row]) for row in rows]
+    trees = inferred_of(profiles).trees
+    ids = trees.values.index.get_level_values(-1)
+    return [trees.labels[row] or str(ids[row]) for row in rows]
 
 
 def label_positions(ax: Axes, names: Sequence[str], most: int = 11) -> None:

@@ -147,10 +147,10 @@ def _draw(ax: Axes, segments: Segments, coloring: Coloring, view: np.ndarray) ->
     ax.set(aspect="equal", xmargin=0.02, ymargin=0.02, xticks=[], yticks=[], frame_on=False)
     ax.autoscale_view()
     keys = list(coloring.legend[:_MOST_KEYS])
-    keys += [(f"and {len(coloring.legend) - _MOST_KEYS} more", (1, 1, 1))] * (
-        len(coloring.legend) > _MOST_KEYS
-    )
-    keys += [("no value", GREY)] * bool(pd.isna(coloring.values).any())
+    if len(coloring.legend) > _MOST_KEYS:
+        keys += [(f"and {len(coloring.legend) - _MOST_KEYS} more", (1, 1, 1))]
+    if pd.isna(coloring.values).any():
+        keys += [("no value", GREY)]
     handles = [Patch(color=color) for _, color in keys]
     labels = [literal(name, 20) for name, _ in keys]
     if coloring.colormap is None:

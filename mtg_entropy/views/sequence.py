@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from mtg_entropy.errors import InputError, unknown
 from mtg_entropy.forest.values import is_numeric
-from mtg_entropy.model.profiles import Profiles, check_profiles
+from mtg_entropy.model.profiles import Profiles, inferred_of
 from mtg_entropy.views import path
 from mtg_entropy.views.colors import state_colors
 from mtg_entropy.views.figures import FAINT, INK, legend_beside, literal, new_figure, tidy
@@ -29,14 +29,13 @@ def plot_sequence(
 
     By default, of the longest sequence and the model's first variable.
     """
-    check_profiles(profiles)
-    forest, trees = profiles.forest, profiles.trees
-    if not forest._is_sequences:
+    trees, evidence, _, _ = inferred_of(profiles)
+    if not trees.is_sequences:
         raise InputError(
             "These trees have branches. Use plot_path, or make the forest with axes=True."
         )
-    tree = trees["n_vertices"].idxmax() if tree is None else tree
-    rows, emissions = forest._tree_rows(tree), profiles._evidence.emissions
+    tree = profiles.trees["n_vertices"].idxmax() if tree is None else tree
+    rows, emissions = trees.tree_rows(tree), evidence.emissions
     variable = next(iter(emissions)) if variable is None else variable
     if variable not in emissions:
         raise unknown("variable", variable, emissions)
@@ -46,7 +45,7 @@ def plot_sequence(
     data, smoothed, local, cumulated = figure.subplots(4, sharex=True)
     means = emissions[variable].means()
     _draw_data(
-        data, forest._values[variable].iloc[rows], table["viterbi_state"].to_numpy(), means, palette
+        data, trees.values[variable].iloc[rows], table["viterbi_state"].to_numpy(), means, palette
     )
     path.draw_states(smoothed, table.filter(like="probability_").to_numpy(), palette)
     tidy(smoothed, "Smoothed probability")
@@ -64,8 +63,8 @@ def plot_sequence(
     tidy(cumulated, "Entropy so far (nats)")
     legend_beside(cumulated)
     path.label_positions(cumulated, path.position_names(profiles, rows.tolist()))
-    if len(trees) > 1:
-        figure.suptitle(f"Sequence {literal(tree)}, one of {len(trees):,}")
+    if trees.n_trees > 1:
+        figure.suptitle(f"Sequence {literal(tree)}, one of {trees.n_trees:,}")
     return figure
 
 

@@ -6,27 +6,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from mtg_entropy.forest.forest import Forest
 from mtg_entropy.forest.lookup import units_of
-from mtg_entropy.forest.to_mtg import skeleton_of_forest
+from mtg_entropy.forest.to_mtg import skeleton_of_trees
+from mtg_entropy.forest.trees import Trees
 from mtg_entropy.views.geometry import Geometry, Segments, segments_of, side_by_side
 
 
-def has_plants(forest: Forest) -> bool:
+def has_plants(trees: Trees) -> bool:
     """False for the sequences of a table."""
-    return not forest._is_sequences or any(s.graph is not None for s in forest._sources)
+    return not trees.is_sequences or any(s.graph is not None for s in trees.sources)
 
 
-def stand_of(forest: Forest, geometry: Geometry | None = None) -> tuple[Segments, np.ndarray]:
+def stand_of(trees: Trees, geometry: Geometry | None = None) -> tuple[Segments, np.ndarray]:
     """The row is -1 for what was not analysed. The trees of a table are sketched."""
-    graphs = [source for source in forest._sources if source.graph is not None]
+    graphs = [source for source in trees.sources if source.graph is not None]
     if not graphs:
-        segments = segments_of(skeleton_of_forest(forest, forest._values), geometry)
-        names = tuple(f"tree {name}" for name in forest._tree_index)
-        return replace(segments, plant_names=names), segments.position - forest.n_trees - 1
+        segments = segments_of(skeleton_of_trees(trees, trees.values), geometry)
+        names = tuple(f"tree {name}" for name in trees.tree_index)
+        return replace(segments, plant_names=names), segments.position - trees.n_trees - 1
     parts, rows, names_so_far = [], [], list[str]()
     for source in graphs:
-        units = units_of(forest, source)
+        units = units_of(trees, source)
         segments = segments_of(units.skeleton, geometry)
         unit = units.owner[segments.position]
         rows.append(np.where(unit < 0, -1, unit + source.rows.min()))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from mtg_entropy.errors import InputError, whole_number
 from mtg_entropy.workers.cluster import Cluster, connect
@@ -13,9 +13,16 @@ from mtg_entropy.workers.tasks import Workers
 from mtg_entropy.workers.threads import Threads
 
 
+class Where(NamedTuple):
+    """Where to work, which never changes a result. By default, on all our cores."""
+
+    n_jobs: int | None = None
+    scheduler: Any = None
+
+
 @contextmanager
-def hire(n_jobs: int | None, scheduler: Any) -> Iterator[Workers]:
-    """By default, all the cores that this process may use."""
+def hire(where: Where) -> Iterator[Workers]:
+    n_jobs, scheduler = where
     count = _cores() if n_jobs in (None, -1) else whole_number("n_jobs (--jobs)", n_jobs, 1)
     if scheduler is None:
         yield Threads(count)

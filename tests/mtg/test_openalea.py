@@ -6,6 +6,7 @@ import sys
 import pytest
 
 import mtg_entropy as me
+from mtg_entropy.mtg.graph import contents_of
 from tests import samples
 from tests.samples import quietly, vertices
 
@@ -63,7 +64,10 @@ def test_to_openalea_hands_over_a_file_that_it_misreads(openalea, shared, tmp_pa
     assert (vertices(g), g.property("type")) == (vertices(ours), ours.property("type"))
     me.write_mtg(g, tmp_path / "out.mtg")
     again = me.read_mtg(tmp_path / "out.mtg")
-    assert (vertices(again), again._header) == (vertices(ours), ours._header)
+    assert (vertices(again), contents_of(again).header) == (
+        vertices(ours),
+        contents_of(ours).header,
+    )
     assert g.add_child(2, edge_type="+", label="B99") == len(ours)
     me.write_mtg(g, tmp_path / "edited.mtg")
     assert sorted(samples.links(me.read_mtg(tmp_path / "edited.mtg")).split()) == sorted(

@@ -5,6 +5,7 @@ import pytest
 
 import mtg_entropy as me
 from mtg_entropy.files import limits
+from mtg_entropy.mtg.graph import contents_of
 from tests import samples
 from tests.conftest import FIXTURES, SHARED
 from tests.samples import FIRST_ROW, links, quietly, read, vertices
@@ -33,10 +34,10 @@ def check(path, expected, folder):
         }
     me.write_mtg(g, folder / "again.mtg")
     again = quietly(me.read_mtg, folder / "again.mtg")
-    assert (vertices(again), again.properties(), again._header) == (
+    assert (vertices(again), again.properties(), contents_of(again).header) == (
         vertices(g),
         g.properties(),
-        g._header,
+        contents_of(g).header,
     )
 
 

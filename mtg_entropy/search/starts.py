@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from mtg_entropy.fitting.problem import Parameters, Problem
-from mtg_entropy.fitting.steps import Counts
+from mtg_entropy.em.problem import Parameters, Problem
+from mtg_entropy.em.steps import Counts
 from mtg_entropy.inference.conditional_entropy import downward
 from mtg_entropy.inference.posterior import upward
 
@@ -32,7 +32,7 @@ def random_start(problem: Problem, rng: np.random.Generator, n_states: int) -> C
     is_centre = centres[variable[categories]] == categories[:, None]
     boost = is_centre / problem.values.shares[categories, None]
     leaning[categories] = rng.exponential(0.3, boost.shape) + boost
-    flows = rng.exponential(size=(problem.constraints.n_kinds, n_states, n_states)) + 0.1
+    flows = rng.exponential(size=(len(problem.constraints.kinds), n_states, n_states)) + 0.1
     flows[0] = 1
     return Counts(flows, leaning * problem.counts[:, None])
 

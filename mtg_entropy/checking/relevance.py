@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mtg_entropy.checking.refit import Original
 from mtg_entropy.emissions.categorical import Categorical
+from mtg_entropy.emissions.sample import Coded
 from mtg_entropy.errors import InputError, whole_number
-from mtg_entropy.fitting.large_forests import search_any_size
-from mtg_entropy.fitting.refit import Original
 from mtg_entropy.fitting.result import Fit
 from mtg_entropy.inference.global_entropy import global_entropy
-from mtg_entropy.workers.hire import hire
+from mtg_entropy.search.large_forests import search_any_size
+from mtg_entropy.workers.hire import Where, hire
 from mtg_entropy.workers.tasks import Workers
 
 
@@ -55,8 +56,15 @@ def variable_relevance(
     Without a variable, the best optimum is searched for anew, unless `fit` came from a start
     model. With noise, EM goes on from `fit`. `n_jobs` and `scheduler` are as in `fit`.
     """
+    with hire(Where(n_jobs, scheduler)) as workers:
+        return weigh_variables(fit, seed, workers, noise_variables, replicates)
+
+
+def weigh_variables(
+    fit: Fit, seed: int, workers: Workers, noise_variables: int = 1, replicates: int = 20
+) -> Relevance:
     original = Original.of(fit)
-    names = list(original.emissions)
+    names = list(original.problem.data.names)
     if len(names) < 2:
         raise InputError(
             f"Relevance compares variables, and the model has only {names[0]}. Give more."
@@ -66,8 +74,7 @@ def variable_relevance(
     whole_number("seed", seed, 0)
     tasks: list[tuple[Any, ...]] = [(_without, name) for name in names]
     tasks += [(_with_noise, count, (seed, draw)) for draw in draws for count in counts]
-    with hire(n_jobs, scheduler) as workers:
-        entropies = np.array(workers.map(_call, original, tasks, "Relevance"))
+    entropies = np.array(workers.map(_call, original, tasks, "Relevance"))
     without, noisy = entropies[: len(names)], entropies[len(names) :].reshape(len(draws), -1)
     noise = pd.DataFrame(
         noisy - fit.entropy,
@@ -88,23 +95,20 @@ def _call(original: Original, function: Any, *arguments: Any) -> float:
 
 
 def _without(original: Original, name: str) -> float:
-    emissions = {other: law for other, law in original.emissions.items() if other != name}
-    problem = original.problem(emissions)
-    run = original.refit(problem, emissions)
+    problem, optimum = original.refit({k: x for k, x in original.variables().items() if k != name})
     if original.was_searched:
-        size = run.parameters.n_states
+        size = optimum.parameters.n_states
         found = search_any_size(problem, [size], original.effort, Workers())[size]
-        run = max(run, found, key=lambda run: run.log_likelihood)
-    return global_entropy(problem.posterior(run.parameters)[0])
+        optimum = max(optimum, found, key=lambda optimum: optimum.log_likelihood)
+    return global_entropy(problem.posterior(optimum.parameters)[0])
 
 
 def _with_noise(original: Original, count: int, seed: tuple[int, int]) -> float:
-    rng, values = np.random.default_rng(seed), original.forest._values
-    prefix = max(values.columns, key=len)  # so that the names are new
-    tosses = {
-        f"{prefix} {i}": rng.integers(2, size=len(values)).astype(float) for i in range(count)
-    }
-    coin = Categorical([0, 1], np.full((original.transition.shape[1], 2), 0.5))
-    emissions = original.emissions | dict.fromkeys(tosses, coin)
-    problem = original.problem(emissions, values.assign(**tosses))
-    return global_entropy(problem.posterior(original.refit(problem, emissions).parameters)[0])
+    rng, variables = np.random.default_rng(seed), original.variables()
+    prefix = max(variables, key=len)  # so that the names are new
+    coin = Categorical([0, 1], np.full((original.parameters.n_states, 2), 0.5))
+    for i in range(count):
+        tosses = rng.integers(2, size=len(original.problem.parent))
+        variables[f"{prefix} {i}"] = coin, Coded(np.arange(2.0), tosses)
+    problem, optimum = original.refit(variables)
+    return global_entropy(problem.posterior(optimum.parameters)[0])

@@ -9,17 +9,20 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
+from mtg_entropy.checking.refit import Original
+from mtg_entropy.em.problem import Parameters, Problem
+from mtg_entropy.emissions.sample import Coded
 from mtg_entropy.errors import InputError, warn, whole_number
-from mtg_entropy.fitting.problem import Parameters, Problem
-from mtg_entropy.fitting.refit import Original
 from mtg_entropy.fitting.result import Fit
-from mtg_entropy.forest.values import as_column
+from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.inference.conditional_entropy import downward
 from mtg_entropy.inference.draws import draw_posterior
 from mtg_entropy.inference.marginal_entropy import marginal_entropy
 from mtg_entropy.inference.posterior import Impossible, Posterior, upward
 from mtg_entropy.inference.viterbi import viterbi
-from mtg_entropy.workers.hire import hire
+from mtg_entropy.model.hidden_markov_tree import parts_of
+from mtg_entropy.workers.hire import Where, hire
+from mtg_entropy.workers.tasks import Workers
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,15 +75,20 @@ def bootstrap(
     Missing values and known states stay where they are. Each refit starts from `fit`, and its
     states are matched to those of `fit`. `n_jobs` and `scheduler` are as in `fit`.
     """
+    with hire(Where(n_jobs, scheduler)) as workers:
+        return resample(fit, replicates, seed, workers, level)
+
+
+def resample(
+    fit: Fit, replicates: int, seed: int, workers: Workers, level: float = 0.95
+) -> Bootstrap:
     original = Original.of(fit)
     if not 0 < level < 1:
         raise InputError(f"level must be between 0 and 1, as in 0.95, not {level}.")
     whole_number("seed", seed, 0)
     tasks = [((seed, number),) for number in range(whole_number("replicates", replicates, 2))]
-    problem = original.problem(original.emissions)
-    estimate, probability = _outcome(problem, fit._parameters, True)
-    with hire(n_jobs, scheduler) as workers:
-        drawn = workers.map(_replicate, (original, problem, probability), tasks, "Bootstrap")
+    estimate, probability = _outcome(original.problem, original.parameters, True)
+    drawn = workers.map(_replicate, (original, _prior(original), probability), tasks, "Bootstrap")
     outcomes = [outcome for outcome in drawn if outcome is not None]
     if not outcomes:
         raise InputError("Every replicate rules out an observed value. Fit fewer states.")
@@ -107,39 +115,36 @@ def bootstrap(
         columns |= {name: estimate.entropies[i], f"{name}_lower": lower, f"{name}_upper": upper}
     columns["viterbi_state"] = estimate.states.astype(int)
     columns["viterbi_support"] = np.mean([o.states == estimate.states for o in outcomes], axis=0)
-    vertices = pd.DataFrame(columns, fit.forest._values.index)
+    vertices = pd.DataFrame(columns, trees_of(fit.forest).values.index)
     return Bootstrap(parameters, vertices, pd.DataFrame(values, columns=names), level)
 
 
 def _replicate(
-    shared: tuple[Original, Problem, np.ndarray], seed: tuple[int, int]
+    shared: tuple[Original, Posterior, np.ndarray], seed: tuple[int, int]
 ) -> _Outcome | None:
-    original, observed, probability = shared
-    rng, values = np.random.default_rng(seed), original.forest._values
-    states = draw_posterior(_prior(observed, original.transition), rng)
-    columns = {}
-    for name, law in original.emissions.items():
-        column = as_column(law._draw(states, rng))
-        column[values[name].isna()] = None
-        columns[name] = pd.Series(column, values.index, column.dtype)
-    run = original.refit(
-        original.problem(original.emissions, pd.DataFrame(columns)), original.emissions
-    )
+    (original, prior, probability), rng = shared, np.random.default_rng(seed)
+    states, observed, variables = draw_posterior(prior, rng), original.problem, {}
+    for name, (law, (_, codes)) in original.variables().items():
+        is_seen = codes >= 0
+        values, codes[is_seen] = law._draw_coded(states[is_seen], rng)
+        variables[name] = law, Coded(values, codes)
+    _, run = original.refit(variables)
     try:
         outcome, found = _outcome(observed, run.parameters, run.converged)
     except Impossible:
         return None
     _, order = linear_sum_assignment(np.einsum("uj,uk->jk", probability, found), maximize=True)
     has_meaning = (
-        observed.has_known_states or observed.constraints.fixed or not original.transition.all()
+        observed.has_known_states or observed.constraints.fixed or not prior.transition.all()
     )
     if not has_meaning and (order != np.arange(len(order))).any():
         outcome, _ = _outcome(observed, run.parameters.take(order), run.converged)
     return outcome._replace(entropies=outcome.entropies.astype(np.float32))
 
 
-def _prior(problem: Problem, transition: np.ndarray) -> Posterior:
+def _prior(original: Original) -> Posterior:
     """The law of the states given the known ones alone."""
+    problem, transition = original.problem, original.parameters.transition
     nothing = [np.zeros((transition.shape[1], len(sample))) for sample in problem.data.samples]
     return upward(problem.parent, problem.edge, transition, problem.data.by_vertex(nothing))
 
@@ -159,10 +164,10 @@ def _outcome(
 
 
 def _names(fit: Fit) -> list[str]:
-    states, edges = range(fit.model.n_states), "<+" if fit.model._has_edge_types else [""]
+    states, kinds = range(fit.model.n_states), parts_of(fit.model).kinds.named
     return [
         "global_entropy",
         *(f"initial[{j}]" for j in states),
-        *(f"transition{edge}[{j}, {k}]" for edge in edges for j in states for k in states),
+        *(f"transition{kind.key}[{j}, {k}]" for kind in kinds for j in states for k in states),
         *(f"{name}.{key}" for name, law in fit.model.emissions.items() for key in law._estimates()),
     ]

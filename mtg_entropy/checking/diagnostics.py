@@ -12,12 +12,13 @@ from scipy.special import logsumexp, ndtri, softmax
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.sample import Sample
 from mtg_entropy.errors import whole_number
+from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.forest.lookup import look_up
 from mtg_entropy.forest.recipe import Definition
 from mtg_entropy.forest.values import plain
 from mtg_entropy.inference.context import log_context
 from mtg_entropy.model.observations import own_log_density
-from mtg_entropy.model.profiles import Profiles, check_profiles
+from mtg_entropy.model.profiles import Profiles, inferred_of
 
 _MOST_BINS = 40
 _RESOLUTION = 1e-15  # of a tail that is computed as 1 minus the rest
@@ -36,8 +37,9 @@ class Diagnostics:
     """
 
     def __init__(self, profiles: Profiles) -> None:
-        emissions, data, tables = profiles._evidence
-        context = log_context(profiles._posterior, data.by_vertex(tables))
+        inferred = inferred_of(profiles)
+        emissions, data, tables, log_density, posterior = inferred.evidence
+        context = log_context(posterior, log_density)
         residuals, p_values, log_densities, rows = {}, {}, {}, list[dict[str, Any]]()
         for v, (name, law) in enumerate(emissions.items()):
             others = [np.zeros_like(table) if i == v else table for i, table in enumerate(tables)]
@@ -51,7 +53,7 @@ class Diagnostics:
             residuals[name], p_values[name], log_densities[name] = found
             rows += (
                 {"variable": name} | row
-                for row in _shares(law, data.samples[v], codes, profiles._probability[seen])
+                for row in _shares(law, data.samples[v], codes, inferred.probability[seen])
             )
         index = profiles.table.index
         self.residuals, self.p_values = (
@@ -66,7 +68,7 @@ class Diagnostics:
 
         They are often typing errors, so the line in the file is given.
         """
-        forest, p = self._profiles.forest, self.p_values.fillna(2).to_numpy()
+        trees, p = trees_of(self._profiles.forest), self.p_values.fillna(2).to_numpy()
         rows, variable = np.arange(len(p)), p.argmin(axis=1)
         rows = np.lexsort((self._log_density[rows, variable], p[rows, variable]))[
             : whole_number("n", n, 1)
@@ -74,11 +76,11 @@ class Diagnostics:
         rows = rows[p[rows, variable[rows]] <= 1]
         names = self.p_values.columns[variable[rows]]
         columns = {
-            "label": forest._labels[rows],
-            "line": pd.array(np.where(forest._lines[rows], forest._lines[rows], np.nan), "Int64"),
+            "label": trees.labels[rows],
+            "line": pd.array(np.where(trees.lines[rows], trees.lines[rows], np.nan), "Int64"),
             "variable": names,
             "value": np.array(
-                [plain(forest._values[x].iloc[row]) for x, row in zip(names, rows)], object
+                [plain(trees.values[x].iloc[row]) for x, row in zip(names, rows)], object
             ),
             "residual": self.residuals.to_numpy()[rows, variable[rows]],
             "p_value": p[rows, variable[rows]],
@@ -96,17 +98,15 @@ class Diagnostics:
 
 def diagnose(profiles: Profiles) -> Diagnostics:
     """Check a model against the forest that it was profiled on."""
-    check_profiles(profiles)
     return Diagnostics(profiles)
 
 
 def crosstab(profiles: Profiles, feature: Definition, expected: bool = False) -> pd.DataFrame:
-    codes, names = pd.factorize(look_up(profiles.forest, feature), sort=True)
-    states = pd.RangeIndex(profiles._probability.shape[1], name="state")
+    trees, _, probability, _ = inferred_of(profiles)
+    codes, names = pd.factorize(look_up(trees, feature), sort=True)
+    states = pd.RangeIndex(probability.shape[1], name="state")
     weights = (
-        profiles._probability
-        if expected
-        else np.eye(len(states), dtype=int)[profiles.table["viterbi_state"]]
+        probability if expected else np.eye(len(states), dtype=int)[profiles.table["viterbi_state"]]
     )
     table = pd.DataFrame(weights, columns=states).groupby(codes % (len(names) + 1)).sum().T
     headings = [*map(plain, names), "no value"][: table.shape[1]]

@@ -13,10 +13,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mtg_entropy.fitting.em import Run, expected, run_em
-from mtg_entropy.fitting.problem import Parameters, Problem
-from mtg_entropy.fitting.starts import drop_start, lifted, random_start, split_start
-from mtg_entropy.fitting.steps import Counts, Steps
+from mtg_entropy.em.problem import Parameters, Problem
+from mtg_entropy.em.runs import Run, expected, run_em
+from mtg_entropy.em.steps import Counts, Steps
+from mtg_entropy.search.effort import Effort
+from mtg_entropy.search.starts import drop_start, lifted, random_start, split_start
 from mtg_entropy.workers.tasks import Workers
 
 # So many runs of each size go on after so many iterations, or once one gains less than this.
@@ -25,13 +26,6 @@ _SPLITS, _GUIDE_SPLITS = 4, 2  # of each state; the size above those asked for g
 _SIZES_BELOW = 4
 _MOST_ROUNDS = 8
 _GAIN = 0.01  # a smaller one is the same optimum again
-
-
-class Effort(NamedTuple):
-    restarts: int
-    max_iterations: int
-    tolerance: float
-    seed: int
 
 
 class Optimum(NamedTuple):
@@ -83,9 +77,10 @@ def search(
 
 def climb(steps: Steps, start: Run, effort: Effort, counts: Counts | None = None) -> Optimum:
     """EM to the end, from `start` or from the M-step of `counts`."""
-    run = run_em(steps, start, effort.max_iterations, effort.tolerance, counts)
+    tolerance = effort.tolerance_for(len(steps.problem.parent))
+    run = run_em(steps, start, effort.max_iterations, tolerance, counts)
     parameters = steps.unpack(run.estimate, run.n_states)
-    return Optimum(parameters, run.log_likelihood, run.iterations, run.gain < effort.tolerance)
+    return Optimum(parameters, run.log_likelihood, run.iterations, run.gain < tolerance)
 
 
 def _neighbours(
@@ -109,8 +104,9 @@ def _race(
 ) -> dict[int, Run]:
     """Run all starts briefly, the better ones for longer, and the best until they barely gain."""
     runs: Sequence[Run | _Start] = starts
+    least = effort.tolerance_for(len(steps.problem.parent))
     for kept, iterations, tolerance in _HEATS:
-        limits = min(iterations, effort.max_iterations), max(tolerance, effort.tolerance)
+        limits = min(iterations, effort.max_iterations), max(tolerance, least)
         tasks = [(run, *limits) for run in runs]
         by_size: dict[int, list[Run]] = {}
         for run in sorted(

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mtg_entropy.compiling.lanes import aligned, width_for
+from mtg_entropy.em.iteration import RECURSION, Work
+from mtg_entropy.em.layout import Layout, lay_out
+from mtg_entropy.em.problem import Parameters, Problem
+from mtg_entropy.em.stationary import improve_stationary
 from mtg_entropy.emissions.compiled import Compiled
-from mtg_entropy.fitting.iteration import RECURSION, Work
-from mtg_entropy.fitting.layout import Layout, lay_out
-from mtg_entropy.fitting.problem import Parameters, Problem
-from mtg_entropy.fitting.stationary import improve_stationary
 from mtg_entropy.inference.conditional_entropy import downward
 from mtg_entropy.inference.expected_counts import expected_counts, scratch_rows, table_rows
 from mtg_entropy.inference.posterior import Impossible
@@ -31,7 +31,7 @@ class Steps:
     """It serves any number of states, and any number of threads at once."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self._n_kinds = problem, problem.constraints.n_kinds
+        self.problem, self._n_kinds = problem, len(problem.constraints.kinds)
         self._interpreted = [v for v, x in enumerate(problem.laws) if not isinstance(x, Compiled)]
         constraints = problem.constraints
         self._is_tied = constraints.stationary and "transition" not in constraints.fixed

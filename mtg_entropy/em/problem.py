@@ -14,6 +14,7 @@ from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.proportions import free_entries
 from mtg_entropy.inference.posterior import Posterior, upward
 from mtg_entropy.inference.subtrees import Subtrees, distinct_subtrees
+from mtg_entropy.model.kinds import Kinds
 from mtg_entropy.model.observations import Observations
 
 
@@ -32,18 +33,14 @@ class Parameters(NamedTuple):
 
 
 class Constraints(NamedTuple):
-    edge_types: bool = False
+    kinds: Kinds = Kinds()
     stationary: bool = False
     left_right: bool = False
     fixed: frozenset[str] = frozenset()  # "initial", "transition", and names of variables
 
-    @property
-    def n_kinds(self) -> int:
-        return 2 + self.edge_types
-
     def allowed(self, n_states: int) -> np.ndarray:
         """(E, J, J) 1 where a probability may be above 0."""
-        allowed = np.ones((self.n_kinds, n_states, n_states))
+        allowed = np.ones((len(self.kinds), n_states, n_states))
         if self.left_right:
             allowed[1:] = np.triu(allowed[1:])
         return allowed
@@ -58,7 +55,7 @@ class Values(NamedTuple):
     shares: np.ndarray  # of its variable's observations
 
 
-_shared: WeakKeyDictionary[Observations, dict[bool, Subtrees]] = WeakKeyDictionary()
+_shared: WeakKeyDictionary[Observations, dict[Kinds, Subtrees]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,9 +77,9 @@ class Problem:
         constraints: Constraints,
     ) -> Problem:
         cache = _shared.setdefault(data, {})
-        if constraints.edge_types not in cache:
-            cache[constraints.edge_types] = distinct_subtrees(parent, edge, data.row)
-        return cls(data, parent, edge, cache[constraints.edge_types], laws, constraints)
+        if constraints.kinds not in cache:
+            cache[constraints.kinds] = distinct_subtrees(parent, edge, data.row)
+        return cls(data, parent, edge, cache[constraints.kinds], laws, constraints)
 
     @cached_property
     def bounds(self) -> list[int]:

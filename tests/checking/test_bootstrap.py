@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mtg_entropy as me
-from mtg_entropy.fitting.refit import Original
+from mtg_entropy.checking.refit import Original
 
 TRUTH = me.HiddenMarkovTree([0.5, 0.5], [[0.8, 0.2], [0.3, 0.7]], {"x": me.Poisson([9, 4])})
 
@@ -43,8 +43,8 @@ def test_states_are_matched_between_replicates(fit, monkeypatch):
     expected, refit = me.bootstrap(fit, 10, n_jobs=1), Original.refit
 
     def swapped(*arguments):
-        run = refit(*arguments)
-        return run._replace(parameters=run.parameters.take(np.array([1, 0])))
+        problem, run = refit(*arguments)
+        return problem, run._replace(parameters=run.parameters.take(np.array([1, 0])))
 
     monkeypatch.setattr(Original, "refit", swapped)
     assert_allclose(me.bootstrap(fit, 10, n_jobs=1).replicates, expected.replicates)

@@ -10,8 +10,8 @@ import numpy as np
 from mtg_entropy.compiling import elementary
 from mtg_entropy.compiling.kernel import inline, kernel
 from mtg_entropy.compiling.lanes import EIGHT, full, load, store, total
-from mtg_entropy.fitting.iteration import Plan, Work, expect, maximise
-from mtg_entropy.fitting.steps import Counts, Steps
+from mtg_entropy.em.iteration import Plan, Work, expect, maximise
+from mtg_entropy.em.steps import Counts, Steps
 from mtg_entropy.workers.progress import checkpoint
 
 _PLAIN_ITERATIONS = 10  # EM is fast at first, and a leap from there lands anywhere

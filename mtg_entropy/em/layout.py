@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mtg_entropy.em.iteration import VARIABLE, Plan
+from mtg_entropy.em.problem import Problem
 from mtg_entropy.emissions.categorical import Categorical
 from mtg_entropy.emissions.compiled import SOCKET, Compiled
-from mtg_entropy.fitting.iteration import VARIABLE, Plan
-from mtg_entropy.fitting.problem import Problem
 from mtg_entropy.inference.route import route_through
 
 _CACHED_VALUES = 4096  # so many stay in the processor's cache, in whatever order they are met
@@ -42,7 +42,9 @@ def lay_out(problem: Problem) -> Layout:
         )
     occurrences = np.empty(K)
     occurrences[places[:K]] = problem.counts
-    is_free = np.full(constraints.n_kinds, "transition" not in fixed and not constraints.stationary)
+    is_free = np.full(
+        len(constraints.kinds), "transition" not in fixed and not constraints.stationary
+    )
     is_free[0] = "initial" not in fixed and not constraints.stationary
     route = route_through(subtrees, places[problem.codes], occurrences)
     plan = Plan(route, values, np.array(variables, VARIABLE), is_free)

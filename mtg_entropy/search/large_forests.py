@@ -6,14 +6,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mtg_entropy.em.problem import Parameters, Problem
+from mtg_entropy.em.runs import Run
+from mtg_entropy.em.steps import Steps
 from mtg_entropy.emissions.sample import Sample
-from mtg_entropy.fitting.em import Run
-from mtg_entropy.fitting.problem import Parameters, Problem
-from mtg_entropy.fitting.search import Effort, Optimum, climb, search
-from mtg_entropy.fitting.starts import carried_over
-from mtg_entropy.fitting.steps import Steps
 from mtg_entropy.forest.order import depth_first, take_rows
 from mtg_entropy.model.observations import Observations
+from mtg_entropy.search.effort import Effort
+from mtg_entropy.search.ladder import Optimum, climb, search
+from mtg_entropy.search.starts import carried_over
 from mtg_entropy.workers.tasks import Workers
 
 LARGE = 40_000  # distinct subtrees
@@ -26,7 +27,8 @@ def search_any_size(
     """The last run is always on the whole forest, so the result is a maximum of its likelihood."""
     if len(problem.subtrees.row) <= LARGE:
         return search(problem, sizes, effort, workers)
-    found = search(_part(problem), sizes, effort, workers)
+    rough = effort._replace(tolerance=effort.tolerance_for(len(problem.parent)))
+    found = search(_part(problem), sizes, rough, workers)
     tasks = [(found[n].parameters, effort) for n in sizes]
     return dict(zip(sizes, workers.map(_finish, Steps(problem), tasks, "Fit to the whole forest")))
 

@@ -1,0 +1,69 @@
+"""The main job, step by step: the forest, the model, its profiles, and what was asked besides."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+from mtg_entropy.analysis.command import command_for
+from mtg_entropy.analysis.options import Options
+from mtg_entropy.analysis.results import Results
+from mtg_entropy.analysis.sources import trees_from
+from mtg_entropy.checking.bootstrap import resample
+from mtg_entropy.checking.diagnostics import crosstab
+from mtg_entropy.checking.relevance import weigh_variables
+from mtg_entropy.errors import InputError
+from mtg_entropy.fitting.fit import fit_from
+from mtg_entropy.fitting.posing import check_families
+from mtg_entropy.fitting.selection import Selection, search_and_select, selection_of
+from mtg_entropy.forest.forest import Forest, trees_of
+from mtg_entropy.forest.lookup import look_up
+from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, parts_of
+from mtg_entropy.model.loading import load_model
+from mtg_entropy.workers.hire import hire
+from mtg_entropy.workers.tasks import Workers
+
+
+def run_job(source: Any, options: Options) -> Results:
+    options = options.checked()
+    goal, extras, seed = options.goal, options.extras, options.effort.seed
+    saved = load_model(goal.given) if isinstance(goal.given, str | os.PathLike) else goal.given
+    parts = None if saved is None else parts_of(saved)
+    trees = trees_from(source, options.opening, options.choices, parts)
+    forest = source if isinstance(source, Forest) else Forest(trees)
+    for feature in extras.crosstab:  # a slip in its name should not cost a fit
+        look_up(trees, feature)
+    with hire(options.where) as workers:
+        model, selection = _model(forest, saved, options, workers)
+        profiles = model.profiles(forest, unseen=goal.unseen, seed=seed)
+        bootstrap = relevance = None
+        if selection and extras.bootstrap:
+            bootstrap = resample(selection.best, extras.bootstrap, seed, workers)
+        if selection and extras.relevance:
+            relevance = weigh_variables(selection.best, seed, workers)
+    return Results(
+        options,
+        command_for(trees, parts_of(model), selection, options),
+        selection,
+        profiles,
+        bootstrap,
+        relevance,
+        {feature: crosstab(profiles, feature) for feature in extras.crosstab},
+    )
+
+
+def _model(
+    forest: Forest, saved: HiddenMarkovTree | None, options: Options, workers: Workers
+) -> tuple[HiddenMarkovTree, Selection | None]:
+    goal, structure, effort = options.goal, options.structure, options.effort
+    if saved is None:
+        found = search_and_select(forest, goal.n_states, goal.criterion, structure, effort, workers)
+    elif goal.n_states not in (None, n := saved.n_states, [n], range(n, n + 1)):
+        raise InputError(f"The model decides the number of states, which is {n}. Leave it out.")
+    elif goal.start is not None:
+        found = selection_of([fit_from(forest, saved, structure, effort)], goal.criterion)
+    else:
+        trees = trees_of(forest)
+        check_families(structure.families, trees, parts_of(saved).laws_for(trees))
+        return saved, None
+    return found.best.model, found

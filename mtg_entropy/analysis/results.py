@@ -1,0 +1,96 @@
+"""The results of the main job, which know nothing of how they are printed or saved."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import isfinite
+from typing import Any
+
+import pandas as pd
+
+from mtg_entropy._version import __version__
+from mtg_entropy.analysis.options import Options
+from mtg_entropy.checking.bootstrap import Bootstrap
+from mtg_entropy.checking.diagnostics import Diagnostics, diagnose
+from mtg_entropy.checking.relevance import Relevance
+from mtg_entropy.emissions.proportions import free_entries
+from mtg_entropy.fitting.result import aic, bic, icl
+from mtg_entropy.fitting.selection import Selection
+from mtg_entropy.forest.trees import Trees
+from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, parts_of
+from mtg_entropy.model.parts import Parts
+from mtg_entropy.model.profiles import Inferred, Profiles, inferred_of
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Results:
+    options: Options
+    command: str
+    selection: Selection | None  # None where a model was applied as it is
+    profiles: Profiles[HiddenMarkovTree]
+    bootstrap: Bootstrap | None
+    relevance: Relevance | None
+    crosstabs: dict[str, pd.DataFrame]
+
+    @property
+    def inferred(self) -> Inferred:
+        return inferred_of(self.profiles)
+
+    @property
+    def trees(self) -> Trees:
+        return self.inferred.trees
+
+    @property
+    def model(self) -> Parts:
+        """With its variables under the forest's names."""
+        return parts_of(self.profiles.model)._replace(emissions=self.inferred.evidence.emissions)
+
+    @cached_property
+    def diagnostics(self) -> Diagnostics:
+        return diagnose(self.profiles)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        totals, best = self.profiles.trees.sum(), self.criteria.query("best").iloc[0]
+        entropies = ("global_entropy", "children_entropy", "marginal_entropy")
+        return {
+            "n_vertices": len(self.trees),
+            "n_trees": self.trees.n_trees,
+            "n_states": self.model.n_states,
+            "n_parameters": int(best["n_parameters"]),
+            **{name: float(totals[name]) for name in ("log_likelihood", *entropies)},
+            **{
+                name: float(best[name]) if isfinite(best[name]) else None
+                for name in ("bic", "icl", "nec", "aic")
+            },
+            "converged": self.selection.best.converged if self.selection else None,
+            "seed": int(self.options.effort.seed),
+            "version": __version__,
+            "command": self.command,
+        }
+
+    @property
+    def criteria(self) -> pd.DataFrame:
+        """The selection table, or its one row for a model that was applied as it is."""
+        if self.selection:
+            return self.selection.table
+        model, totals = self.model, self.profiles.trees.sum()
+        size = free_entries(model.matrices[0, 0]) + free_entries(model.matrices[1:])
+        size += sum(law._n_parameters() for law in model.emissions.values())
+        log_likelihood, entropy = totals["log_likelihood"], totals["global_entropy"]
+        penalised = bic(log_likelihood, size, len(self.trees))
+        row = {
+            "edge_types": model.kinds.edge_types,
+            "log_likelihood": log_likelihood,
+            "n_parameters": size,
+            "entropy": entropy,
+            "bic": penalised,
+            "icl": icl(penalised, entropy),
+            "nec": float("nan"),
+            "aic": aic(log_likelihood, size),
+            "converged": None,
+            "iterations": 0,
+            "best": True,
+        }
+        return pd.DataFrame([row], pd.Index([model.n_states], name="n_states"))

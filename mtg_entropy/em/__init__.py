@@ -1,0 +1,1 @@
+"""Expectation-maximisation from one start, on plain arrays."""

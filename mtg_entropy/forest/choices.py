@@ -1,0 +1,26 @@
+"""What to read."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from mtg_entropy.forest.recipe import Definition, Variables
+
+
+class Opening(NamedTuple):
+    """How to open a file."""
+
+    encoding: str | None = None
+    sheet: str | None = None
+
+
+class Choices(NamedTuple):
+    """How to draw a forest from it. `Forest.from_mtg` explains each."""
+
+    scale: int | str | None = None
+    variables: Variables | None = None
+    group_by: Definition | None = None
+    where: Definition | None = None
+    date: str | int | None = None
+    axes: bool = False
+    known_states: Definition | None = None

@@ -1,0 +1,122 @@
+"""What a forest holds: parents, edge types, and one row of values a vertex."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy.errors import InputError, counted, listing, unknown
+from mtg_entropy.forest.order import n_children, roots_of
+from mtg_entropy.forest.recipe import Recipe
+from mtg_entropy.forest.source import Source, place
+from mtg_entropy.mtg.skeleton import EDGE_TYPES
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trees:
+    values: pd.DataFrame  # floats with NaN, or text with None; indexed by vertex id
+    parent: np.ndarray  # the parent's row, which is an earlier one, or -1
+    edge: np.ndarray  # ROOT, SUCCESSOR or BRANCH
+    labels: np.ndarray
+    lines: np.ndarray
+    known: np.ndarray  # the state that the user gave, or -1
+    sources: tuple[Source, ...] = ()
+    recipe: Recipe = field(default_factory=Recipe)
+    tree_names: Sequence[Hashable] | None = None
+    has_edge_types: bool = True
+
+    def __len__(self) -> int:
+        return len(self.parent)
+
+    @property
+    def n_trees(self) -> int:
+        return len(self.roots)
+
+    @property
+    def variables(self) -> list[str]:
+        return list(self.values.columns)
+
+    def table(self) -> pd.DataFrame:
+        ids = self.values.index.get_level_values(-1)
+        parent = pd.Series(ids[self.parent], dtype="Int64" if ids.dtype.kind == "i" else object)
+        shape = {
+            "tree": self.tree_index[self.tree],
+            "parent": parent.where(self.parent >= 0).array,
+            "edge_type": np.array([None, *EDGE_TYPES[1:]])[self.edge * self.has_edge_types],
+            "label": self.labels,
+        }
+        values = self.values.rename(columns={name: f"{name}_value" for name in shape})
+        return pd.concat([pd.DataFrame(shape, index=self.values.index), values], axis=1)
+
+    @cached_property
+    def roots(self) -> np.ndarray:
+        return np.flatnonzero(self.parent < 0)
+
+    @cached_property
+    def tree(self) -> np.ndarray:
+        return np.searchsorted(self.roots, roots_of(self.parent))
+
+    @property
+    def tree_index(self) -> pd.Index:
+        names = range(self.n_trees) if self.tree_names is None else self.tree_names
+        return pd.Index(names, name="tree")
+
+    @property
+    def size(self) -> str:
+        return f"{counted(len(self), 'vertex', 'vertices')} in {counted(self.n_trees, 'tree')}"
+
+    @property
+    def notices(self) -> list[str]:
+        return list(dict.fromkeys(source.notice for source in self.sources if source.notice))
+
+    @property
+    def is_sequences(self) -> bool:
+        return bool(n_children(self.parent).max(initial=0) <= 1)
+
+    @property
+    def name(self) -> str:
+        return (
+            listing((source.name for source in self.sources), 3) if self.sources else "the forest"
+        )
+
+    def with_values(self, values: pd.DataFrame) -> Trees:
+        """The same trees with other values, and no source."""
+        return replace(self, values=values, sources=(), recipe=Recipe())
+
+    def row(self, vertex: Hashable) -> int:
+        """The row of a vertex id. Any member of a group stands for it."""
+        if isinstance(vertex, Hashable) and vertex in self.values.index:
+            row = self.values.index.get_loc(vertex)
+            if isinstance(row, int | np.integer):
+                return int(row)
+        for source in self.sources:
+            keys = source.members.tolist()
+            keys = keys if len(self.sources) == 1 else [(source.key, key) for key in keys]
+            if vertex in keys:
+                return int(source.rows[keys.index(vertex)])
+        raise InputError(
+            f"There is no vertex {vertex!r} in this forest.\n"
+            f"Choose from: {listing(self.values.index.tolist(), 6)}."
+        )
+
+    def path_rows(self, vertex: Hashable) -> list[int]:
+        """From the root down."""
+        rows = [self.row(vertex)]
+        while (parent := self.parent[rows[-1]]) >= 0:
+            rows.append(parent)
+        return rows[::-1]
+
+    def tree_rows(self, tree: Hashable) -> np.ndarray:
+        if tree not in self.tree_index:
+            raise unknown("tree", tree, self.tree_index)
+        return np.flatnonzero(self.tree == self.tree_index.get_loc(tree))
+
+    def place(self, row: int) -> str:
+        """Where a row came from, for a message."""
+        name = next((s.name for s in self.sources if row in s.rows), self.name)
+        vertex = self.values.index.get_level_values(-1)[row]
+        return place(name, self.lines[row], vertex, self.labels[row])

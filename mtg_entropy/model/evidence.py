@@ -1,0 +1,56 @@
+"""What a model makes of a forest's values: their densities, and the upward pass."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mtg_entropy.emissions.emission import Emission
+from mtg_entropy.errors import InputError, listing
+from mtg_entropy.forest.trees import Trees
+from mtg_entropy.forest.values import plain
+from mtg_entropy.inference.posterior import Impossible, Posterior, upward
+from mtg_entropy.model import observations
+from mtg_entropy.model.observations import Observations
+from mtg_entropy.model.parts import Parts
+
+
+class Evidence(NamedTuple):
+    emissions: dict[str, Emission]  # under the forest's names
+    data: Observations
+    tables: list[np.ndarray]  # (J, K) log densities, one a variable
+    log_density: np.ndarray  # (n, J) their sum
+    posterior: Posterior
+
+
+def weigh(model: Parts, trees: Trees, unseen: str = "error") -> Evidence:
+    emissions = model.laws_for(trees)
+    observations.check_known_states(trees, model.n_states)
+    data = observations.observations_of(trees, emissions)
+    tables = observations.log_densities(trees, data, list(emissions.values()), unseen)
+    log_density, edge = data.by_vertex(tables), model.kinds.of_vertices(trees)
+    try:
+        posterior = upward(trees.parent, edge, model.matrices, log_density)
+    except Impossible as error:
+        raise _impossible(trees, error.vertex, list(emissions), log_density) from None
+    return Evidence(emissions, data, tables, log_density, posterior)
+
+
+def _impossible(
+    trees: Trees, row: int, names: Sequence[str], log_density: np.ndarray
+) -> InputError:
+    values = [f"{name} = {plain(trees.values[name].iloc[row])}" for name in names]
+    values += [f"known state {trees.known[row]}"] if trees.known[row] >= 0 else []
+    states = np.flatnonzero(log_density[row] > -np.inf)
+    cause = (
+        f"That needs state {listing(states)}, which zeros in the model rule out, given "
+        f"{'that it is a root and ' if trees.parent[row] < 0 else ''}what grows from it"
+        if len(states)
+        else "No state gives all of that together"
+    )
+    return InputError(
+        f"{trees.place(row)} has {', '.join(values)}. {cause}: the tree is impossible.\n"
+        "Correct the values, or fit a model without those zeros."
+    )

@@ -1,0 +1,63 @@
+"""What a model holds."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mtg_entropy.emissions.checks import laws
+from mtg_entropy.emissions.emission import Emission
+from mtg_entropy.errors import InputError, counted, listing
+from mtg_entropy.files import limits
+from mtg_entropy.forest.recipe import Recipe
+from mtg_entropy.forest.trees import Trees
+from mtg_entropy.model.kinds import Kinds
+
+
+class Parts(NamedTuple):
+    matrices: np.ndarray  # (E, J, J), read-only
+    kinds: Kinds
+    emissions: dict[str, Emission]
+    source: Recipe
+    is_positional: bool = False  # a legacy model has no names for its variables
+
+    @property
+    def n_states(self) -> int:
+        return self.matrices.shape[1]
+
+    def laws_for(self, trees: Trees) -> dict[str, Emission]:
+        """The emissions under the names that the forest uses."""
+        if not self.is_positional:
+            return self.emissions
+        if len(trees.variables) != len(self.emissions):
+            raise InputError(
+                f"The model has {counted(len(self.emissions), 'unnamed variable')}, but "
+                f"{trees.name} gives {len(trees.variables)}: {listing(trees.variables)}.\n"
+                "Choose as many with --var (variables= in a script), in the model's order."
+            )
+        return dict(zip(trees.variables, self.emissions.values()))
+
+
+def checked_parts(initial: Any, transition: Any, emissions: Mapping[str, Emission]) -> Parts:
+    first = laws("initial", initial, 1)
+    n_states = len(first)
+    if n_states > limits.STATES:
+        raise InputError(f"A model has at most {limits.STATES} states, not {n_states}.")
+    kinds, given = Kinds.unstack(transition)
+    matrices = [laws("transition", matrix, 2) for matrix in given]
+    if any(matrix.shape != (n_states, n_states) for matrix in matrices):
+        raise InputError(f"transition must be {n_states} by {n_states}, to go with initial.")
+    stack = np.stack([np.tile(first, (n_states, 1)), *matrices])
+    stack.flags.writeable = False
+    return Parts(stack, kinds, checked_emissions(emissions, n_states), Recipe())
+
+
+def checked_emissions(emissions: Mapping[str, Emission], n_states: int) -> dict[str, Emission]:
+    if not isinstance(emissions, Mapping) or not emissions:
+        raise InputError('emissions must name each variable, as in {"count": Poisson([2, 9])}.')
+    for name, law in emissions.items():
+        if not isinstance(name, str) or not isinstance(law, Emission) or law.n_states != n_states:
+            raise InputError(f"The emission {name!r} must be a law with {n_states} states.")
+    return {name: law._checked() for name, law in emissions.items()}

@@ -1,0 +1,1 @@
+"""Which starts to give EM, so that it finds the best optimum."""
