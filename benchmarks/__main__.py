@@ -6,7 +6,17 @@ import platform
 import sys
 import warnings
 
-NAMES = ["kernels", "cores", "first_run", "reading", "orchard", "drawing", "search", "coverage"]
+NAMES = [
+    "kernels",
+    "first_release",
+    "cores",
+    "first_run",
+    "reading",
+    "orchard",
+    "drawing",
+    "search",
+    "coverage",
+]
 
 if __name__ == "__main__":
     if strangers := set(sys.argv[1:]) - set(NAMES):

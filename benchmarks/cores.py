@@ -1,4 +1,4 @@
-"""Two processes against one, with the workers already started."""
+"""Two threads against one."""
 
 from __future__ import annotations
 
@@ -17,14 +17,19 @@ def main() -> None:
     _compare("selection, pines", lambda n: me.select(pines, n_jobs=n).table.to_dict())
     forest = fuji()
     _compare("selection, Fuji", lambda n: me.select(forest, range(2, 11), n_jobs=n).table.to_dict())
+    fit = me.fit(forest, 6)
+    _compare("bootstrap, Fuji", lambda n: me.bootstrap(fit, 200, n_jobs=n).replicates.to_dict())
+    _compare("relevance, Fuji", lambda n: me.variable_relevance(fit, n_jobs=n).table.to_dict())
     _compare("300 starts, Fuji", lambda n: me.fit(forest, 6, restarts=300, n_jobs=n).model)
 
 
 def _compare(name: str, work: Callable[[int], Any]) -> None:
     results = []
-    one, two = (seconds(lambda n=n: results.append(work(n)), 2) for n in (1, 2))
+    # In turns, so that a busy spell of the machine falls on both.
+    turns = [[seconds(lambda n=n: results.append(work(n))) for n in (1, 2)] for _ in range(5)]
+    one, two = map(min, zip(*turns))
     assert all(result == results[0] for result in results)
     print(
-        f"  {name}: {one:.1f} s and {two:.1f} s, {one / two:.2f} times faster, identical",
+        f"  {name}: {one:.2f} s and {two:.2f} s, {one / two:.2f} times faster, identical",
         flush=True,
     )

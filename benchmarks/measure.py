@@ -46,8 +46,16 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
 
 def process(code: str, *words: object, **environment: str) -> tuple[float, float, list[str]]:
     """Seconds, peak megabytes (on Linux) and printed lines of a fresh Python."""
-    start, command = time.perf_counter(), [sys.executable, "-c", _PEAK + code, *map(str, words)]
-    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+    start, command = (
+        time.perf_counter(),
+        [sys.executable, "-P", "-c", _PEAK + code, *map(str, words)],
+    )
+    done = subprocess.run(
+        command,
+        env=os.environ | {"PYTHONPATH": str(ROOT)} | environment,
+        capture_output=True,
+        text=True,
+    )
     if done.returncode:
         raise RuntimeError(done.stderr)
     *lines, peak = done.stdout.splitlines()

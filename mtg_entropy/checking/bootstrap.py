@@ -156,7 +156,7 @@ def _outcome(
     probability, conditional, _ = downward(posterior)
     states = viterbi(problem.parent, problem.edge, posterior.log_transition, log_density).state
     arrays = [[conditional.sum()], parameters.transition[0, 0], parameters.transition[1:].ravel()]
-    arrays += [list(law._estimates().values()) for law in parameters.emissions]
+    arrays += [law._estimates() for law in parameters.emissions]
     entropies = np.array([conditional, marginal_entropy(probability)])
     return _Outcome(
         np.concatenate(arrays), entropies, states.astype(np.int8), converged
@@ -169,5 +169,9 @@ def _names(fit: Fit) -> list[str]:
         "global_entropy",
         *(f"initial[{j}]" for j in states),
         *(f"transition{kind.key}[{j}, {k}]" for kind in kinds for j in states for k in states),
-        *(f"{name}.{key}" for name, law in fit.model.emissions.items() for key in law._estimates()),
+        *(
+            f"{name}.{key}"
+            for name, law in fit.model.emissions.items()
+            for key in law._estimate_names()
+        ),
     ]

@@ -72,10 +72,9 @@ def weigh_variables(
     counts = range(1, whole_number("noise_variables", noise_variables, 1) + 1)
     draws = range(whole_number("replicates", replicates, 1))
     whole_number("seed", seed, 0)
-    tasks: list[tuple[Any, ...]] = [(_without, name) for name in names]
-    tasks += [(_with_noise, count, (seed, draw)) for draw in draws for count in counts]
-    entropies = np.array(workers.map(_call, original, tasks, "Relevance"))
-    without, noisy = entropies[: len(names)], entropies[len(names) :].reshape(len(draws), -1)
+    without = np.array([_without(original, name, workers) for name in names])
+    tasks = [(count, (seed, draw)) for draw in draws for count in counts]
+    noisy = np.reshape(workers.map(_with_noise, original, tasks, "Relevance"), (len(draws), -1))
     noise = pd.DataFrame(
         noisy - fit.entropy,
         pd.Index(draws, name="replicate"),
@@ -90,15 +89,11 @@ def weigh_variables(
     return Relevance(pd.DataFrame(columns, pd.Index(names, name="variable")), noise)
 
 
-def _call(original: Original, function: Any, *arguments: Any) -> float:
-    return function(original, *arguments)
-
-
-def _without(original: Original, name: str) -> float:
+def _without(original: Original, name: str, workers: Workers) -> float:
     problem, optimum = original.refit({k: x for k, x in original.variables().items() if k != name})
     if original.was_searched:
         size = optimum.parameters.n_states
-        found = search_any_size(problem, [size], original.effort, Workers())[size]
+        found = search_any_size(problem, [size], original.effort, workers)[size]
         optimum = max(optimum, found, key=lambda optimum: optimum.log_likelihood)
     return global_entropy(problem.posterior(optimum.parameters)[0])
 

@@ -22,7 +22,7 @@ class Layout(NamedTuple):
 
 def lay_out(problem: Problem) -> Layout:
     data, subtrees, constraints = problem.data, problem.subtrees, problem.constraints
-    K, fixed = problem.bounds[-1], constraints.fixed
+    K, fixed = data.bounds[-1], constraints.fixed
     laws, is_fixed = list(problem.laws), [name in fixed for name in data.names] + [True]
     if problem.has_known_states:  # a variable that each state emits with certainty
         laws.append(Categorical._blank(data.known))
@@ -32,7 +32,7 @@ def lay_out(problem: Problem) -> Layout:
             continue
         span, rows = problem.spans[v], problem.parameter_rows[v]
         if len(sample) > _CACHED_VALUES and not law._is_discrete:
-            met = _in_order_met(problem.codes[subtrees.row, v], K)
+            met = _in_order_met(data.places[subtrees.row, v], K)
             places[met] = np.arange(span.start, span.stop)
         values[places[span], 0], values[places[span], 1], setting = law._prepared(sample)
         log_density = SOCKET.address(law._kernels.log_density)
@@ -46,7 +46,7 @@ def lay_out(problem: Problem) -> Layout:
         len(constraints.kinds), "transition" not in fixed and not constraints.stationary
     )
     is_free[0] = "initial" not in fixed and not constraints.stationary
-    route = route_through(subtrees, places[problem.codes], occurrences)
+    route = route_through(subtrees, places[data.places], occurrences)
     plan = Plan(route, values, np.array(variables, VARIABLE), is_free)
     return Layout(plan, places[:K])
 

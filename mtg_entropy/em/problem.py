@@ -82,13 +82,8 @@ class Problem:
         return cls(data, parent, edge, cache[constraints.kinds], laws, constraints)
 
     @cached_property
-    def bounds(self) -> list[int]:
-        """All distinct values stand side by side: where each variable starts, then the end."""
-        return list(accumulate([0, *map(len, self.data.samples), len(self.data.known)]))
-
-    @cached_property
     def spans(self) -> list[slice]:
-        return [slice(*ends) for ends in pairwise(self.bounds)]
+        return [slice(*ends) for ends in pairwise(self.data.bounds)]
 
     @cached_property
     def parameter_rows(self) -> list[slice]:
@@ -97,18 +92,12 @@ class Problem:
         return [slice(*ends) for ends in pairwise(accumulate(sizes))]
 
     @cached_property
-    def codes(self) -> np.ndarray:
-        """(R, V) The place of each value among them all; one past the end where missing."""
-        codes = np.where(self.data.codes < 0, self.bounds[-1], self.data.codes + self.bounds[:-1])
-        return np.ascontiguousarray(codes if self.has_known_states else codes[:, :-1], np.uint32)
-
-    @cached_property
     def counts(self) -> np.ndarray:
         return np.concatenate([sample.counts for sample in (*self.data.samples, self.data.known)])
 
     @cached_property
     def values(self) -> Values:
-        samples, sizes = (*self.data.samples, self.data.known), np.diff(self.bounds)
+        samples, sizes = (*self.data.samples, self.data.known), np.diff(self.data.bounds)
         return Values(
             np.arange(len(samples)).repeat(sizes),
             np.concatenate([sample.ranks for sample in samples]),
@@ -142,7 +131,7 @@ class Problem:
 
     def weights(self, probability: np.ndarray) -> np.ndarray:
         """(K, J) How often each value is seen in each state, given (n, J) probabilities."""
-        codes, K = self.codes, self.bounds[-1]
+        codes, K = self.data.places, self.data.bounds[-1]
         by_row = (np.bincount(self.data.row, p).repeat(codes.shape[1]) for p in probability.T)
         return np.column_stack([np.bincount(codes.ravel(), x, K + 1)[:K] for x in by_row])
 

@@ -73,12 +73,15 @@ class ByState(Emission):
     def _n_parameters(self) -> int:
         return sum(law._n_parameters() for law in self.states)
 
-    def _estimates(self) -> dict[str, float]:
-        return {
-            name.replace("[0", f"[{j}", 1): value
+    def _estimates(self) -> np.ndarray:
+        return np.array([x for law in self.states if law._arrays() for x in law._estimates()])
+
+    def _estimate_names(self) -> list[str]:
+        return [
+            name.replace("[0", f"[{j}", 1)
             for j, law in enumerate(self.states)
-            for name, value in law._estimates().items()
-        }
+            for name in law._estimate_names()
+        ]
 
     def _packed(self) -> np.ndarray:
         columns = [law._packed()[:, 0] if law._arrays() else () for law in self.states]

@@ -22,7 +22,7 @@ from mtg_entropy.emissions.compiled import (
 from mtg_entropy.emissions.proportions import SMALLEST, draw, free_entries
 from mtg_entropy.emissions.sample import Coded, Sample
 from mtg_entropy.errors import InputError, listing
-from mtg_entropy.forest.values import as_column, is_numeric, plain
+from mtg_entropy.forest.values import as_column, plain
 
 
 @kernel
@@ -77,8 +77,10 @@ class Categorical(Compiled):
 
     def means(self) -> np.ndarray:
         """NaN where the categories are text."""
-        values = as_column(self.categories)
-        return self.probabilities @ (values if is_numeric(values) else np.full(len(values), np.nan))
+        if any(isinstance(category, str) for category in self.categories):
+            return np.full(self.n_states, np.nan)
+        values = np.array(self.categories, object).clip(-1e300, 1e300).astype(float)
+        return (self.probabilities * values).sum(axis=1)
 
     @classmethod
     def _blank(cls, sample: Sample, **settings: int) -> Self:
@@ -98,17 +100,16 @@ class Categorical(Compiled):
         return self.probabilities @ (np.array(self.categories, float)[:, None] <= values)
 
     def _draw(self, states: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        return as_column(self.categories)[draw(self.probabilities[states], rng)]
+        return as_column(self.categories)[draw(self.probabilities, states, rng)]
 
     def _draw_coded(self, states: np.ndarray, rng: np.random.Generator) -> Coded:
-        return Coded(np.array(self.categories, object), draw(self.probabilities[states], rng))
+        return Coded(np.array(self.categories, object), draw(self.probabilities, states, rng))
 
     def _n_parameters(self) -> int:
         return free_entries(self.probabilities)
 
-    def _estimates(self) -> dict[str, float]:
-        cells = np.ndenumerate(self.probabilities)
-        return {f"probabilities[{j}, {self.categories[k]}]": p for (j, k), p in cells}
+    def _estimate_names(self) -> list[str]:
+        return [f"probabilities[{j}, {k}]" for j in range(self.n_states) for k in self.categories]
 
     def _document(self) -> dict[str, Any]:
         return super()._document() | {"categories": list(self.categories)}

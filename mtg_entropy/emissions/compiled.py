@@ -48,25 +48,22 @@ class Compiled(Emission):
         """What the kernels need of the data: two numbers for each value, and one for them all."""
 
     def _log_density(self, sample: Sample) -> np.ndarray:
-        table = np.empty((len(sample), -(-self.n_states // 8) * 8))
-        self._apply(self._kernels.log_density, sample, table)
-        return table[:, : self.n_states].T
+        return self._apply(self._kernels.log_density, sample, 0)[1].T
 
     def _reestimate(self, sample: Sample, weights: np.ndarray) -> Self:
-        padded = np.zeros((len(sample), -(-self.n_states // 8) * 8))
-        padded[:, : self.n_states] = weights.T
-        return self._unpacked(self._apply(self._kernels.maximise, sample, padded))
+        return self._unpacked(self._apply(self._kernels.maximise, sample, weights.T)[0])
 
-    def _apply(self, kernel: Any, sample: Sample, by_value: np.ndarray) -> np.ndarray:
+    def _apply(self, kernel: Any, sample: Sample, given: Any) -> tuple[np.ndarray, np.ndarray]:
+        """The estimate and the array by value, as the kernel leaves them."""
         values, packed = np.empty((len(sample), 2)), self._packed()
         values[:, 0], values[:, 1], setting = self._prepared(sample)
-        estimate = np.ones((len(packed), by_value.shape[1]))
-        estimate[:, : self.n_states] = packed
-        for first in range(0, self.n_states, 8):
-            n_states, lanes = min(self.n_states - first, 8), slice(first, first + 8)
-            block = Block(values, float(setting), n_states, estimate[:, lanes])
-            SOCKET.entry(kernel)(block, by_value[:, lanes])
-        return estimate[:, : self.n_states]
+        P, J = packed.shape
+        both = np.zeros((P + len(values), -(-J // 8) * 8))
+        both[:P, :J], both[P:, :J] = packed, given
+        for low in range(0, J, 8):
+            block = Block(values, float(setting), min(J - low, 8), both[:P, low:])
+            SOCKET.entry(kernel)(block, both[P:, low:])
+        return both[:P, :J], both[P:, :J]
 
 
 @inline

@@ -67,11 +67,12 @@ class Emission(ABC):
     def _n_parameters(self) -> int:
         return sum(array.size for array in self._arrays().values())
 
-    def _estimates(self) -> dict[str, float]:
-        """Each parameter by a name such as `rate[2]`."""
-        return {
-            f"{name}[{j}]": x for name, array in self._arrays().items() for j, x in enumerate(array)
-        }
+    def _estimates(self) -> np.ndarray:
+        return np.concatenate([array.ravel() for array in self._arrays().values()])
+
+    def _estimate_names(self) -> list[str]:
+        """Such as `rate[2]`."""
+        return [f"{name}[{j}]" for name in self._arrays() for j in range(self.n_states)]
 
     def _set(self, **arguments: Any) -> None:
         """For constructors."""
@@ -90,7 +91,7 @@ class Emission(ABC):
 
     def _packed(self) -> np.ndarray:
         """(P, J) All the parameters, a column a state."""
-        return np.vstack([array.T for array in self._arrays().values()])
+        return np.concatenate([x.reshape(len(x), -1) for x in self._arrays().values()], axis=1).T
 
     def _unpacked(self, packed: np.ndarray) -> Self:
         """The same kind of law with those parameters, for any number of states."""

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -33,15 +35,34 @@ class Observations:
     codes: np.ndarray  # (R, V + 1) for each distinct row, the place of each value; -1 if missing
     row: np.ndarray  # (n,)
 
+    @cached_property
+    def bounds(self) -> list[int]:
+        """All distinct values stand side by side: where each variable starts, then the end."""
+        return list(accumulate([0, *map(len, self.samples), len(self.known)]))
+
+    @cached_property
+    def places(self) -> np.ndarray:
+        """Like `codes`, but among all the values, and one past the end where missing.
+
+        It has no column for known states if there are none.
+        """
+        places = np.where(self.codes < 0, self.bounds[-1], self.codes + self.bounds[:-1])
+        return (places if len(self.known) else places[:, :-1]).astype(np.uint32)
+
     def known_log_density(self, n_states: int) -> np.ndarray:
         return np.where(np.arange(n_states)[:, None] == self.known.values, 0.0, -np.inf)
 
     def by_vertex(self, log_densities: Sequence[np.ndarray]) -> np.ndarray:
         """(n, J) The sum over the variables of tables (J, K). A missing value adds 0."""
         n_states = len(log_densities[0])
+        tables, nothing = (
+            [*log_densities, self.known_log_density(n_states)],
+            np.zeros((1, n_states)),
+        )
+        rows = np.concatenate([*(table.T for table in tables), nothing])
         by_row = np.zeros((len(self.codes), n_states))
-        for codes, table in zip(self.codes.T, [*log_densities, self.known_log_density(n_states)]):
-            by_row += np.vstack([table.T, np.zeros(n_states)])[codes]
+        for places in self.places.T:
+            by_row += rows.take(places, axis=0)
         return by_row.take(self.row, axis=0)
 
     def column(self, variable: int) -> Coded:

@@ -101,7 +101,8 @@ def _grow(
     parent, edge, above = np.full(n_trees, -1), np.full(n_trees, ROOT), np.zeros(n_trees, int)
     generations, size = [], 0
     for generation in range(1, depth + 1):
-        states = draw(model.matrices[model.kinds.of_edges(edge), above], rng)
+        rows = model.kinds.of_edges(edge) * model.n_states + above
+        states = draw(model.matrices.reshape(-1, model.n_states), rows, rng)
         branches = as_column(branching._draw(states, rng))
         if not (is_numeric(branches) and is_whole(branches) and branches.min() >= 0):
             raise InputError("The variable for branching must be a count. Choose another.")

@@ -21,8 +21,8 @@ from mtg_entropy.search.starts import drop_start, lifted, random_start, split_st
 from mtg_entropy.workers.tasks import Workers
 
 # So many runs of each size go on after so many iterations, or once one gains less than this.
-_HEATS = ((10, 25, 1e-2), (3, 125, 1e-2), (1, inf, 1e-4))
-_SPLITS, _GUIDE_SPLITS = 4, 2  # of each state; the size above those asked for gets no other start
+_HEATS = ((10, 25, 1e-3), (3, 125, 1e-3), (1, inf, 1e-5))
+_SPLITS = 4  # of each state
 _SIZES_BELOW = 4
 _MOST_ROUNDS = 8
 _GAIN = 0.01  # a smaller one is the same optimum again
@@ -58,7 +58,8 @@ def search(
     starts = [
         _Start(blank, (effort.seed, 0, n, i), random_start, (n,))
         for n, blank in blanks.items()
-        for i in range(1 if n == 1 else effort.restarts if n <= max(sizes) else 0)
+        if n <= max(sizes)  # the one above only serves as a guide, and splits are enough for that
+        for i in range(effort.restarts if n > 1 else 1)
     ]
     best: dict[int, Run] = {}
     for round_ in range(1, _MOST_ROUNDS + 1):
@@ -90,7 +91,7 @@ def _neighbours(
     return [
         _Start(blanks[size], (*seed, size, state, i, n), make, (counts, state))
         for size, make, times in (
-            (n + 1, split_start, _SPLITS if n + 2 in blanks else _GUIDE_SPLITS),
+            (n + 1, split_start, _SPLITS),
             (n - 1, drop_start, 1),
         )
         if size in blanks and size > 1
@@ -107,12 +108,15 @@ def _race(
     least = effort.tolerance_for(len(steps.problem.parent))
     for kept, iterations, tolerance in _HEATS:
         limits = min(iterations, effort.max_iterations), max(tolerance, least)
-        tasks = [(run, *limits) for run in runs]
+        found = [run for run in runs if isinstance(run, Run) and run.gain < limits[1]]
+        tasks = [(run, *limits) for run in runs if isinstance(run, _Start) or run.gain >= limits[1]]
+        found += workers.map(_advance, steps, tasks, title)
         by_size: dict[int, list[Run]] = {}
-        for run in sorted(
-            workers.map(_advance, steps, tasks, title), key=lambda r: -r.log_likelihood
-        ):
-            by_size.setdefault(run.n_states, []).append(run)
+        for run in sorted(found, key=lambda run: -run.log_likelihood):
+            better = by_size.setdefault(run.n_states, [])
+            is_twin = better and better[-1].log_likelihood - run.log_likelihood < _GAIN
+            if not (is_twin and run.gain < tolerance):  # or twins would crowd out slower climbers
+                better.append(run)
         # The largest models first, so that the workers finish together.
         runs = [run for n in sorted(by_size, reverse=True) for run in by_size[n][:kept]]
     return {n: by_size[n][0] for n in sorted(by_size, reverse=True)}

@@ -21,7 +21,7 @@ def random_start(problem: Problem, rng: np.random.Generator, n_states: int) -> C
     for code, state in enumerate(data.known.values):
         rows[int(state)] = rng.choice(np.flatnonzero(data.codes[:, -1] == code))
     # For each variable and state: its value there, or else any value.
-    centres, bounds = problem.codes[rows].T, np.array(problem.bounds)[:, None]
+    centres, bounds = data.places[rows].T, np.array(data.bounds)[:, None]
     low, high = bounds[: len(centres)], bounds[1 : len(centres) + 1]
     anywhere = (low + rng.random(centres.shape) * (high - low)).astype(int)
     centres = np.where(centres < high, centres, anywhere)
