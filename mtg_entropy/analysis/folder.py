@@ -15,6 +15,7 @@ from mtg_entropy.analysis.tables import NAMES, tables
 from mtg_entropy.errors import InputError
 from mtg_entropy.files.output import Writers, refuse_to_overwrite, replacing, write_csv, write_text
 from mtg_entropy.files.text import PathLike
+from mtg_entropy.forest.column import Property
 from mtg_entropy.model.profiles import WRITTEN
 from mtg_entropy.mtg.writer import write_annotated
 
@@ -70,7 +71,8 @@ def _annotated(results: Results) -> Writers:
     def write(number: int, path: Path) -> None:
         source = sources[number]
         assert source.graph is not None
-        write_annotated(source.graph, results.inferred.properties(source, WRITTEN), path)
+        columns = results.inferred.columns(source, WRITTEN).items()
+        write_annotated(source.graph, {n: Property(source.members, x) for n, x in columns}, path)
 
     return {
         "annotated.mtg" if len(sources) == 1 else f"{source.key}_annotated.mtg": partial(

@@ -58,6 +58,7 @@ _ROUTE = (
     _INDICES,
     _INDICES,
     types.bool_[::1],
+    _INDICES,
     _NUMBERS,
     types.intp[::1],
     types.uint32[:, ::1],

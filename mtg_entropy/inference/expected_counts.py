@@ -51,18 +51,18 @@ def table_rows(route: Route) -> int:
 
 
 def scratch_rows(route: Route, transition_rows: int) -> int:
-    return transition_rows + 3 * len(route.edge) + 1
+    return transition_rows + 3 * len(route.edge) + 2
 
 
 @kernel
 def expected_counts(route: Route, arrays: Arrays, J: int, width: Width) -> float:
     """The log-likelihood."""
-    links, edge, follows, copies, roots, products, occurrences = route
+    links, edge, follows, inlet, copies, roots, products, occurrences = route
     rows, density, flows, weights, scratch = arrays
     W, D, K, zero = len(width), len(edge), len(occurrences), full(0.0, width)
     # `inflow` is the posterior of a subtree's parents, summed over its copies.
-    beta, message, inflow = scratch[:D], scratch[D : 2 * D], scratch[2 * D : 3 * D]
-    ratios, columns = scratch[3 * D :], scratch[3 * D + 1 :]
+    beta, message, inflow = scratch[:D], scratch[D : 2 * D], scratch[2 * D :]
+    ratios, columns = scratch[3 * D + 1 :], scratch[3 * D + 2 :]
     for row in range(len(rows)):
         store(flows, row, zero)
         store(columns, row, zero)
@@ -101,7 +101,7 @@ def expected_counts(route: Route, arrays: Arrays, J: int, width: Width) -> float
         m = _product(columns, edge[u] * W, b, J, width) * factor + _FLOOR
         store(beta, u, b * factor)
         store(message, u, m)
-        store(inflow, u, zero)
+        store(inflow, inlet[u], zero)
         exponents += copies[u] * exponent
     for u in roots:
         inflow[u, 0] = copies[u]
@@ -112,7 +112,7 @@ def expected_counts(route: Route, arrays: Arrays, J: int, width: Width) -> float
     for back in range(D):
         u = np.uintp(D - 1 - back)  # type: ignore[assignment]
         inverse, b, first = 1 / load(message, u, width), load(beta, u, width), edge[u] * W
-        ratio = load(inflow, u, width) * inverse + passed * inverse
+        ratio = load(inflow, inlet[u], width) * inverse + passed * inverse
         store(ratios, 0, ratio)
         on_the_floor += ratio
         posterior = _product(rows, first, ratio, J, width) * b

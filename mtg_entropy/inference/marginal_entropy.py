@@ -7,5 +7,5 @@ import numpy as np
 
 def marginal_entropy(probability: np.ndarray) -> np.ndarray:
     """The entropy of each row of an (n, J) array."""
-    logs = np.log(np.maximum(probability, 1e-300))
-    return np.abs(np.einsum("uj,uj->u", probability, logs))
+    logs = np.maximum(probability, 1e-300)
+    return np.abs(np.einsum("uj,uj->u", probability, np.log(logs, out=logs)))

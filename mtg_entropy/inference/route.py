@@ -22,6 +22,7 @@ class Route(NamedTuple):
     links: np.ndarray
     edge: np.ndarray  # (D,)
     follows: np.ndarray  # (D,) whether its only child is the one before it, which is not listed
+    inlet: np.ndarray  # (D,) itself; or D, which stays empty, if only the next one bears it
     copies: np.ndarray  # (D,)
     roots: np.ndarray
     products: np.ndarray  # (R, V) rows of values that recur, and are worth multiplying once
@@ -42,5 +43,10 @@ def route_through(subtrees: Subtrees, codes: np.ndarray, occurrences: np.ndarray
     links = np.full(D * (C + 2) + len(children) + 1, END, np.uint32)
     links[(before + sizes.cumsum() - sizes)[:, None] + np.arange(C)] = codes
     links[(before + C + 1).repeat(sizes) + np.arange(len(children))] = children
+    is_fed = edge == 0
+    is_fed[children] = True
+    inlet = np.where(is_fed, np.arange(D), D).astype(np.uint32)
     edge, products = edge.astype(np.uint32), products.astype(np.uint32)
-    return Route(links, edge, follows, copies, np.flatnonzero(edge == 0), products, occurrences)
+    return Route(
+        links, edge, follows, inlet, copies, np.flatnonzero(edge == 0), products, occurrences
+    )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -41,15 +41,12 @@ class Inferred(NamedTuple):
     probability: np.ndarray  # (n, J)
     table: pd.DataFrame
 
-    def properties(self, source: Source, columns: Iterable[str]) -> dict[str, dict[int, Any]]:
-        """Columns of the table, as properties of the graph that some rows came from."""
-        found = {}
-        members = source.members.tolist()
-        for name in columns:
-            if name not in self.table:
-                raise unknown("column", name, self.table.columns)
-            found[name] = dict(zip(members, self.table[name].to_numpy()[source.rows].tolist()))
-        return found
+    def columns(self, source: Source, names: Iterable[str]) -> dict[str, np.ndarray]:
+        """Columns of the table, with a value for each member of a source."""
+        names = list(names)
+        if strangers := [name for name in names if name not in self.table]:
+            raise unknown("column", strangers[0], self.table.columns)
+        return {name: self.table[name].to_numpy()[source.rows] for name in names}
 
 
 class Profiles(Generic[Model]):
@@ -176,8 +173,8 @@ class Profiles(Generic[Model]):
         """
         names = [columns] if isinstance(columns, str) else columns
         source = source_of(g, self._inferred.trees.sources)
-        for name, values in inferred_of(self).properties(source, names).items():
-            g.properties()[prefix + name] = values
+        for name, values in inferred_of(self).columns(source, names).items():
+            g.properties()[prefix + name] = dict(zip(source.members.tolist(), values.tolist()))
 
 
 def inferred_of(profiles: Profiles) -> Inferred:

@@ -33,8 +33,8 @@ def write_mtg(g: Graph, path: PathLike) -> None:
     write_annotated(g, {}, path)
 
 
-def write_annotated(g: Graph, added: dict[str, dict[int, Any]], path: PathLike) -> None:
-    """Write a graph with more properties than it has, and leave it unchanged."""
+def write_annotated(g: Graph, added: dict[str, Any], path: PathLike) -> None:
+    """Write a graph with more properties, which may be any mappings, and leave it unchanged."""
     if (ours := contents_of(g) if isinstance(g, MTG) else as_read(g)) is not None:
         refuse_to_overwrite([ours.path], [path])
         graph = ours._replace(properties=ours.properties | added)
