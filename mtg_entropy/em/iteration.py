@@ -2,7 +2,7 @@
 
 An *estimate* and its *counts* are arrays with a lane for each state, W in all. Both open with the
 E W rows of the transitions. Then an estimate has the parameters of each variable, and counts have
-the expected number of times that each value is seen.
+the expected number of times that each value is seen; during the E-step, its log density.
 """
 
 from __future__ import annotations
@@ -49,7 +49,6 @@ class Work(NamedTuple):
     accepted: np.ndarray  # an estimate
     proposed: np.ndarray
     counts: np.ndarray  # three of them, used in turn
-    table: np.ndarray  # of log densities
     scratch: np.ndarray
 
 
@@ -92,8 +91,8 @@ def maximise(plan: Plan, work: Work, counts: np.ndarray) -> None:
 def expect(plan: Plan, work: Work, counts: np.ndarray) -> float:
     """The E-step, on the proposed estimate: its log-likelihood, or NaN if scaling will not do."""
     first = len(plan.is_free) * counts.shape[1]
-    _each_family(plan, work, work.table, False)
-    arrays = Arrays(work.proposed[:first], work.table, counts[:first], counts[first:], work.scratch)
+    _each_family(plan, work, counts[first:], False)
+    arrays = Arrays(work.proposed[:first], counts[:first], counts[first:], work.scratch)
     return _call_recursion(work.recursion, (plan.route, arrays, work.n_states))
 
 

@@ -74,9 +74,10 @@ def _run(
     state = (states := np.array([fields], _STATE))[0]
     while not state["is_over"]:
         checkpoint()
-        steps.take_interpreted(work, state["source"])
+        following = (state["current"] + 1) % 3
+        steps.take_interpreted(work, state["source"], following)
         if not _iterate(steps.layout.plan, work, states, steps.turns(work), nan):
-            reached = steps.expect_in_logarithms(work, (state["current"] + 1) % 3)
+            reached = steps.expect_in_logarithms(work, following)
             _iterate(steps.layout.plan, work, states, 1, reached)
     return work, state
 
@@ -112,7 +113,7 @@ def _iterate(plan: Plan, work: Work, states: np.ndarray, turns: int, reached: fl
             break
         if state.trail == 2:
             state.source = (state.current + 1) % 3
-            rows = len(plan.is_free) * work.table.shape[1] + len(plan.values)
+            rows = len(plan.is_free) * work.counts.shape[2] + len(plan.values)
             _leap(work.counts, rows, state.source, state.longest)
     return True
 

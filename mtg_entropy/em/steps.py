@@ -77,13 +77,12 @@ class Steps:
         first, P = self._n_kinds * len(width), len(estimate)
         K = table_rows(plan.route)
         end = 2 * P + 3 * (first + K)
-        memory = aligned((end + K + scratch_rows(plan.route, first),), width)
+        memory = aligned((end + scratch_rows(plan.route, first),), width)
         accepted, proposed = memory[:P], memory[P : 2 * P]
         accepted[:] = proposed[:] = estimate
         three = memory[2 * P : end].reshape(3, first + K, -1)
         recursion = RECURSION.address(expected_counts, width)
-        table, scratch = memory[end : end + K], memory[end + K :]
-        work = Work(n_states, recursion, accepted, proposed, three, table, scratch)
+        work = Work(n_states, recursion, accepted, proposed, three, memory[end:])
         if counts:
             self._fill(work, 0, counts)
         return work
@@ -94,7 +93,7 @@ class Steps:
             return 1
         return _BETWEEN_CHECKPOINTS // (work.scratch.size + work.counts.size) + 1
 
-    def take_interpreted(self, work: Work, source: int) -> None:
+    def take_interpreted(self, work: Work, source: int, target: int) -> None:
         """Our part of the M-step on the counts `source`, unless that is -1; then our densities."""
         if not (self._interpreted or self._is_tied):
             return
@@ -114,7 +113,7 @@ class Steps:
                 if source >= 0 and problem.data.names[v] not in problem.constraints.fixed:
                     law = law._reestimate(sample, weights[span].T)
                     rest[rows] = law._packed()
-                work.table[span, :J] = law._log_density(sample).T
+                self._split(work.counts[target], J)[1][span] = law._log_density(sample).T
 
     def expect_in_logarithms(self, work: Work, target: int) -> float:
         """The slow and sure E-step on the proposed estimate. -inf for an impossible forest."""

@@ -40,9 +40,8 @@ _LEAST_SCALE = 1e-140  # above this, what underflows at 1e-308 stays below the f
 
 class Arrays(NamedTuple):
     transition: np.ndarray  # (E W, W) row e W + j is the law of a child of state j, by kind e
-    table: np.ndarray  # (`table_rows`, W) given: each value's log density. It is overwritten
     flows: np.ndarray  # like `transition`, filled with the expected number of such edges
-    weights: np.ndarray  # like `table`, filled with the expected number of each value
+    table: np.ndarray  # (`table_rows`, W) each value's log density; then its expected number
     scratch: np.ndarray  # (`scratch_rows`, W)
 
 
@@ -51,18 +50,18 @@ def table_rows(route: Route) -> int:
 
 
 def scratch_rows(route: Route, transition_rows: int) -> int:
-    return transition_rows + 3 * len(route.edge) + 2
+    return transition_rows + 3 * len(route.edge) + 3
 
 
 @kernel
 def expected_counts(route: Route, arrays: Arrays, J: int, width: Width) -> float:
     """The log-likelihood."""
     links, edge, follows, inlet, copies, roots, products, occurrences = route
-    rows, density, flows, weights, scratch = arrays
+    rows, flows, table, scratch = arrays
     W, D, K, zero = len(width), len(edge), len(occurrences), full(0.0, width)
     # `inflow` is the posterior of a subtree's parents, summed over its copies.
-    beta, message, inflow = scratch[:D], scratch[D : 2 * D], scratch[2 * D :]
-    ratios, columns = scratch[3 * D + 1 :], scratch[3 * D + 2 :]
+    beta, message, inflow = scratch[:D], scratch[D:], scratch[2 * D + 1 :]
+    ratios, columns = scratch[3 * D + 2 :], scratch[3 * D + 3 :]
     for row in range(len(rows)):
         store(flows, row, zero)
         store(columns, row, zero)
@@ -71,25 +70,23 @@ def expected_counts(route: Route, arrays: Arrays, J: int, width: Width) -> float
 
     # Each value's densities over their largest, then the products.
     log_likelihood = 0.0
-    store(density, K, zero)
+    store(table, K, zero)
     for value in range(K + 1):
-        logs = padded(load(density, value, width), J, -inf)
+        logs = padded(load(table, value, width), J, -inf)
         top = largest(logs)
-        store(density, value, exp(logs - top))
-        store(weights, value, zero)
+        store(table, value, exp(logs - top))
         log_likelihood += occurrences[value] * lane(top, 0) if value < K else 0.0
     for row in range(len(products)):
-        product = load(density, products[row, 0], width)
+        product = load(table, products[row, 0], width)
         for variable in range(1, products.shape[1]):
-            product *= load(density, products[row, variable], width)
-        store(density, K + 1 + row, product)
-        store(weights, K + 1 + row, zero)
+            product *= load(table, products[row, variable], width)
+        store(table, K + 1 + row, product)
 
     # Upward. Along an axis, a message passes in a register, which is sooner than through memory.
     exponents, i, m = 0.0, _ONE, zero
     for u in range(D):
-        b, i = load(density, links[i], width), i + _ONE
-        b, i = _gather(b, density, links, i, width)
+        b, i = load(table, links[i], width), i + _ONE
+        b, i = _gather(b, table, links, i, width)
         if follows[u]:
             b, i = b * m, i + _ONE
         else:
@@ -100,7 +97,7 @@ def expected_counts(route: Route, arrays: Arrays, J: int, width: Width) -> float
         factor, exponent = binary_scale(scale)
         m = _product(columns, edge[u] * W, b, J, width) * factor + _FLOOR
         store(beta, u, b * factor)
-        store(message, u, m)
+        store(message, inlet[u], m)
         store(inflow, inlet[u], zero)
         exponents += copies[u] * exponent
     for u in roots:
@@ -108,10 +105,16 @@ def expected_counts(route: Route, arrays: Arrays, J: int, width: Width) -> float
         log_likelihood += copies[u] * log(message[u, 0])
 
     # Downward.
+    for row in range(len(table)):
+        store(table, row, zero)
     on_the_floor, passed, i = zero, zero, i - _ONE
     for back in range(D):
         u = np.uintp(D - 1 - back)  # type: ignore[assignment]
-        inverse, b, first = 1 / load(message, u, width), load(beta, u, width), edge[u] * W
+        b, first = load(beta, u, width), edge[u] * W
+        if inlet[u] == u:
+            inverse = 1 / load(message, u, width)
+        else:  # on a long axis, memory is dearer than arithmetic
+            inverse = 1 / (_product(columns, first, b, J, width) + _FLOOR)
         ratio = load(inflow, inlet[u], width) * inverse + passed * inverse
         store(ratios, 0, ratio)
         on_the_floor += ratio
@@ -120,7 +123,7 @@ def expected_counts(route: Route, arrays: Arrays, J: int, width: Width) -> float
             passed, i = posterior, i - _ONE
         else:
             passed, i = zero, _spread(posterior, inflow, links, i, width)
-        i = _spread(posterior, weights, links, i, width)
+        i = _spread(posterior, table, links, i, width)
         for j in range(W):
             if j >= J:
                 break
@@ -129,7 +132,7 @@ def expected_counts(route: Route, arrays: Arrays, J: int, width: Width) -> float
     for row in range(len(products)):
         for variable in range(products.shape[1]):
             value = products[row, variable]
-            store(weights, value, load(weights, value, width) + load(weights, K + 1 + row, width))
+            store(table, value, load(table, value, width) + load(table, K + 1 + row, width))
     for row in range(len(rows)):
         store(flows, row, load(flows, row, width) * load(rows, row, width))
     return log_likelihood + exponents * LOG_2 if total(on_the_floor) * _FLOOR < 1e-16 else nan

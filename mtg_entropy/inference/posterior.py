@@ -15,7 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mtg_entropy.compiling import elementary
 from mtg_entropy.compiling.kernel import inline, kernel
+from mtg_entropy.compiling.lanes import EIGHT, load, padded, store
 
 # Above this, a sum of products has lost nothing that matters to underflow.
 _SAFE = 1e-200
@@ -58,13 +60,14 @@ def upward(
         log_message,
         np.empty(len(parent)),
     )
-    if (vertex := _upward(found)) >= 0:
+    if (vertex := _upward(found, np.ones((-(-beta.shape[1] // 8), 8)))) >= 0:
         raise Impossible(vertex)
     return found
 
 
 @kernel
-def _upward(posterior: Posterior) -> int:
+def _upward(posterior: Posterior, lanes: np.ndarray) -> int:
+    """`lanes` has room for the states of one vertex, to take eight logarithms at a time."""
     parent, edge, p, log_p, beta, log_beta, message, log_message, log_scale = posterior
     n, J = beta.shape
     for u in range(n - 1, -1, -1):
@@ -75,14 +78,21 @@ def _upward(posterior: Posterior) -> int:
             return u
         for k in range(J):
             log_beta[u, k] -= top
-            beta[u, k] = exp(log_beta[u, k])
+            lanes[k // 8, k % 8] = log_beta[u, k]
+        for row in range(len(lanes)):
+            store(lanes, row, elementary.exp(padded(load(lanes, row, EIGHT), J - 8 * row, 0.0)))
+        for k in range(J):
+            beta[u, k] = lanes[k // 8, k % 8]
         for j in range(J):
             m = 0.0
             for k in range(J):
                 m += p[edge[u], j, k] * beta[u, k]
-            message[u, j] = m
-            if m > _SAFE:
-                log_message[u, j] = log(m)
+            message[u, j] = lanes[j // 8, j % 8] = m
+        for row in range(len(lanes)):
+            store(lanes, row, elementary.log(load(lanes, row, EIGHT)))
+        for j in range(J):
+            if message[u, j] > _SAFE:
+                log_message[u, j] = lanes[j // 8, j % 8]
             else:
                 log_message[u, j] = log_dot(log_p[edge[u], j], log_beta[u])
             if parent[u] >= 0:

@@ -22,7 +22,7 @@ class Route(NamedTuple):
     links: np.ndarray
     edge: np.ndarray  # (D,)
     follows: np.ndarray  # (D,) whether its only child is the one before it, which is not listed
-    inlet: np.ndarray  # (D,) itself; or D, which stays empty, if only the next one bears it
+    inlet: np.ndarray  # (D,) its row of messages: its own, or the spare D if only the next bears it
     copies: np.ndarray  # (D,)
     roots: np.ndarray
     products: np.ndarray  # (R, V) rows of values that recur, and are worth multiplying once
