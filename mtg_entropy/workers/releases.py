@@ -35,7 +35,8 @@ def check_releases(client: Any, workers: Iterable[str], checked: set[str]) -> No
 @cache  # so that a worker that was not restarted after an upgrade shows
 def release_here() -> str:
     """Between releases, the number alone does not tell two states of the code apart."""
-    files = Path(__file__).parents[1].rglob("*.py")
+    home = Path(__file__).parents[1]  # only an installed package has its data here
+    files = set(home.rglob("*.py")) - set(home.glob("data/*"))
     texts = sorted(file.read_bytes().replace(b"\r\n", b"\n") for file in files)
     return f"has mtg-entropy {__version__} (build {sha256(b''.join(texts)).hexdigest()[:8]})"
 

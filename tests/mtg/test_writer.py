@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 import mtg_entropy as me
 from mtg_entropy.files.cells import MISSING_TEXT
 from mtg_entropy.mtg import layout
+from mtg_entropy.mtg.contents import Contents
 from mtg_entropy.mtg.header import EntityClass, Header
 from mtg_entropy.mtg.topology import Topology
 from tests import samples
@@ -58,7 +59,7 @@ def test_a_random_multiscale_graph_reads_back_whole(
         for name, values in VALUES.items()
     }
     classes = {symbol: EntityClass(scale) for scale, symbol in enumerate("ABCDEF", 1)}
-    g = me.MTG(graph, features, Header(classes=classes))
+    g = me.MTG(Contents(graph, features, Header(classes=classes)))
     me.write_mtg(g, tmp_path / "random.mtg")
     again = quietly(me.read_mtg, tmp_path / "random.mtg")
     assert vertices(again) == vertices(g)
