@@ -15,6 +15,9 @@ NAMES = [
     "orchard",
     "drawing",
     "search",
+    "replication",
+    "verdict",
+    "rounding",
     "coverage",
 ]
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import joblib
 import numpy as np
 import pandas as pd
 
@@ -18,7 +17,7 @@ TRUTH = me.HiddenMarkovTree(
 
 def main() -> None:
     shape = TRUTH.simulate(n_trees=20, depth=6, branching="branches").forest
-    found = joblib.Parallel(-1)(joblib.delayed(_covered)(shape, seed) for seed in range(SAMPLES))
+    found = [_covered(shape, seed) for seed in range(SAMPLES)]
     print(
         f"  {SAMPLES} samples of {len(shape)} vertices in 20 trees, 3 states, {REPLICATES} "
         "replicates"
@@ -31,7 +30,7 @@ def _covered(shape: me.Forest, seed: int) -> pd.Series:
     forest = TRUTH.simulate(shape, seed=seed).forest
     families = {name: f"{law.family}(shift=0)" for name, law in TRUTH.emissions.items()}
     fit = me.fit(forest, 3, families, restarts=5, n_jobs=1)
-    found, table = me.bootstrap(fit, REPLICATES, seed=seed, n_jobs=1), TRUTH.profiles(forest).table
+    found, table = me.bootstrap(fit, REPLICATES, seed=seed), TRUTH.profiles(forest).table
     length, branches = TRUTH.emissions.values()
     truth = [
         [TRUTH.entropy(forest)],

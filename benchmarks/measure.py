@@ -78,3 +78,15 @@ def write_orchard(path: Path, shape: str, n: int) -> None:
     pines = me.load_model(me.example_path("pines_model.json"))
     mixing = 0.8 * pines.transition + 0.2 / 6  # or nearly all would end in the absorbing state
     me.HiddenMarkovTree(pines.initial, mixing, pines.emissions).simulate(trees).save(path)
+
+
+def separated(n_states: int, seed: int) -> me.HiddenMarkovTree:
+    """A model to simulate, with a count, a measure and a category, whose states lie well apart."""
+    rng, rank = np.random.default_rng(seed), np.arange(n_states)
+    matrix = 0.3 * np.eye(n_states) + 0.7 * rng.dirichlet(np.full(n_states, 8), n_states)
+    laws = {
+        "n": me.NegativeBinomial(2 + 4.0 * rank**1.5, np.full(n_states, 20)),
+        "x": me.Gamma(np.full(n_states, 25), 2.5 ** rng.permutation(n_states)),
+        "kind": me.Categorical(["a", "b", "c"], rng.dirichlet(np.ones(3), n_states)),
+    }
+    return me.HiddenMarkovTree(np.full(n_states, 1 / n_states), matrix, laws)

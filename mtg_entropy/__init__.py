@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from mtg_entropy.checking.diagnostics import diagnose as diagnose
     from mtg_entropy.checking.relevance import Relevance as Relevance
     from mtg_entropy.checking.relevance import variable_relevance as variable_relevance
+    from mtg_entropy.checking.replication import Replication as Replication
+    from mtg_entropy.checking.replication import replicate as replicate
     from mtg_entropy.emissions.binomial import Binomial as Binomial
     from mtg_entropy.emissions.categorical import Categorical as Categorical
     from mtg_entropy.emissions.gamma import Gamma as Gamma
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
     from mtg_entropy.emissions.lognormal import LogNormal as LogNormal
     from mtg_entropy.emissions.negative_binomial import NegativeBinomial as NegativeBinomial
     from mtg_entropy.emissions.poisson import Poisson as Poisson
+    from mtg_entropy.emissions.zero_inflated_gamma import ZeroInflatedGamma as ZeroInflatedGamma
     from mtg_entropy.errors import InputError as InputError
     from mtg_entropy.errors import InputWarning as InputWarning
     from mtg_entropy.examples import example_path as example_path
@@ -70,6 +73,9 @@ _HOMES = {
     "Gaussian": "emissions.gaussian",
     "LogNormal": "emissions.lognormal",
     "NegativeBinomial": "emissions.negative_binomial",
+    "ZeroInflatedGamma": "emissions.zero_inflated_gamma",
+    "Replication": "checking.replication",
+    "replicate": "checking.replication",
     "Poisson": "emissions.poisson",
     "HiddenMarkovTree": "model.hidden_markov_tree",
     "load_model": "model.loading",

@@ -32,6 +32,9 @@ def log_density(law, x):
             return stats.lognorm.logpdf(x, law.log_sd, scale=np.exp(law.log_mean))
         case "gamma":
             return stats.gamma.logpdf(x, law.shape, scale=law.scale)
+        case "zero_inflated_gamma":
+            rest = np.log1p(-law.zero) + stats.gamma.logpdf(x or 1, law.shape, scale=law.scale)
+            return rest if x else np.log(law.zero)
     raise AssertionError(law.family)
 
 
@@ -129,6 +132,9 @@ def random_emissions(rng, n):
         "gaussian": me.Gaussian(rng.normal(0, 1, n), rng.uniform(0.7, 2, n)),
         "lognormal": me.LogNormal(rng.normal(0, 0.5, n), rng.uniform(0.5, 1, n)),
         "gamma": me.Gamma(rng.uniform(1, 4, n), rng.uniform(0.5, 2, n)),
+        "zero_inflated_gamma": me.ZeroInflatedGamma(
+            *rng.uniform([0.1, 1, 0.5], [0.6, 4, 2], (n, 3)).T
+        ),
     }
 
 

@@ -30,6 +30,7 @@ CONSTRUCTED = [
     "LogNormal",
     "NegativeBinomial",
     "Poisson",
+    "ZeroInflatedGamma",
 ]
 
 
@@ -130,8 +131,8 @@ def test_the_public_surface_is_the_listed_one():
     assert not found - listed, "this would become a promise: list it, or make it private"
 
 
-@pytest.mark.parametrize("name", ["every_family", "edge_types", "by_state"])
-def test_a_model_stored_by_version_1_opens_whole(name, tmp_path):
+@pytest.mark.parametrize("name", ["every_family", "edge_types", "by_state", "version_2"])
+def test_a_stored_model_opens_whole(name, tmp_path):
     me.load_model(STORED / f"{name}.json").save(tmp_path / "again.json")
     assert json.loads((tmp_path / "again.json").read_text()) == json.loads(
         (STORED / f"{name}.json").read_text()

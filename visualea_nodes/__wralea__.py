@@ -56,7 +56,7 @@ _PORTS: dict[str, tuple[Any, Any, str]] = {
     "states": (IStr, "", "A number or a range, such as 2-6. Empty: 1-8"),
     "families": (IDict, {}, "By variable; wire the second output of forest. Empty: chosen"),
     "criterion": (
-        IEnumStr(["bic", "icl", "nec", "aic"]),
+        IEnumStr(["bic", "icl", "nec", "aic", "replication"]),
         "bic",
         "What chooses the number of states",
     ),

@@ -15,6 +15,7 @@ from mtg_entropy.analysis.results import Results
 from mtg_entropy.checking.bootstrap import Bootstrap
 from mtg_entropy.checking.diagnostics import Diagnostics
 from mtg_entropy.checking.relevance import Relevance
+from mtg_entropy.checking.replication import Replication
 from mtg_entropy.files.output import refuse_to_overwrite, write_text
 from mtg_entropy.files.text import PathLike
 from mtg_entropy.fitting.selection import Selection
@@ -73,6 +74,16 @@ class Analysis:
         return self._results.diagnostics
 
     @property
+    def replication(self) -> Replication | None:
+        """None for a model applied as it is, with `replicate=False`, or with too few vertices."""
+        return self._results.replication
+
+    @property
+    def checks(self) -> pd.DataFrame:
+        """What to distrust: `check`, `subject`, `passed`, `finding` and `remedy`."""
+        return self._results.checks
+
+    @property
     def summary(self) -> dict[str, Any]:
         """The content of summary.json. What does not apply is None."""
         return self._results.summary
@@ -94,8 +105,11 @@ class Analysis:
         return f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{page}"></iframe>'
 
     def write_to(self, g: Graph, prefix: str = "", *, columns: Iterable[str] = WRITTEN) -> None:
-        """Put the three entropies and the Viterbi state on a graph, as `Profiles.write_to` does."""
-        self.profiles.write_to(g, prefix, columns=columns)
+        """Put the three entropies and the Viterbi state on a graph, as `Profiles.write_to` does.
+
+        `columns` may also name `model_entropy` and `support`, where the states were replicated.
+        """
+        self._results.inferred.write_to(g, prefix, columns)
 
     def save(self, folder: PathLike, *, views: bool = True) -> None:
         """Write all results into a folder; without `views`, no picture and no report."""

@@ -11,6 +11,7 @@ from mtg_entropy.analysis.options import Extras, Goal, Options
 from mtg_entropy.files.text import PathLike
 from mtg_entropy.fitting.structure import Families, Structure
 from mtg_entropy.forest.choices import Choices, Opening
+from mtg_entropy.forest.missing import Missing
 from mtg_entropy.forest.recipe import Definition, Variables
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
 from mtg_entropy.search.effort import MAX_ITERATIONS, RESTARTS, Effort
@@ -50,12 +51,17 @@ def analyze(
     seed: int = 0,
     n_jobs: int | None = None,
     scheduler: Any = None,
+    missing: Missing = None,
+    replicate: bool = True,
 ) -> Analysis:
     """Make the forest, choose and fit a model, and compute the profiles.
 
     `source` is a path, a graph, a list of either, a table, a sequence or a `Forest`. What is left
     out is chosen from the data. `model` is applied as it is, and `start` is refitted; both may be
     paths, and both bring the scale and variables that they were fitted to.
+
+    What is fitted is also replicated, with the smaller sizes, unless `replicate` is False.
+    Every model is checked: see `Analysis.checks`.
 
     On request: `bootstrap` replicates, the `relevance` of the variables, and a `crosstab` of the
     states against features. `save` then writes them too, and with `alternatives=k` the k best
@@ -65,11 +71,11 @@ def analyze(
     """
     options = Options(
         Opening(encoding, sheet),
-        Choices(scale, variables, group_by, where, date, axes, known_states),
+        Choices(scale, variables, group_by, where, date, axes, known_states, missing),
         Goal(n_states, criterion, model, unseen, start),
         Structure(families, stationary, edge_types, left_right, fixed),
         Effort(restarts, max_iterations, tolerance, seed),
-        Extras(bootstrap, relevance, crosstab, alternatives, diagnose),
+        Extras(bootstrap, relevance, crosstab, alternatives, diagnose, replicate),
         Where(n_jobs, scheduler),
     )
     return Analysis(run_job(source, options))

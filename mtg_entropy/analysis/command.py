@@ -6,16 +6,25 @@ from collections.abc import Iterator
 from typing import Any
 
 from mtg_entropy.analysis.options import DEFAULTS, Options
-from mtg_entropy.emissions.emission import Emission
+from mtg_entropy.emissions.registry import spelled_family
 from mtg_entropy.files.shell import command_line
 from mtg_entropy.fitting.selection import Selection
+from mtg_entropy.forest.suggestion import variable_option
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
 from mtg_entropy.model.parts import Parts
 from mtg_entropy.workers.hire import Where
 
 _FUNCTION = "<a Python function>"
-_SPELLED_APART = ("variables", "families", "n_states", "criterion", "seed", *Where._fields)
+_SPELLED_APART = (
+    "variables",
+    "families",
+    "n_states",
+    "criterion",
+    "missing",
+    "seed",
+    *Where._fields,
+)
 
 
 def command_for(trees: Trees, model: Parts, selection: Selection | None, options: Options) -> str:
@@ -35,8 +44,7 @@ def _words(
         yield from _option(name, _FUNCTION if value is None else value)
     for name, law in model.laws_for(trees).items():
         expression = expressions.get(name, name) or _FUNCTION
-        definition = name if expression == name else f"{name}={expression}"
-        yield from ("--var", f"{definition}:{_family(law)}" if is_searched else definition)
+        yield from variable_option(name, expression, spelled_family(law) if is_searched else None)
     if selection and is_searched:
         sizes = list(selection.fits)
         is_range = len(sizes) > 1 and sizes[-1] - sizes[0] == len(sizes) - 1
@@ -53,7 +61,7 @@ def _option(name: str, value: Any) -> list[object]:
         return ["--compare-edge-types"]
     if isinstance(DEFAULTS[name], bool):
         return [] if bool(value) == DEFAULTS[name] else [_flag(name if value else f"no_{name}")]
-    if isinstance(value, tuple):
+    if isinstance(value, list | tuple):
         return [word for item in value for word in _option(name, item)]
     if isinstance(value, HiddenMarkovTree):
         return [_flag(name), "<MODEL>"]
@@ -62,8 +70,3 @@ def _option(name: str, value: Any) -> list[object]:
 
 def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
-
-
-def _family(law: Emission) -> str:
-    settings = ",".join(f"{name}={vars(law)[name]}" for name in law._settings)
-    return f"{law.family}({settings})" if settings else law.family

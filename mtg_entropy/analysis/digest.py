@@ -2,16 +2,36 @@
 
 from __future__ import annotations
 
+from textwrap import fill
+
 import numpy as np
 
 from mtg_entropy.analysis.results import Results
+from mtg_entropy.checking.replication import Replication
+from mtg_entropy.errors import listing
 from mtg_entropy.fitting.selection import LEGEND
 from mtg_entropy.model.description import aligned, state_table
+from mtg_entropy.replication.trials import PASS
+from mtg_entropy.verdict.checks import in_words
 
 
 def criteria_rows(results: Results) -> list[list[str]]:
     table = results.criteria
-    rows = [["states", "log-likelihood", "parameters", "entropy", "BIC", "ICL", "NEC", "AIC", ""]]
+    scores = table.columns.intersection(["replication"])
+    rows = [
+        [
+            "states",
+            "log-likelihood",
+            "parameters",
+            "entropy",
+            "BIC",
+            "ICL",
+            "NEC",
+            "AIC",
+            *scores,
+            "",
+        ]
+    ]
     for n_states, row in table.iterrows():
         name = f"{n_states}{', edge types' if row.edge_types else ''}"
         criteria = [
@@ -20,6 +40,7 @@ def criteria_rows(results: Results) -> list[list[str]]:
             f"{row.icl:.1f}",
             f"{row.nec:.3f}".replace("nan", ""),
             f"{row.aic:.1f}",
+            *(f"{x:.2f}".replace("nan", "") for x in row[scores]),
         ]
         remarks = {"chosen": row.best and len(table) > 1, "not converged": row.converged is False}
         rows.append(
@@ -42,7 +63,25 @@ def state_rows(results: Results) -> list[list[str]]:
     sizes = np.bincount(states, minlength=model.n_states)
     entropies = np.bincount(states, table["conditional_entropy"], model.n_states)
     added = [[f"{n:,}", f"{total / n:.2f}" if n else ""] for n, total in zip(sizes, entropies)]
-    return [row + more for row, more in zip(rows, [["vertices", "mean entropy"], *added])]
+    rows = [row + more for row, more in zip(rows, [["vertices", "mean entropy"], *added])]
+    if results.replication is None:
+        return rows
+    return [[*row, x] for row, x in zip(rows, ["overlap", *overlap_words(results.replication)])]
+
+
+def overlap_words(replication: Replication) -> list[str]:
+    return [f"{'fails, ' if x < PASS else ''}{x:.2f}" for x in replication.states["overlap"]]
+
+
+def legend(results: Results) -> str:
+    if results.replication is None:
+        return LEGEND
+    scores, shown = results.replication.table["replication"], set(results.criteria.index)
+    others = listing(f"{n} states {x:.2f}" for n, x in scores.items() if n > 1 and n not in shown)
+    return (
+        f"{LEGEND}\nReplication: the overlap of the worst state between two halves of the data. "
+        f"{PASS} passes.{'' if others == 'none' else f' With {others}.'}"
+    )
 
 
 def digest(results: Results) -> str:
@@ -50,7 +89,7 @@ def digest(results: Results) -> str:
     g, c, m = (summary[f"{name}_entropy"] for name in ("global", "children", "marginal"))
     parts = [
         " ".join([f"{trees.size}.", *trees.notices]),
-        f"{aligned(criteria_rows(results))}\n{LEGEND}",
+        f"{aligned(criteria_rows(results))}\n{legend(results)}",
         f"The states, with their means or main categories:\n{aligned(state_rows(results))}",
         f"Global entropy G = {g:.1f} nats, {g / len(trees):.3f} a vertex. "
         f"Its upper bounds: C = {c:.1f}, M = {m:.1f}.",
@@ -65,4 +104,9 @@ def digest(results: Results) -> str:
         for name, x in results.crosstabs.items()
     ]
     parts += [str(extra) for extra in (results.relevance, results.bootstrap) if extra]
-    return "\n\n".join(parts)
+    opening, faults = in_words(results.checks)
+    lines = [
+        f"{fill(finding, 100, initial_indent='- ', subsequent_indent='  ')}\n    {remedy}"
+        for finding, remedy in faults
+    ]
+    return "\n\n".join([*parts, "\n".join([opening, *lines])])

@@ -12,10 +12,20 @@ from mtg_entropy.analysis.sources import trees_from
 from mtg_entropy.checking.bootstrap import resample
 from mtg_entropy.checking.diagnostics import crosstab
 from mtg_entropy.checking.relevance import weigh_variables
+from mtg_entropy.checking.replication import replication_of
 from mtg_entropy.errors import InputError
+from mtg_entropy.files import limits
 from mtg_entropy.fitting.fit import fit_from
 from mtg_entropy.fitting.posing import check_families
-from mtg_entropy.fitting.selection import Selection, search_and_select, selection_of
+from mtg_entropy.fitting.selection import (
+    Selection,
+    grounds_of,
+    search_and_select,
+    selection_of,
+    trials_for,
+    warn_at_the_end_of_the_range,
+    with_trials,
+)
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.forest.lookup import look_up
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, parts_of
@@ -36,7 +46,12 @@ def run_job(source: Any, options: Options) -> Results:
     with hire(options.where) as workers:
         model, selection = _model(forest, saved, options, workers)
         profiles = model.profiles(forest, unseen=goal.unseen, seed=seed)
-        bootstrap = relevance = None
+        bootstrap = relevance = replication = None
+        if selection and extras.replicate and len(trees) >= limits.TO_SPLIT:
+            selection = _replicated(selection, seed, workers)
+            replication = replication_of(selection.best, grounds_of(selection)[1], workers)
+        if selection:
+            warn_at_the_end_of_the_range(selection)
         if selection and extras.bootstrap:
             bootstrap = resample(selection.best, extras.bootstrap, seed, workers)
         if selection and extras.relevance:
@@ -49,6 +64,7 @@ def run_job(source: Any, options: Options) -> Results:
         bootstrap,
         relevance,
         {feature: crosstab(profiles, feature) for feature in extras.crosstab},
+        replication,
     )
 
 
@@ -61,9 +77,18 @@ def _model(
     elif goal.n_states not in (None, n := saved.n_states, [n], range(n, n + 1)):
         raise InputError(f"The model decides the number of states, which is {n}. Leave it out.")
     elif goal.start is not None:
-        found = selection_of([fit_from(forest, saved, structure, effort)], goal.criterion)
+        fits = [fit_from(forest, saved, structure, effort)]
+        trials = trials_for(fits, effort.seed, workers) if goal.criterion == "replication" else None
+        found = selection_of(fits, goal.criterion, trials)
     else:
         trees = trees_of(forest)
         check_families(structure.families, trees, parts_of(saved).laws_for(trees))
         return saved, None
     return found.best.model, found
+
+
+def _replicated(selection: Selection, seed: int, workers: Workers) -> Selection:
+    """With the scores of the chosen size and the smaller ones, unless it has them already."""
+    if grounds_of(selection)[1]:
+        return selection
+    return with_trials(selection, trials_for([selection.best], seed, workers, smaller=True))

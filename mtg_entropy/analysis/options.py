@@ -41,6 +41,7 @@ class Extras(NamedTuple):
     crosstab: Iterable[str] = ()
     alternatives: int = 0
     diagnose: bool = False
+    replicate: bool = True
 
 
 class Options(NamedTuple):
@@ -94,6 +95,8 @@ def _refuse_idle(options: Options) -> None:
                 f"A model is applied as it is, so {listing(idle)} would have no effect.\n"
                 "To refit it, give it as the start (--start) instead."
             )
+    elif str(goal.criterion).lower() == "replication" and not options.extras.replicate:
+        raise InputError("The criterion replication must replicate. Leave out --no-replicate.")
     elif goal.unseen != "error":
         raise InputError(
             "unseen is for a model applied as it is (--model). A fit uses every value."

@@ -9,11 +9,12 @@ import numpy as np
 from matplotlib.colors import to_hex
 
 from mtg_entropy.analysis import report_tables
+from mtg_entropy.analysis.digest import legend, overlap_words
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.errors import counted
-from mtg_entropy.fitting.selection import LEGEND
 from mtg_entropy.model.description import in_words
 from mtg_entropy.model.profiles import WRITTEN
+from mtg_entropy.verdict import checks
 from mtg_entropy.views import page
 from mtg_entropy.views.colors import color_values, state_colors
 from mtg_entropy.views.diagnostics import plot_diagnostics
@@ -47,7 +48,10 @@ def report_html(results: Results, segments: Segments, rows: np.ndarray) -> str:
         n_states=counted(model.n_states, "state"),
         n_values=int(diagnostics.p_values.notna().sum().sum()) or 1,
         summary=results.summary,
-        legend=LEGEND,
+        legend=legend(results),
+        verdict=checks.in_words(results.checks),
+        has_wrong_family=not results.checks.query("check == 'family'")["passed"].all(),
+        overlaps=overlap_words(results.replication) if results.replication else [],
         states=zip(colors, in_words(model, sizes)),
         figures={name: page.picture(figure) for name, figure in figures.items()},
         tables={table.name: table for table in report_tables.main_tables(results)},
@@ -57,8 +61,10 @@ def report_html(results: Results, segments: Segments, rows: np.ndarray) -> str:
 
 
 def _data(results: Results, segments: Segments, rows: np.ndarray) -> dict[str, Any]:
-    trees, table = results.trees, results.profiles.table
-    columns = {name: table[name].to_numpy(float) for name in WRITTEN}
+    trees, _, _, table = results.inferred
+    columns = {
+        name: table[name].to_numpy(float) for name in (*WRITTEN, "model_entropy") if name in table
+    }
     if results.bootstrap:
         columns["viterbi_support"] = results.bootstrap.vertices["viterbi_support"].to_numpy()
     chances = {f"P(state {j})": p.round(3) for j, p in enumerate(results.inferred.probability.T)}

@@ -14,6 +14,7 @@ from mtg_entropy.analysis.options import Options
 from mtg_entropy.checking.bootstrap import Bootstrap
 from mtg_entropy.checking.diagnostics import Diagnostics, diagnose
 from mtg_entropy.checking.relevance import Relevance
+from mtg_entropy.checking.replication import Replication
 from mtg_entropy.emissions.proportions import free_entries
 from mtg_entropy.fitting.result import aic, bic, icl
 from mtg_entropy.fitting.selection import Selection
@@ -21,6 +22,8 @@ from mtg_entropy.forest.trees import Trees
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, parts_of
 from mtg_entropy.model.parts import Parts
 from mtg_entropy.model.profiles import Inferred, Profiles, inferred_of
+from mtg_entropy.verdict.case import Case
+from mtg_entropy.verdict.checks import run_checks
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,10 +35,15 @@ class Results:
     bootstrap: Bootstrap | None
     relevance: Relevance | None
     crosstabs: dict[str, pd.DataFrame]
+    replication: Replication | None
 
-    @property
+    @cached_property
     def inferred(self) -> Inferred:
-        return inferred_of(self.profiles)
+        """Its table also has the columns of the replication."""
+        found = inferred_of(self.profiles)
+        if self.replication is None:
+            return found
+        return found._replace(table=found.table.assign(**self.replication.vertices))
 
     @property
     def trees(self) -> Trees:
@@ -49,6 +57,13 @@ class Results:
     @cached_property
     def diagnostics(self) -> Diagnostics:
         return diagnose(self.profiles)
+
+    @cached_property
+    def checks(self) -> pd.DataFrame:
+        trees, evidence, probability, _ = self.inferred
+        seed, is_asked = self.options.effort.seed, self.options.extras.replicate
+        case = Case(trees, self.model, evidence, probability, self.replication, seed)
+        return run_checks(case, with_replication=bool(self.selection and is_asked))
 
     @property
     def summary(self) -> dict[str, Any]:

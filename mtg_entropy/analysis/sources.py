@@ -43,22 +43,23 @@ def trees_from(source: Any, opening: Opening, choices: Choices, model: Parts | N
         return trees_from_graphs(items, choices)
     if any(map(_is_graph, items)):
         raise InputError("MTGs and tables cannot be analysed together. Give files of one kind.")
-    for_graphs = choices._replace(variables=None, known_states=None)._asdict()
+    for_graphs = choices._replace(variables=None, known_states=None, missing=None)._asdict()
     _refuse(
         for_graphs,
         f"{items[0].doubts.name if isinstance(items[0], Sheet) else 'This'} is a table, not an MTG",
     )
     if model is not None:
         from_table = "scale" not in model.source
-        choices = _completed(
-            choices, model, {"variables": model.source.get("variables")} if from_table else {}
-        )
+        usable = ("variables", "missing") if from_table else ("missing",)
+        choices = _completed(choices, model, {k: x for k, x in model.source.items() if k in usable})
     if callable(choices.known_states):
         raise InputError("In a table, known_states is the name of a column.")
     tables = [as_table(item, None, None) for item in items]
-    first = trees_from_table(tables[0], choices.variables, choices.known_states)
+    first = trees_from_table(tables[0], choices.variables, choices.known_states, choices.missing)
     same: Any = first.recipe["variables"]
-    others = [trees_from_table(table, same, choices.known_states) for table in tables[1:]]
+    others = [
+        trees_from_table(table, same, choices.known_states, choices.missing) for table in tables[1:]
+    ]
     return joined_tables([first, *others]) if others else first
 
 
@@ -132,7 +133,7 @@ def _completed(choices: Choices, model: Parts, recipe: dict[str, Any]) -> Choice
             raise InputError(f"The model's {name} was a Python function. Give {name} again.")
     left_out = [
         n
-        for n in ("scale", "group_by", "where", "date", "axes")
-        if getattr(choices, n) in (None, False)
+        for n in ("scale", "group_by", "where", "date", "axes", "missing")
+        if getattr(choices, n) is None or getattr(choices, n) is False
     ]
     return choices._replace(**{name: recipe[name] for name in left_out if name in recipe})

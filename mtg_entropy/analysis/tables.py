@@ -13,19 +13,25 @@ from mtg_entropy.model.alternatives import Restorations
 NAMES = (
     *("vertices", "trees", "selection", "relevance", "crosstab", "zones", "best_trees"),
     *("bootstrap_parameters", "bootstrap_vertices", "residuals", "distributions"),
+    *("checks", "replication"),
 )
 
 
 def tables(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each of `NAMES` that applies, with its index as columns."""
     profiles, values = results.profiles, results.trees.table()
-    clashes = values.columns.intersection([*profiles.table.columns, *values.index.names])
+    clashes = values.columns.intersection([*results.inferred.table.columns, *values.index.names])
     values = values.rename(columns={name: f"{name}_value" for name in clashes})
-    yield "vertices", pd.concat([values, profiles.table], axis=1).reset_index()
+    yield "vertices", pd.concat([values, results.inferred.table], axis=1).reset_index()
     yield "trees", profiles.trees.reset_index()
     # Other software minimises what the paper maximises, so the table says which way is up.
     better = " ".join(f"{name}:{'higher' if sign > 0 else 'lower'}" for name, sign in SIGNS.items())
-    yield "selection", results.criteria.assign(better=better).reset_index()
+    criteria = results.criteria.reset_index()
+    criteria.insert(list(criteria).index("best") + 1, "better", better)
+    yield "selection", criteria
+    yield "checks", results.checks
+    if results.replication:
+        yield "replication", results.replication.table.reset_index()
     if results.relevance:
         noise = results.relevance.noise[1]
         yield (

@@ -17,12 +17,15 @@ from mtg_entropy.fitting.result import Fit
 from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.inference.conditional_entropy import downward
 from mtg_entropy.inference.draws import draw_posterior
+from mtg_entropy.inference.global_entropy import global_entropy
 from mtg_entropy.inference.marginal_entropy import marginal_entropy
 from mtg_entropy.inference.posterior import Impossible, Posterior, upward
 from mtg_entropy.inference.viterbi import viterbi
 from mtg_entropy.model.hidden_markov_tree import parts_of
 from mtg_entropy.workers.hire import Where, hire
 from mtg_entropy.workers.tasks import Workers
+
+_CERTAIN = 0.1  # nats: below this, a ratio of two entropies means nothing
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,7 +37,8 @@ class Bootstrap:
             `length.mean[1]`. The first row is the `global_entropy` of the observed forest.
         vertices: By vertex, its conditional and marginal entropies with `_lower` and `_upper`,
             its `viterbi_state`, and `viterbi_support`: the share of replicates that agree.
-        replicates: The values of `parameters` in each replicate.
+        replicates: The values of `parameters` in each replicate. That of the global entropy is the
+            estimate, corrected by the error that fitting made on the replicate.
     """
 
     parameters: pd.DataFrame
@@ -99,6 +103,9 @@ def resample(
     if unfinished := sum(not outcome.converged for outcome in outcomes):
         warn(f"{unfinished} of {replicates} replicates stopped at the limit of iterations.")
 
+    for outcome in outcomes:
+        outcome.values[0] = max(outcome.values[0] * (estimate.values[0] + _CERTAIN) - _CERTAIN, 0)
+
     def interval(samples: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
         """Order statistics, with no interpolation, since a size may be infinite."""
         ordered = np.sort(samples, axis=0)
@@ -128,7 +135,7 @@ def _replicate(
         is_seen = codes >= 0
         values, codes[is_seen] = law._draw_coded(states[is_seen], rng)
         variables[name] = law, Coded(values, codes)
-    _, run = original.refit(variables)
+    simulated, run = original.refit(variables)
     try:
         outcome, found = _outcome(observed, run.parameters, run.converged)
     except Impossible:
@@ -139,6 +146,12 @@ def _replicate(
     )
     if not has_meaning and (order != np.arange(len(order))).any():
         outcome, _ = _outcome(observed, run.parameters.take(order), run.converged)
+    # On the values that it was fitted to, a model is surer than the truth is. So the replicate is
+    # the factor that would correct it on the simulated values, where the truth is known.
+    true, fitted = (
+        global_entropy(simulated.posterior(x)[0]) for x in (original.parameters, run.parameters)
+    )
+    outcome.values[0] = (true + _CERTAIN) / (fitted + _CERTAIN)
     return outcome._replace(entropies=outcome.entropies.astype(np.float32))
 
 

@@ -121,7 +121,7 @@ def _predict(
     """Residuals, p-values and log densities under the mixture that the rest of the tree gives."""
     weights = softmax(log_weights, axis=1)
     log_density = logsumexp(log_weights + table.T[codes], axis=1) - logsumexp(log_weights, axis=1)
-    mass = np.exp(log_density) if law._is_discrete else np.zeros(len(codes))
+    mass = np.exp(np.where(law._atoms(sample.values)[codes], log_density, -np.inf))
     if not law._is_numeric:
         chances = weights @ law._arrays()["probabilities"]
         p = (chances * (chances <= mass[:, None] * (1 + 1e-9))).sum(axis=1)
@@ -149,7 +149,9 @@ def _shares(
         else:
             edges = np.linspace(low, low + (span or 1) * (1 + 1e-9), _MOST_BINS // 2 + 1)
         names, uppers, bins = edges[:-1], edges[1:], np.searchsorted(edges, values, "right") - 1
-        fitted = np.diff(law._cumulative(edges - law._is_discrete), axis=1)
+        fitted = np.diff(
+            law._cumulative(edges - 1 if law._is_discrete else np.nextafter(edges, -np.inf)), axis=1
+        )
     else:
         names, fitted = vars(law)["categories"], law._arrays()["probabilities"]
         uppers, bins = np.full(len(names), np.nan), sample.positions(names)[codes]

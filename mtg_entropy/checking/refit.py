@@ -24,7 +24,7 @@ class Original(NamedTuple):
 
     problem: Problem
     effort: Effort
-    was_searched: bool
+    start: Parameters | None
     parameters: Parameters
 
     @classmethod

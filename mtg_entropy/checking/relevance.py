@@ -91,7 +91,7 @@ def weigh_variables(
 
 def _without(original: Original, name: str, workers: Workers) -> float:
     problem, optimum = original.refit({k: x for k, x in original.variables().items() if k != name})
-    if original.was_searched:
+    if original.start is None:
         size = optimum.parameters.n_states
         found = search_any_size(problem, [size], original.effort, workers)[size]
         optimum = max(optimum, found, key=lambda optimum: optimum.log_likelihood)

@@ -31,14 +31,16 @@ def analyze(
             "--var",
             "NAME[=EXPR][:FAMILY]",
             'A variable, such as Length or "n=count(E):poisson". Repeat for more. Families: '
-            "categorical, poisson, negative_binomial, binomial, gaussian, lognormal, gamma.",
+            "categorical, poisson, negative_binomial, binomial, gaussian, lognormal, gamma, "
+            "zero_inflated_gamma.",
         ),
     ] = None,
     states: Annotated[
         str | None, option("--states", "N|A-B", "The numbers of states to try. Default: 1-8.")
     ] = None,
     criterion: Annotated[
-        str, option("--criterion", "bic|icl|nec|aic", "What chooses among them. Default: bic.")
+        str,
+        option("--criterion", "NAME", "What chooses: bic (default), icl, nec, aic or replication."),
     ] = "bic",
     group_by: Annotated[
         str | None,
@@ -57,6 +59,12 @@ def analyze(
     known_states: Annotated[
         str | None,
         option("--known-states", "EXPR", "The feature that gives the state where it is known."),
+    ] = None,
+    missing: Annotated[
+        list[str] | None,
+        option(
+            "--missing", "CODE", "A code that stands for no value, such as -9. Repeat for more."
+        ),
     ] = None,
     edge_types: Annotated[
         bool, option("--edge-types", None, "One matrix for successors and one for branches.")
@@ -112,6 +120,10 @@ def analyze(
     diagnose: Annotated[
         bool, option("--diagnose", None, "Save residuals, and observed and fitted distributions.")
     ] = False,
+    replicate: Annotated[
+        bool,
+        option("--replicate/--no-replicate", None, "Test the states on two halves. Default: yes."),
+    ] = True,
     seed: Seed = 0,
     n_jobs: Annotated[
         int | None, option("--jobs", "N", "Threads. Default: all cores. Results are the same.")
@@ -131,7 +143,7 @@ def analyze(
 
     What you leave out is chosen from the data, and the full command is printed.
     """
-    given = {name: value for name, value in context.params.items() if value not in (None, ())}
+    given = {name: value for name, value in context.params.items() if value not in (None, (), [])}
     given["variables"], given["families"] = parse_variables(var)
     given["n_states"], folder = parse_states(states), out or Path(f"{files[0].stem}_entropy")
     given["edge_types"] = "both" if compare_edge_types else edge_types

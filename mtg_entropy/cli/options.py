@@ -30,7 +30,10 @@ def parse_variables(texts: list[str] | None) -> tuple[dict[str, str] | None, dic
     families = {}
     for text in texts or ():
         definition, colon, family = text.rpartition(":") if ":" in text else (text, "", "")
-        name, equals, expression = map(str.strip, definition.partition("="))
+        # The = of a condition, as in `n if dead == 0`, gives no name.
+        head = re.split(r"\sif\s", definition)[0]
+        parts = definition.partition("=") if "=" in head else (head, "", definition)
+        name, equals, expression = map(str.strip, parts)
         if not name or (equals and not expression) or (colon and not family.strip()):
             raise InputError(
                 f"Cannot read --var {text!r}.\n"

@@ -12,6 +12,7 @@ import numpy as np
 
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.proportions import free_entries
+from mtg_entropy.forest.order import take_rows
 from mtg_entropy.inference.posterior import Posterior, upward
 from mtg_entropy.inference.subtrees import Subtrees, distinct_subtrees
 from mtg_entropy.model.kinds import Kinds
@@ -112,6 +113,23 @@ class Problem:
     @property
     def fewest_states(self) -> int:
         return int(self.data.known.values.max(initial=0)) + 1
+
+    def part(self, rows: np.ndarray, examples: int = 1) -> Problem:
+        """Some vertices, with the same families and settings. Those cut off become roots.
+
+        Every variable and known state must be there, so one that is too rare brings `examples`.
+        """
+        data, is_kept = self.data, np.zeros(len(self.parent), bool)
+        is_kept[rows] = True
+        has_value = [(codes >= 0)[data.row] for codes in data.codes.T[:-1]]
+        has_value += [(data.codes[:, -1] == code)[data.row] for code in range(len(data.known))]
+        for is_example in has_value:
+            if (is_example & is_kept).sum() < examples:
+                is_kept[np.flatnonzero(is_example)[:examples]] = True
+        rows = np.flatnonzero(is_kept)
+        parent, _ = take_rows(self.parent, rows)
+        edge = np.where(parent < 0, 0, self.edge[rows])
+        return Problem.of(data.part(rows), parent, edge, self.laws, self.constraints)
 
     def blank(self, n_states: int) -> Parameters:
         """All states alike, with just the zeros that the constraints ask for."""

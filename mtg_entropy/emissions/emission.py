@@ -22,6 +22,7 @@ class Emission(ABC):
     family: ClassVar[str]
     _is_numeric: ClassVar[bool] = True
     _is_discrete: ClassVar[bool] = False
+    _since_version: ClassVar[int] = 1  # of the model file
     _settings: ClassVar[tuple[str, ...]] = ()  # what `family(name=value)` may set
 
     @property
@@ -44,6 +45,10 @@ class Emission(ABC):
     def _support(self) -> str:
         """The same in words."""
         return "numbers"
+
+    def _atoms(self, values: np.ndarray) -> np.ndarray:
+        """Whether each value has a probability of its own, and not a density."""
+        return np.full(len(values), self._is_discrete)
 
     @abstractmethod
     def _log_density(self, sample: Sample) -> np.ndarray:

@@ -27,7 +27,11 @@ _MOST_SHAPE = 1e6  # beyond it the density loses its digits
 
 @kernel
 def _log_density(block: Block, table: np.ndarray) -> None:
-    values, _, n_states, estimate = block
+    fill_gamma(block.values, block.estimate, block.n_states, table)
+
+
+@inline
+def fill_gamma(values: np.ndarray, estimate: np.ndarray, n_states: int, table: np.ndarray) -> None:
     if len(table):
         for j in range(n_states):
             table[0, j] = lgamma(estimate[0, j]) + estimate[0, j] * log(estimate[1, j])

@@ -16,6 +16,7 @@ from mtg_entropy.emissions.lognormal import LogNormal
 from mtg_entropy.emissions.negative_binomial import NegativeBinomial
 from mtg_entropy.emissions.poisson import Poisson
 from mtg_entropy.emissions.uniform import Uniform
+from mtg_entropy.emissions.zero_inflated_gamma import ZeroInflatedGamma
 from mtg_entropy.errors import InputError, listing, unknown
 
 FAMILIES: list[type[Emission]] = [
@@ -26,6 +27,7 @@ FAMILIES: list[type[Emission]] = [
     Gaussian,
     LogNormal,
     Gamma,
+    ZeroInflatedGamma,
 ]
 
 
@@ -51,6 +53,12 @@ def parse_family(text: str | type[Emission]) -> tuple[type[Emission], dict[str, 
             raise InputError(f"In {text}, {name} needs a whole number, as in {name}=1.")
         settings[name] = int(value)
     return family, settings
+
+
+def spelled_family(law: Emission) -> str:
+    """The reverse of `parse_family`."""
+    settings = ",".join(f"{name}={vars(law)[name]}" for name in law._settings)
+    return f"{law.family}({settings})" if settings else law.family
 
 
 def from_document(document: Any, others: tuple[type[Emission], ...] = (ByState,)) -> Emission:

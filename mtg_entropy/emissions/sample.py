@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
+from mtg_entropy.emissions.grid import measuring_step
 from mtg_entropy.forest.values import plain
 
 
@@ -22,7 +23,11 @@ class Coded(NamedTuple):
 class Sample:
     """`values` (K,) are sorted, distinct and never missing. `counts` (K,) go with them."""
 
-    def __init__(self, values: np.ndarray, counts: np.ndarray | None = None) -> None:
+    def __init__(
+        self, values: np.ndarray, counts: np.ndarray | None = None, whole: Sample | None = None
+    ) -> None:
+        """A part of the data is measured on the scale of the `whole`."""
+        self._whole = whole
         self.values = values
         self.counts = np.ones(len(values)) if counts is None else counts.astype(float)
         self._positions: dict[tuple[Hashable, ...], np.ndarray] = {}
@@ -32,7 +37,7 @@ class Sample:
         return len(self.values)
 
     def subset(self, kept: np.ndarray) -> Sample:
-        return self if kept.all() else Sample(self.values[kept], self.counts[kept])
+        return self if kept.all() else Sample(self.values[kept], self.counts[kept], self)
 
     @cached_property
     def logs(self) -> np.ndarray:
@@ -44,16 +49,13 @@ class Sample:
         return (self.counts.cumsum() - self.counts / 2) / self.counts.sum()
 
     @cached_property
-    def least_sd(self) -> float:
-        """The spread that rounding alone gives: a step of the measuring scale over √12.
+    def step(self) -> float:
+        return measuring_step(self.values, self.counts) if self._whole is None else self._whole.step
 
-        The step is read from the small gaps between values, so that no outlier sways it.
-        """
-        if len(self) > 1:
-            step = np.sort(self.values[1:] - self.values[:-1])[(len(self) - 2) // 10]
-        else:
-            step = np.abs(self.values).sum() / 100 or 1.0
-        return max(float(step) / np.sqrt(12), 1e-100)
+    @property
+    def least_sd(self) -> float:
+        """Summed over the grid, a narrower density exceeds 1 / step, and a value wins a state."""
+        return max(0.6 * self.step, 1e-100)
 
     def shifted(self, shift: int) -> tuple[np.ndarray, np.ndarray]:
         """k = value − shift, and log k!."""

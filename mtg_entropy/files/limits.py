@@ -6,3 +6,4 @@ SHEET_CELLS = 30_000_000
 RANGE_LENGTH = 1_000_000
 VERTICES = 10_000_000
 STATES = 100
+TO_SPLIT = 60  # the fewest vertices that replication deals into two halves

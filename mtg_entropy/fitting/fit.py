@@ -91,7 +91,7 @@ def fit_sizes(
     for constraints in structure.variants():
         problem = problem_from_families(trees_of(forest), structure.families, constraints)
         optima = search_any_size(problem, sizes, effort, workers)
-        fits += [fit_of(forest, Origin(problem, effort, True), optima[n]) for n in sizes]
+        fits += [fit_of(forest, Origin(problem, effort, None), optima[n]) for n in sizes]
     return fits
 
 
@@ -105,7 +105,7 @@ def fit_from(forest: Forest, start: HiddenMarkovTree, structure: Structure, effo
     observations.log_densities(trees, problem.data, parameters.emissions, "error", remedy)
     steps = Steps(problem)
     optimum = climb(steps, Run(steps.pack(parameters), start.n_states), effort)
-    return fit_of(forest, Origin(problem, effort, False), optimum)
+    return fit_of(forest, Origin(problem, effort, parameters), optimum)
 
 
 def checked_size(trees: Trees, n_states: object) -> int:

@@ -130,6 +130,7 @@ def _families_for(values: np.ndarray) -> list[str]:
     return [
         *counts,
         *(["gamma", "lognormal"] if values.min() > 0 else []),
+        *(["zero_inflated_gamma"] if values.min() == 0 else []),
         "gaussian",
         "categorical",
     ]

@@ -25,7 +25,7 @@ class Origin(NamedTuple):
 
     problem: Problem
     effort: Effort
-    was_searched: bool  # or else it came from a start model
+    start: Parameters | None  # None if it was searched for
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +97,7 @@ def aic(log_likelihood: float, n_parameters: int) -> float:
 
 def fit_of(forest: Forest, origin: Origin, optimum: Optimum) -> Fit:
     problem, parameters = origin.problem, optimum.parameters
-    if origin.was_searched and not (problem.has_known_states or problem.constraints.left_right):
+    if origin.start is None and not (problem.has_known_states or problem.constraints.left_right):
         parameters = parameters.take(_by_vigour(parameters.emissions))
     emissions, recipe = dict(zip(problem.data.names, parameters.emissions)), trees_of(forest).recipe
     model = model_from(Parts(parameters.transition, problem.constraints.kinds, emissions, recipe))

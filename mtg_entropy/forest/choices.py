@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from mtg_entropy.forest.missing import Missing
 from mtg_entropy.forest.recipe import Definition, Variables
 
 
@@ -24,3 +25,4 @@ class Choices(NamedTuple):
     date: str | int | None = None
     axes: bool = False
     known_states: Definition | None = None
+    missing: Missing = None

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 from mtg_entropy.errors import InputError, listing
 from mtg_entropy.files import cells
 from mtg_entropy.mtg.features import date_feature
 from mtg_entropy.mtg.skeleton import Skeleton
+
+
+def has_dates(skeleton: Skeleton, names: Iterable[str]) -> bool:
+    return any(list in set(map(type, skeleton.features[name].values())) for name in names)
 
 
 def observations(skeleton: Skeleton, name: str, date: str | None) -> tuple[Any, list[Any]]:

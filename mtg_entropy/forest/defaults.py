@@ -23,7 +23,7 @@ _IDENTIFIER = (
     r"|n?li\d*|num_.*|unnamed: \d+|column\d+|(rem|remark|remarque|comment|commentaire|note)s?"
 )
 _OUTPUT = (
-    r".*((conditional|marginal|children|path|subtree|given_parent|outside)_entropy(_error)?"
+    r".*((conditional|marginal|children|path|subtree|given_parent|outside|model)_entropy(_error)?"
     r"|(parent|children)_information|viterbi_state|viterbi_log_profile_\d+|probability_\d+)"
     r"|true_state"
 )
@@ -31,7 +31,7 @@ _NOT_MEASURED = re.compile("|".join((_COORDINATE, _ANGLE, _IDENTIFIER, _OUTPUT))
 _OWN_OUTPUT = re.compile(_OUTPUT)
 _LEAST_COVERAGE = 0.1
 _GOOD_COVERAGE = 0.5  # for us to choose a scale, one of its features must reach this
-_MOST_VARIABLES = 10
+MOST_VARIABLES = 10
 
 
 def is_own_output(name: str) -> bool:
@@ -53,10 +53,16 @@ def describes_vertices(column: np.ndarray) -> bool:
     return distinct > 1 and not (is_running and is_whole(present) and (steps > 0).all())
 
 
+def describes_plants(column: np.ndarray, plant: np.ndarray) -> bool:
+    """Such as a cultivar copied onto every shoot. The states would merely be the plants."""
+    by_plant = pd.Series(column).groupby(plant)
+    return bool(by_plant.nunique().max() <= 1 and by_plant.count().mean() >= 2)
+
+
 def measured_features(skeleton: Skeleton) -> dict[int, dict[str, float]]:
     """For each scale, the features worth analysing, with the share of vertices that have them."""
     found: dict[int, dict[str, float]] = {scale: {} for scale in skeleton.symbols}
-    sizes = np.bincount(skeleton.scale)
+    sizes, plant = np.bincount(skeleton.scale), skeleton.at_scale(1)
     for name in skeleton.features:
         kinds = set(map(type, skeleton.features[name].values()))
         is_composite = not kinds.isdisjoint((tuple, dict, np.ndarray))
@@ -69,49 +75,64 @@ def measured_features(skeleton: Skeleton) -> dict[int, dict[str, float]]:
         positions, last = observations(skeleton, name, "last")
         column = as_column(last)
         for scale in found:
-            here = column[skeleton.scale[positions] == scale]
-            if len(here) >= _LEAST_COVERAGE * sizes[scale] and describes_vertices(here):
+            here = column[is_here := skeleton.scale[positions] == scale]
+            if len(here) < _LEAST_COVERAGE * sizes[scale] or not describes_vertices(here):
+                continue
+            if not describes_plants(here, plant[positions[is_here]]):
                 found[scale][name] = len(here) / sizes[scale]
     return found
 
 
 def choose(skeleton: Skeleton, scale: int | None) -> tuple[int, list[str]]:
+    chosen, names = candidates(skeleton, scale)
+    if len(names) > MOST_VARIABLES:
+        raise InputError(
+            f"{skeleton.name}: scale {skeleton.scale_name(chosen)} has {len(names)} features, too "
+            f"many to be independent measures.\nChoose a few with --var: {listing(names)}."
+        )
+    return chosen, list(names)
+
+
+def candidates(skeleton: Skeleton, scale: int | None) -> tuple[int, dict[str, float]]:
     """The scale with links that is measured most fully, unless given, and its features."""
     measured = measured_features(skeleton)
     chosen = scale or max(linked_scales(skeleton), key=lambda s: sum(measured[s].values()))
     names = list(measured[chosen])
     if not names or (not scale and max(measured[chosen].values()) < _GOOD_COVERAGE):
+        at, variables = structural_variables(skeleton, scale)
         where = f"scale {skeleton.scale_name(chosen)}" if scale else "any scale that has branches"
         raise InputError(
             f"{skeleton.name}: found no well measured feature to analyse at {where}.\n"
             "Choose with --scale and --var, as in: "
-            + command_line(structural_options(skeleton, scale))
+            + command_line(
+                ["--scale", at, *(x for v in variables.items() for x in ("--var", "=".join(v)))]
+            )
         )
-    if len(names) > _MOST_VARIABLES:
-        raise InputError(
-            f"{skeleton.name}: scale {skeleton.scale_name(chosen)} has {len(names)} features, too "
-            f"many to be independent measures.\nChoose a few with --var: {listing(names)}."
-        )
-    return chosen, names
+    return chosen, measured[chosen]
 
 
 def linked_scales(skeleton: Skeleton) -> list[int]:
     return np.unique(skeleton.scale[skeleton.parent >= 0]).tolist() or [int(skeleton.scale.max())]
 
 
-def structural_options(skeleton: Skeleton, scale: int | None = None) -> list[str]:
-    """Options of `analyze` that use the architecture alone, which every file has."""
+def structural_variables(
+    skeleton: Skeleton, scale: int | None = None
+) -> tuple[int, dict[str, str]]:
+    """A scale and variables that use the architecture alone, which every file has."""
     scales = linked_scales(skeleton)
     scale = scale or scales[max(len(scales) - 2, 0)]
     finer = ",".join(skeleton.symbols.get(scale + 1, ()))
-    components = ["--var", f"components=count({finer})"] if finer else []
-    return ["--scale", str(scale), *components, "--var", "branches=branches()"]
+    return scale, ({"components": f"count({finer})"} if finer else {}) | {"branches": "branches()"}
 
 
-def table_variables(columns: dict[str, np.ndarray]) -> list[str]:
+def table_variables(columns: dict[str, np.ndarray], tree: np.ndarray) -> list[str]:
     """In a table, a lone `x` or `year` may well be the data: names rule out only if others stay."""
     varying = [
-        n for n, column in columns.items() if describes_vertices(column) and not is_own_output(n)
+        n
+        for n, column in columns.items()
+        if describes_vertices(column)
+        and not is_own_output(n)
+        and not describes_plants(column, tree)
     ]
     has_position = {"x", "y", "z"} <= set(map(str.lower, columns))
     measured = [
@@ -127,7 +148,7 @@ def default_family(column: np.ndarray, expression: str | None) -> str:
     if not is_numeric(column):
         return "categorical"
     present = column[~np.isnan(column)]
-    if re.match(r"\s*(count|branches)\s*\(", expression or ""):
+    if re.match(r"\s*(count|branches|successors)\s*\(", expression or ""):
         return "negative_binomial"
     if is_whole(present) and len(np.unique(present)) <= FEW_VALUES:
         return "categorical"

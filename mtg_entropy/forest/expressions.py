@@ -13,7 +13,7 @@ SUMMARIES = ("sum", "mean", "min", "max", "first", "last", "any")
 _TAKES = {
     **dict.fromkeys((*SUMMARIES, "complex"), "a feature, as in {}(Length)"),
     **dict.fromkeys(("count", "is"), "class symbols, as in {}(E)"),
-    **dict.fromkeys(("branches", "class", "index", "order"), ""),
+    **dict.fromkeys(("branches", "successors", "class", "index", "order"), ""),
     "round": "an expression, as in {}(sum(Length))",
 }
 _COMPARISONS = {
@@ -40,9 +40,23 @@ class Condition(NamedTuple):
     constant: str
 
 
+def split_conditions(text: str, features: Container[str]) -> list[str]:
+    """From `EXPR if CONDITION if CONDITION...` to the expression and its conditions."""
+    if text.strip() in features:
+        return [text]
+    parts = re.split(r"\s+if(?:\s+|$)", text.strip())
+    if not all(parts) or (len(parts) > 1 and re.search(r"\selse\b", text)):
+        raise InputError(
+            f"Cannot read {text[:80]!r}.\nWrite EXPR if CONDITION, as in "
+            "branches() if index() < 99. "
+            "There is no else: the value is missing where the condition is false."
+        )
+    return parts
+
+
 def parse_expression(text: str, features: Container[str]) -> Expression:
-    """`features` lets a name hold anything, even brackets."""
-    text = text.strip()
+    """`features` lets a name hold anything, even brackets. Any conditions are left aside."""
+    text = split_conditions(text, features)[0].strip()
     if text in features or not re.search(r"[()]", text):
         return Expression("", (text,))
     call = re.fullmatch(r"(\w+)\s*\((.*)\)", text)
@@ -65,6 +79,8 @@ def parse_expression(text: str, features: Container[str]) -> Expression:
 
 
 def parse_condition(text: str, features: Container[str]) -> Condition:
+    if len(split_conditions(text, features)) > 1:
+        raise InputError(f"The condition {text[:80]!r} holds an if. Write one comparison.")
     negation = re.match(r"\s*not\s+", text)
     rest = text[negation.end() :] if negation else text
     left, *comparison = re.split(f"({'|'.join(_COMPARISONS)})", rest)

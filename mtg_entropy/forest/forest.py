@@ -11,6 +11,7 @@ from mtg_entropy.errors import expect, listing
 from mtg_entropy.forest.choices import Choices
 from mtg_entropy.forest.from_mtg import trees_from_graphs
 from mtg_entropy.forest.from_table import trees_from_table
+from mtg_entropy.forest.missing import Missing
 from mtg_entropy.forest.recipe import Definition, Variables
 from mtg_entropy.forest.table import as_table
 from mtg_entropy.forest.trees import Trees
@@ -38,6 +39,7 @@ class Forest:
         date: str | int | None = None,
         axes: bool = False,
         known_states: Definition | None = None,
+        missing: Missing = None,
     ) -> Forest:
         """The vertices of one scale of a graph, or of several graphs.
 
@@ -51,8 +53,9 @@ class Forest:
             date: For features with dates: a date, a year, "first" or "last".
             axes: Cuts the `+` edges, which makes each axis a sequence.
             known_states: Gives the number of the state, on the vertices where it is known.
+            missing: Codes, such as [-9], that stand for no value in any feature.
         """
-        choices = Choices(scale, variables, group_by, where, date, axes, known_states)
+        choices = Choices(scale, variables, group_by, where, date, axes, known_states, missing)
         return cls(trees_from_graphs(g, choices))
 
     @classmethod
@@ -64,15 +67,17 @@ class Forest:
         encoding: str | None = None,
         sheet: str | None = None,
         known_states: str | None = None,
+        missing: Missing = None,
     ) -> Forest:
         """Trees or sequences from a DataFrame, a CSV file, a workbook, a Series or an array.
 
         The columns `vertex` and `parent` give the trees, with `tree` and `edge_type` if wished.
         Without `parent`, the rows are a sequence, or one for each value of `tree`.
         `variables` names columns, or maps new names to columns; so does `known_states`.
+        `missing` lists codes, such as [-9], that stand for no value.
         """
         table = as_table(frame_or_path, encoding, sheet)
-        return cls(trees_from_table(table, variables, known_states))
+        return cls(trees_from_table(table, variables, known_states, missing))
 
     def __len__(self) -> int:
         return len(self._trees)

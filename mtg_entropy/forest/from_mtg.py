@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,9 @@ import pandas as pd
 from mtg_entropy.errors import InputError, warn
 from mtg_entropy.forest import defaults
 from mtg_entropy.forest.choices import Choices
+from mtg_entropy.forest.dates import has_dates
 from mtg_entropy.forest.expressions import parse_expression
+from mtg_entropy.forest.missing import codes_of
 from mtg_entropy.forest.order import parents_first, path_sums, take_rows
 from mtg_entropy.forest.recipe import Definition, Recipe, named, saved
 from mtg_entropy.forest.source import Source, place, source_keys
@@ -25,15 +27,16 @@ from mtg_entropy.mtg.skeleton import BRANCH, ROOT, Skeleton, skeleton_of
 def trees_from_graphs(g: Any, choices: Choices) -> Trees:
     graphs = _by_name(g)
     first = next(iter(graphs.values()))[1]
+    choices = choices._replace(missing=(missing := codes_of(choices.missing)))
     scale, variables = _settle(first, choices)
     date = None if choices.date is None else str(choices.date)
-    if choices.variables is None and date is None and _has_dates(first, variables):
+    if choices.variables is None and date is None and has_dates(first, variables):
         date = "last"
-    if date is not None and not any(_has_dates(s, s.features) for _, s in graphs.values()):
+    if date is not None and not any(has_dates(s, s.features) for _, s in graphs.values()):
         warn(f"{first.name}: no feature was observed twice, so the date has no effect.")
-    sources, pieces, columns, offset = [], [], [], 0
+    sources, pieces, columns, offset, n_positions = [], [], [], 0, 0
     for key, (graph, skeleton) in graphs.items():
-        units = Units.of_scale(graph, skeleton, skeleton.scale_number(scale), date)
+        units = Units.of_scale(graph, skeleton, skeleton.scale_number(scale), date, missing)
         if choices.group_by is not None:
             units = units.grouped(choices.group_by)
         rows = _kept_rows(units, choices.where)
@@ -65,12 +68,13 @@ def trees_from_graphs(g: Any, choices: Choices) -> Trees:
                 labels[basal],
                 skeleton.lines[basal],
                 known[rows],
+                skeleton.at_scale(1)[basal] + n_positions,
             )
         )
         columns.append({name: units.evaluate(how)[rows] for name, how in variables.items()})
-        offset += len(rows)
+        offset, n_positions = offset + len(rows), n_positions + len(ids)
 
-    ids, parent, edge, labels, lines, known = map(np.concatenate, zip(*pieces))
+    ids, parent, edge, labels, lines, known, plant = map(np.concatenate, zip(*pieces))
     source_of = np.repeat(np.arange(len(sources)), [len(piece[0]) for piece in pieces])
     index = pd.Index(ids, name="vertex")
     if len(sources) > 1:
@@ -93,6 +97,7 @@ def trees_from_graphs(g: Any, choices: Choices) -> Trees:
         lines=lines,
         known=state_numbers(as_column(known), where_is) if has_known else np.full(offset, -1),
         sources=tuple(sources),
+        plant=plant,
         recipe=_recipe(scale, variables, choices._replace(date=date)),
     )
 
@@ -120,10 +125,6 @@ def _settle(skeleton: Skeleton, choices: Choices) -> tuple[int | str, dict[str, 
         scale = given or _scale_of(skeleton, variables)
     is_symbol = isinstance(choices.scale, str) and not choices.scale.isdecimal()
     return str(choices.scale) if is_symbol else scale, variables
-
-
-def _has_dates(skeleton: Skeleton, names: Iterable[str]) -> bool:
-    return any(list in set(map(type, skeleton.features[name].values())) for name in names)
 
 
 def _scale_of(skeleton: Skeleton, variables: dict[str, Definition]) -> int:
@@ -167,4 +168,6 @@ def _recipe(scale: int | str, variables: dict[str, Definition], choices: Choices
         recipe["date"] = str(choices.date)
     if choices.axes:
         recipe["axes"] = True
+    if codes := codes_of(choices.missing):
+        recipe["missing"] = list(codes)
     return recipe

@@ -10,6 +10,7 @@ import pandas as pd
 from mtg_entropy.errors import InputError, listing, unknown
 from mtg_entropy.files import cells
 from mtg_entropy.forest import defaults
+from mtg_entropy.forest.missing import Missing, codes_of
 from mtg_entropy.forest.order import parents_first, roots_of, take_rows
 from mtg_entropy.forest.recipe import Recipe, Variables, named
 from mtg_entropy.forest.source import Source
@@ -28,7 +29,10 @@ from mtg_entropy.mtg.skeleton import BRANCH, ROOT, SUCCESSOR
 _STRUCTURE = ("vertex", "parent", "tree", "edge_type", "label", "source")
 
 
-def trees_from_table(table: Table, variables: Variables | None, known_states: str | None) -> Trees:
+def trees_from_table(
+    table: Table, variables: Variables | None, known_states: str | None, missing: Missing = None
+) -> Trees:
+    table = replace(table, missing=codes_of(missing))
     role = {cells.folded(name): name for name in table.columns if cells.folded(name) in _STRUCTURE}
     shape = {key: table.text(name) for key, name in role.items()}
     size = len(table.lines)
@@ -46,7 +50,7 @@ def trees_from_table(table: Table, variables: Variables | None, known_states: st
     edge = _edges(table, shape.get("edge_type"), parent)
 
     others = [name for name in value_columns(table) if name != known_states]
-    chosen = _variables(table, variables, others)
+    chosen = _variables(table, variables, others, roots_of(parent))
     labels = _labels(table, shape.get("label"), [n for n in others if n not in chosen.values()])
     order = parents_first(parent)
     parent, _ = take_rows(parent, order)
@@ -67,6 +71,9 @@ def trees_from_table(table: Table, variables: Variables | None, known_states: st
         if name not in chosen.values()
     }
     rest = replace(table, columns=unused, lines=table.lines[order], index=None)
+    recipe = Recipe(variables=dict(chosen))
+    if table.missing:
+        recipe["missing"] = list(table.missing)
     return Trees(
         values=value_table(columns, index, table.name, where_is),
         parent=parent,
@@ -77,7 +84,7 @@ def trees_from_table(table: Table, variables: Variables | None, known_states: st
         sources=(
             Source("table", table.name, table.path, None, ids, labels, np.arange(size), table=rest),
         ),
-        recipe=Recipe(variables=dict(chosen)),
+        recipe=recipe,
         tree_names=tree_names if tree_names is not None and tree_names.is_unique else None,
         has_edge_types="edge_type" in shape,
     )
@@ -173,10 +180,14 @@ def _edges(table: Table, column: np.ndarray | None, parent: np.ndarray) -> np.nd
     return np.where(parent < 0, ROOT, np.where(is_branch, BRANCH, SUCCESSOR))
 
 
-def _variables(table: Table, variables: Variables | None, others: list[str]) -> dict[str, str]:
+def _variables(
+    table: Table, variables: Variables | None, others: list[str], tree: np.ndarray
+) -> dict[str, str]:
     if variables is None:
         candidates = [n for n in others if not defaults.is_identifier(n)] or others
-        variables = defaults.table_variables({name: table.values(name) for name in candidates})
+        variables = defaults.table_variables(
+            {name: table.values(name) for name in candidates}, tree
+        )
         if not variables:
             raise InputError(
                 f"{table.name}: found no column of measured values.\n"

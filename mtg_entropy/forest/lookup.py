@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mtg_entropy.errors import unknown
+from mtg_entropy.forest.expressions import parse_expression
 from mtg_entropy.forest.recipe import Definition
 from mtg_entropy.forest.source import Source
 from mtg_entropy.forest.trees import Trees
@@ -33,8 +34,10 @@ def units_of(trees: Trees, source: Source) -> Units:
     unit[members] = source.rows - first
     ids = trees.values.index.get_level_values(-1)[first : source.rows.max() + 1]
     owner = np.append(unit[skeleton.at_scale(scale)], -1)
-    date = trees.recipe.get("date")
-    return Units(source.graph, skeleton, scale, date, np.searchsorted(skeleton.ids, ids), owner)
+    date, missing = trees.recipe.get("date"), tuple(trees.recipe.get("missing", ()))
+    return Units(
+        source.graph, skeleton, scale, date, np.searchsorted(skeleton.ids, ids), owner, missing
+    )
 
 
 def _in_source(trees: Trees, source: Source, definition: Definition) -> np.ndarray:
@@ -46,3 +49,15 @@ def _in_source(trees: Trees, source: Source, definition: Definition) -> np.ndarr
         scales = skeleton.scale[skeleton.feature(definition)[0]]
         definition = f"complex({definition})" if (scales < units.scale).all() else definition
     return units.evaluate(definition)
+
+
+def measures_behind(trees: Trees, name: str) -> np.ndarray:
+    """The values that a variable was made from: a code for no value hides inside a sum."""
+    definition, found = trees.recipe.get("variables", {}).get(name), []
+    for source in trees.sources:
+        if source.graph is not None and definition:
+            features = source.graph.properties()
+            function, arguments, _ = parse_expression(definition, features)
+            if function in ("sum", "mean", "min", "max"):
+                found.append(units_of(trees, source).feature(arguments[0])[1])
+    return as_column(np.concatenate(found)) if found else trees.values[name].to_numpy()

@@ -21,6 +21,7 @@ class Recipe(TypedDict, total=False):
     where: str | None
     date: str
     axes: bool
+    missing: list[int | float | str]
 
 
 def named(variables: Variables) -> dict[str, Definition]:

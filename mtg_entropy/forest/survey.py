@@ -10,16 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.errors import InputError, InputWarning, warn
+from mtg_entropy.errors import InputWarning, warn
 from mtg_entropy.files.sheet import Sheet, read_sheet
 from mtg_entropy.files.shell import command_line
 from mtg_entropy.files.text import PathLike
-from mtg_entropy.forest import defaults
-from mtg_entropy.forest.choices import Choices
-from mtg_entropy.forest.from_mtg import trees_from_graphs
 from mtg_entropy.forest.from_table import trees_from_table, value_columns
+from mtg_entropy.forest.suggestion import options_for_graph, options_for_table
 from mtg_entropy.forest.table import as_table
-from mtg_entropy.forest.trees import Trees
 from mtg_entropy.forest.values import as_column, is_numeric, is_whole
 from mtg_entropy.mtg.reader import mtg_from_sheet
 from mtg_entropy.mtg.skeleton import Skeleton, skeleton_of
@@ -58,10 +55,7 @@ def _mtg(content: Sheet) -> tuple[dict[str, Any], list[Any]]:
         "scales": scales,
         "features": [row for name in skeleton.features for row in _feature(skeleton, name)],
     }
-    try:
-        return found, _options(trees_from_graphs(g, Choices()))
-    except InputError:
-        return found, defaults.structural_options(skeleton)
+    return found, options_for_graph(g)
 
 
 def _table(content: Sheet) -> tuple[dict[str, Any], list[Any]]:
@@ -82,17 +76,7 @@ def _table(content: Sheet) -> tuple[dict[str, Any], list[Any]]:
         "scales": [],
         "features": features,
     }
-    return found, _options(trees)
-
-
-def _options(trees: Trees) -> list[Any]:
-    recipe: dict[str, Any] = dict(trees.recipe)
-    words = [
-        word for name in ("scale", "date") if name in recipe for word in (f"--{name}", recipe[name])
-    ]
-    for name, column in trees.values.items():
-        words += ["--var", f"{name}:{defaults.default_family(column.to_numpy(), name)}"]
-    return words
+    return found, options_for_table(table, trees)
 
 
 def _feature(skeleton: Skeleton, name: str) -> Iterator[dict[str, Any]]:

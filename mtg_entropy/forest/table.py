@@ -19,6 +19,7 @@ from mtg_entropy.errors import Doubts, InputError, unknown, warn
 from mtg_entropy.files import cells
 from mtg_entropy.files.output import looks_like_formula
 from mtg_entropy.files.sheet import Row, Sheet, read_sheet
+from mtg_entropy.forest.missing import Code, retyped, without
 from mtg_entropy.forest.values import FEW_VALUES, as_column
 
 _UNIT = re.compile(r"\(.*\)|\[.*\]|[mcdµ]?m[23²³]?|[mk]?g|%|°C?|deg|years?|units?|count|-", re.I)
@@ -33,6 +34,7 @@ class Table:
     index: pd.Index | None = None
     path: Path | None = None
     separator: str | None = None  # set where the columns are still the text of a file
+    missing: tuple[Code, ...] = ()  # codes for no value, among the measures
 
     def place(self, row: int) -> str:
         return (
@@ -50,9 +52,9 @@ class Table:
 
     def values(self, name: str) -> np.ndarray:
         """A column as numbers if it spells numbers, else as text."""
-        column = self.text(name)
+        column = without(self.text(name), self.missing)
         if self.separator is None:
-            return column
+            return retyped(column) if self.missing else column
         codes, texts = pd.factorize(column)
         numbers, unread, mark = [], [], cells.column_mark(texts, lambda: self._decimal_mark)
         for code, text in enumerate(texts):

@@ -28,6 +28,7 @@ class Trees:
     recipe: Recipe = field(default_factory=Recipe)
     tree_names: Sequence[Hashable] | None = None
     has_edge_types: bool = True
+    plant: np.ndarray | None = None  # a number for each plant, which may hold several trees
 
     def __len__(self) -> int:
         return len(self.parent)
@@ -59,6 +60,10 @@ class Trees:
     @cached_property
     def tree(self) -> np.ndarray:
         return np.searchsorted(self.roots, roots_of(self.parent))
+
+    @property
+    def plants(self) -> np.ndarray:
+        return self.tree if self.plant is None else self.plant
 
     @property
     def tree_index(self) -> pd.Index:

@@ -11,7 +11,13 @@ import pandas as pd
 from mtg_entropy.errors import InputError, listing, unknown, warn
 from mtg_entropy.files import cells
 from mtg_entropy.forest.dates import observations
-from mtg_entropy.forest.expressions import Expression, parse_condition, parse_expression
+from mtg_entropy.forest.expressions import (
+    Expression,
+    parse_condition,
+    parse_expression,
+    split_conditions,
+)
+from mtg_entropy.forest.missing import Code, retyped, without
 from mtg_entropy.forest.order import path_sums, roots_of, take_rows
 from mtg_entropy.forest.recipe import Definition, check_function
 from mtg_entropy.forest.values import as_column, as_numbers, is_numeric
@@ -28,13 +34,27 @@ class Units:
     date: str | None
     basal: np.ndarray  # the position, in the skeleton, of each unit's first member
     owner: np.ndarray  # the unit that holds each position, or -1; a last entry maps -1 to -1
+    missing: tuple[Code, ...] = ()
 
     @classmethod
-    def of_scale(cls, graph: Graph, skeleton: Skeleton, scale: int, date: str | None) -> Units:
+    def of_scale(
+        cls,
+        graph: Graph,
+        skeleton: Skeleton,
+        scale: int,
+        date: str | None,
+        missing: tuple[Code, ...],
+    ) -> Units:
         basal = np.flatnonzero(skeleton.scale == scale)
         _, place = take_rows(skeleton.parent, basal)
         return cls(
-            graph, skeleton, scale, date, basal, np.append(place[skeleton.at_scale(scale)], -1)
+            graph,
+            skeleton,
+            scale,
+            date,
+            basal,
+            np.append(place[skeleton.at_scale(scale)], -1),
+            missing,
         )
 
     @property
@@ -60,12 +80,15 @@ class Units:
         """One value a unit. A function is called on the first member of a group."""
         if callable(definition):
             check_function(definition)
-            return as_column(
-                [definition(self.graph, v) for v in self.skeleton.ids[self.basal].tolist()]
-            )
-        return self._value(parse_expression(definition, self.skeleton.features))
+            vertices = self.skeleton.ids[self.basal].tolist()
+            return without(as_column([definition(self.graph, v) for v in vertices]), self.missing)
+        column = self._value(parse_expression(definition, self.skeleton.features))
+        for condition in split_conditions(definition, self.skeleton.features)[1:]:
+            blank = np.nan if is_numeric(column) else None
+            column = np.where(self.holds(condition, quietly=True), column, blank)  # type: ignore[arg-type]
+        return column
 
-    def holds(self, definition: Definition) -> np.ndarray:
+    def holds(self, definition: Definition, quietly: bool = False) -> np.ndarray:
         """Where a condition is true. A missing value is false, and equals nothing."""
         if callable(definition):
             return _truth(self.evaluate(definition))
@@ -73,7 +96,7 @@ class Units:
         column = self._value(expression)
         if compare is None:
             return _truth(column) != negated
-        if missing := int(pd.isna(column).sum()):
+        if (missing := int(pd.isna(column).sum())) and not quietly:
             warn(f"{self.skeleton.name}: {missing:,} vertices have no value for {definition!r}.")
         numbers = as_numbers(column)
         number = cells.number(constant, ".") if cells.is_number(constant) else None
@@ -108,10 +131,11 @@ class Units:
                 return self._count(self._of_classes(arguments, exactly=False))
             case "is":
                 return np.sign(self._count(self._of_classes(arguments, exactly=True)))
-            case "branches":
-                return self._count(
-                    skeleton.parent[self.members[skeleton.edge[self.members] == BRANCH]]
-                )
+            case "branches" | "successors":
+                # Within a group, the members follow one another: those are not its successors.
+                children = self.members if function == "branches" else self.basal
+                edge = BRANCH if function == "branches" else SUCCESSOR
+                return self._count(skeleton.parent[children[skeleton.edge[children] == edge]])
             case "class":
                 return skeleton.classes[self.basal]
             case "index":
@@ -121,9 +145,12 @@ class Units:
                 return path_sums(self.parent, (self.edge == BRANCH).astype(float))
         return self._summary(function, arguments[0])
 
-    def _feature(self, name: str) -> tuple[np.ndarray, np.ndarray]:
+    def feature(self, name: str) -> tuple[np.ndarray, np.ndarray]:
         positions, values = observations(self.skeleton, name, self.date)
         column = as_column(values)
+        if self.missing:
+            kept = without(column, self.missing)
+            column = retyped(kept) if pd.isna(kept).sum() > pd.isna(column).sum() else kept
         present = ~pd.isna(column)
         return positions[present], column[present]
 
@@ -131,7 +158,7 @@ class Units:
         return as_column(by_unit.reindex(range(len(self.basal))).to_numpy())
 
     def _own(self, name: str) -> np.ndarray:
-        positions, column = self._feature(name)
+        positions, column = self.feature(name)
         depth = self.skeleton.scale[positions] - self.scale
         if len(positions) and not (depth == 0).any():
             raise self._wrong_scale(name, positions, column)
@@ -150,7 +177,7 @@ class Units:
         return self._spread(groups.first())
 
     def _summary(self, function: str, name: str) -> np.ndarray:
-        positions, column = self._feature(name)
+        positions, column = self.feature(name)
         inside = self.owner[positions] >= 0
         if len(positions) and not inside.any():
             raise self._wrong_scale(name, positions, column)
@@ -172,7 +199,7 @@ class Units:
         return self._spread(pd.Series(column).groupby(self.owner[positions]).agg(function))
 
     def _inherited(self, name: str) -> np.ndarray:
-        positions, column = self._feature(name)
+        positions, column = self.feature(name)
         if len(positions) and (self.skeleton.scale[positions] > self.scale).all():
             raise self._wrong_scale(name, positions, column)
         carrier = self.basal

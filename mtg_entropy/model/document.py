@@ -3,23 +3,34 @@
 from __future__ import annotations
 
 import json
+import re
 from typing import Any
 
 from mtg_entropy.model.parts import Parts
 
-FORMAT, VERSION = "mtg-entropy-model", 1
+FORMAT, VERSIONS = "mtg-entropy-model", (1, 2)
+_SINCE_VERSION_2 = re.compile(r"\sif\s|\bsuccessors\s*\(")
 
 
 def document_of(model: Parts) -> dict[str, Any]:
     return {
         "format": FORMAT,
-        "version": VERSION,
+        "version": _oldest_version(model),
         "initial": model.matrices[0, 0].tolist(),
         "transition": model.kinds.shown(model.matrices.tolist()),
         "emissions": {name: law._document() for name, law in model.emissions.items()},
         **({"source": model.source} if model.source else {}),
         **({"match_variables": "by_position"} if model.is_positional else {}),
     }
+
+
+def _oldest_version(model: Parts) -> int:
+    """The first that holds all of it, so that older releases open what they can, and no more."""
+    source: dict[str, Any] = dict(model.source)
+    texts = [*source.get("variables", {}).values(), source.get("group_by"), source.get("where")]
+    if "missing" in source or any(_SINCE_VERSION_2.search(text or "") for text in texts):
+        return 2
+    return max(law._since_version for law in model.emissions.values())
 
 
 def as_json(value: Any, indent: str = "") -> str:

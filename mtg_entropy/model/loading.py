@@ -9,7 +9,7 @@ from mtg_entropy.emissions.registry import from_document
 from mtg_entropy.errors import InputError, listing
 from mtg_entropy.files.text import PathLike, read_text
 from mtg_entropy.forest.recipe import Recipe
-from mtg_entropy.model.document import FORMAT, VERSION
+from mtg_entropy.model.document import FORMAT, VERSIONS
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, model_from
 from mtg_entropy.model.legacy import is_legacy, read_legacy
 from mtg_entropy.model.parts import checked_parts
@@ -21,6 +21,7 @@ _RECIPE_TYPES = {
     "where": str | None,
     "date": str | None,
     "axes": bool,
+    "missing": list,
 }
 
 
@@ -53,10 +54,10 @@ def _without_twins(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _from_document(document: Any) -> HiddenMarkovTree:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'this is not a model file: it lacks "format": "{FORMAT}".')
-    if document.get("version") != VERSION:
+    if document.get("version") not in VERSIONS:
         raise InputError(
             f"the model's format version is {document.get('version')}, and this release reads "
-            f"version {VERSION}.\nUpgrade mtg-entropy."
+            f"versions up to {VERSIONS[-1]}.\nUpgrade mtg-entropy."
         )
     lacking = [key for key in ("initial", "transition", "emissions") if key not in document]
     if lacking or not isinstance(document["emissions"], dict):
@@ -78,6 +79,7 @@ def _recipe(source: Any) -> Recipe:
         isinstance(source, dict)
         and all(isinstance(value, _RECIPE_TYPES.get(key, object)) for key, value in source.items())
         and all(isinstance(value, str | None) for value in source.get("variables", {}).values())
+        and all(isinstance(code, str | int | float) for code in source.get("missing", []))
     )
     if not is_sound:
         raise InputError("source is damaged. Remove it, and give the scale and variables yourself.")

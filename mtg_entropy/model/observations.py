@@ -71,6 +71,19 @@ class Observations:
             (*self.samples, self.known)[variable].values, self.codes[:, variable][self.row]
         )
 
+    def part(self, rows: np.ndarray) -> Observations:
+        distinct, row = np.unique(self.row[rows], return_inverse=True)
+        samples, columns = [], []
+        for sample, codes in zip((*self.samples, self.known), self.codes[distinct].T):
+            used = np.unique(codes[codes >= 0])
+            columns.append(np.where(codes < 0, -1, np.searchsorted(used, codes)))
+            samples.append(
+                Sample(sample.values[used], np.bincount(columns[-1][row] + 1)[1:], sample)
+            )
+        return Observations(
+            self.names, tuple(samples[:-1]), samples[-1], np.column_stack(columns), row
+        )
+
     def vertices_with(self, variable: int, values: np.ndarray) -> np.ndarray:
         """The vertices whose value of a variable is one of those marked in `values` (K,)."""
         return np.flatnonzero(np.append(values, False)[self.codes[:, variable]][self.row])

@@ -48,6 +48,13 @@ class Inferred(NamedTuple):
             raise unknown("column", strangers[0], self.table.columns)
         return {name: self.table[name].to_numpy()[source.rows] for name in names}
 
+    def write_to(self, g: Graph, prefix: str, columns: Iterable[str]) -> None:
+        source = source_of(g, self.trees.sources)
+        for name, values in self.columns(
+            source, [columns] if isinstance(columns, str) else columns
+        ).items():
+            g.properties()[prefix + name] = dict(zip(source.members.tolist(), values.tolist()))
+
 
 class Profiles(Generic[Model]):
     """What `model.profiles(forest)` returns. Entropies are in nats, given all the values.
@@ -171,10 +178,7 @@ class Profiles(Generic[Model]):
 
         Every member of a group gets the group's value.
         """
-        names = [columns] if isinstance(columns, str) else columns
-        source = source_of(g, self._inferred.trees.sources)
-        for name, values in inferred_of(self).columns(source, names).items():
-            g.properties()[prefix + name] = dict(zip(source.members.tolist(), values.tolist()))
+        inferred_of(self).write_to(g, prefix, columns)
 
 
 def inferred_of(profiles: Profiles) -> Inferred:

@@ -9,9 +9,7 @@ import numpy as np
 from mtg_entropy.em.problem import Parameters, Problem
 from mtg_entropy.em.runs import Run
 from mtg_entropy.em.steps import Steps
-from mtg_entropy.emissions.sample import Sample
-from mtg_entropy.forest.order import depth_first, take_rows
-from mtg_entropy.model.observations import Observations
+from mtg_entropy.forest.order import depth_first
 from mtg_entropy.search.effort import Effort
 from mtg_entropy.search.ladder import Optimum, climb, search
 from mtg_entropy.search.starts import carried_over
@@ -40,22 +38,7 @@ def _finish(whole: Steps, parameters: Parameters, effort: Effort) -> Optimum:
 
 def _part(problem: Problem) -> Problem:
     """Evenly spaced stretches of the forest, in depth-first order."""
-    data, n = problem.data, len(problem.parent)
-    order = depth_first(problem.parent)
-    starts = np.linspace(0, n - _PIECE, _PIECES).astype(int)
-    # Every variable and known state must be there, however rarely it was recorded.
-    examples = [np.flatnonzero(codes[data.row] >= 0)[:50] for codes in data.codes.T]
-    examples += [data.vertices_with(-1, code)[:50] for code in np.eye(len(data.known), dtype=bool)]
-    rows = np.unique(
-        np.concatenate([order[starts[:, None] + np.arange(_PIECE)].ravel(), *examples])
+    starts = np.linspace(0, len(problem.parent) - _PIECE, _PIECES).astype(int)
+    return problem.part(
+        depth_first(problem.parent)[starts[:, None] + np.arange(_PIECE)].ravel(), 50
     )
-    parent, _ = take_rows(problem.parent, rows)
-    distinct, row = np.unique(data.row[rows], return_inverse=True)
-    samples, columns = [], []
-    for sample, codes in zip((*data.samples, data.known), data.codes[distinct].T):
-        used = np.unique(codes[codes >= 0])
-        columns.append(np.where(codes < 0, -1, np.searchsorted(used, codes)))
-        samples.append(Sample(sample.values[used], np.bincount(columns[-1][row] + 1)[1:]))
-    data = Observations(data.names, tuple(samples[:-1]), samples[-1], np.column_stack(columns), row)
-    edge = np.where(parent < 0, 0, problem.edge[rows])
-    return Problem.of(data, parent, edge, problem.laws, problem.constraints)

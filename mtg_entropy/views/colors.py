@@ -35,9 +35,11 @@ TITLES = {
     "conditional_entropy": "Entropy given the parent (nats)",
     "marginal_entropy": "Marginal entropy (nats)",
     "children_entropy": "Entropy given the children (nats)",
+    "model_entropy": "Entropy from the choice of model (nats)",
     "viterbi_state": "Viterbi state",
 }
-_ENTROPIES = tuple(name for name in TITLES if name.endswith("entropy"))
+_DOUBTS = tuple(name for name in TITLES if name.endswith("entropy"))
+_ENTROPIES = _DOUBTS[:3]  # the paper's, which can share a scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +103,7 @@ def color_values(
     low, high = _limits(name, values, limits)
     rgb = scale(np.clip((np.nan_to_num(values) - low) / (high - low), 0, 1))[:, :3]
     rgb[missing] = GREY
-    return Coloring(title, values, rgb, scale, (low, high), is_doubt=name.endswith(_ENTROPIES))
+    return Coloring(title, values, rgb, scale, (low, high), is_doubt=name.endswith(_DOUBTS))
 
 
 def color_property(

@@ -7,8 +7,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from mtg_entropy.errors import expect
-from mtg_entropy.fitting.selection import SIGNS, Selection, checked_criterion
+from mtg_entropy.errors import InputError, expect
+from mtg_entropy.fitting.selection import (
+    SIGNS,
+    Selection,
+    checked_criterion,
+    grounds_of,
+    replication_rank,
+)
+from mtg_entropy.replication.trials import PASS
 from mtg_entropy.views.figures import figure_of, new_figure, tidy
 
 
@@ -21,11 +28,16 @@ def plot_selection(
     """
     expect(selection, Selection, "Pass what select() returns, or the `selection` of an analysis.")
     if ax is None and criterion is None:
-        figure = new_figure(9, 5.6)
-        for panel, name in zip(figure.subplots(2, 2).flat, SIGNS):
-            plot_selection(selection, name, ax=panel)
+        rows = [["bic", "icl"], ["nec", "aic"]]
+        if "replication" in selection.table:
+            rows.insert(0, ["replication"] * 2)
+        figure = new_figure(9, 2.8 * len(rows))
+        for name, panel in figure.subplot_mosaic(rows).items():  # type: ignore[arg-type]
+            plot_selection(selection, str(name), ax=panel)
         return figure
     name, table = checked_criterion(criterion or selection.criterion), selection.table
+    if name not in table:
+        raise InputError('These states were not replicated. Select with criterion="replication".')
     ax = ax or new_figure(5, 3.4).subplots()
     values = table[name].replace(np.inf, np.nan)
     for by_type, label, color in (
@@ -34,7 +46,12 @@ def plot_selection(
     ):
         if (kind := (table["edge_types"] == by_type).to_numpy()).any():
             ax.plot(table.index[kind], values[kind], "o-", color=color, label=label, markersize=4)
-    best = int(np.argmax(SIGNS[name] * table[name].to_numpy()))
+    if name == "replication":
+        ranks = [replication_rank(n, x) if x == x else (-1, 0) for n, x in values.items()]
+        best = ranks.index(max(ranks))
+        _mark_failures(ax, selection)
+    else:
+        best = int(np.argmax(SIGNS[name] * table[name].to_numpy()))
     ax.plot(
         table.index[best], values.iloc[best], "o", markersize=12, color="#d0101f", fillstyle="none"
     )
@@ -42,7 +59,20 @@ def plot_selection(
     ax.set_xlabel("Number of states")
     ax.margins(0.07)
     title = "ICL-BIC" if name == "icl" else name.upper()
-    tidy(ax, f"{title} ({'higher' if SIGNS[name] > 0 else 'lower'} is better)")
+    if name == "replication":
+        tidy(ax, f"Replication ({PASS} passes)")
+    else:
+        tidy(ax, f"{title} ({'higher' if SIGNS[name] > 0 else 'lower'} is better)")
     if table["edge_types"].nunique() > 1:
         ax.legend(frameon=False)
     return figure_of(ax)
+
+
+def _mark_failures(ax: Axes, selection: Selection) -> None:
+    """The bar to pass, and a dash for each state: the worst of them makes the score."""
+    ax.axhline(PASS, color="#888888", linestyle=":", linewidth=1)
+    for trials in grounds_of(selection)[1].values():
+        for n in trials.keys() & selection.fits.keys():
+            overlaps = np.median([np.sort(split.overlap) for split in trials[n]], axis=0)
+            ax.plot(np.full(n, n), overlaps, "_", color="#888888", label="_state")
+    ax.set_ylim(-0.05, 1.08)

@@ -48,3 +48,17 @@ def test_states_are_matched_between_replicates(fit, monkeypatch):
 
     monkeypatch.setattr(Original, "refit", swapped)
     assert_allclose(me.bootstrap(fit, 10, n_jobs=1).replicates, expected.replicates)
+
+
+def test_the_interval_of_the_global_entropy_allows_for_a_fit_being_too_sure():
+    """On few data, a fitted model leaves less doubt than the true one does."""
+    truth = me.HiddenMarkovTree([0.5, 0.5], [[0.7, 0.3], [0.3, 0.7]], {"x": me.Poisson([8, 4])})
+    fitted, true, centre = [], [], []
+    for seed in range(30):
+        forest = truth.simulate(n_trees=10, depth=8, seed=seed).forest
+        fit = me.fit(forest, start=truth)
+        fitted.append(fit.entropy)
+        true.append(truth.entropy(forest))
+        centre.append(me.bootstrap(fit, 19, seed=seed).replicates["global_entropy"].median())
+    assert np.mean(fitted) < 0.9 * np.mean(true)
+    assert np.mean(true) - np.mean(centre) < 0.7 * (np.mean(true) - np.mean(fitted))

@@ -24,6 +24,7 @@ TRUTHS = [
     me.Gaussian([3, -2], [1.5, 1]),
     me.LogNormal([2, 0.5], [0.3, 0.6]),
     me.Gamma([9, 2], [1.5, 0.8]),
+    me.ZeroInflatedGamma([0.1, 0.4], [9, 2], [1.5, 0.8]),
 ]
 
 
@@ -141,11 +142,11 @@ def test_states_on_a_boundary_are_fitted():
     assert (law.shift, law.size[0]) == (1, np.inf)  # the variance is below the mean
     assert_allclose(law.mean, [20, 0], atol=1e-6)
     law = me.fit(forest, 2, {"x": "gaussian"}).model.emissions["x"]
-    assert law.sd[1] == pytest.approx(1 / np.sqrt(12))  # measured to the unit
+    assert law.sd[1] == pytest.approx(0.6)  # measured to the unit
     law = me.fit(forest, 2, {"x": "gamma"}).model.emissions["x"]
-    assert np.sqrt(law.shape[1]) * law.scale[1] == pytest.approx(1 / np.sqrt(12))
+    assert np.sqrt(law.shape[1]) * law.scale[1] == pytest.approx(0.6)
     law = me.fit(forest, 2, {"x": "lognormal"}).model.emissions["x"]
-    assert law.log_sd[1] * np.exp(law.log_mean[1]) == pytest.approx(1 / np.sqrt(12))
+    assert law.log_sd[1] * np.exp(law.log_mean[1]) == pytest.approx(0.6)
 
 
 @pytest.mark.parametrize("law", TRUTHS, ids=lambda law: law.family)

@@ -1,0 +1,1 @@
+"""Do two halves of the data find the same states? On plain arrays."""

@@ -1,0 +1,5 @@
+"""What to distrust in a model, and the option that cures it. One check a file.
+
+With thousands of shoots everything is significant, so each check asks first for an effect that
+matters, and then that chance could not have made it.
+"""

@@ -1,0 +1,63 @@
+"""What a check is given, and what it gives."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from mtg_entropy.checking.replication import Replication
+from mtg_entropy.emissions.registry import spelled_family
+from mtg_entropy.files.shell import command_line
+from mtg_entropy.forest.defaults import default_family
+from mtg_entropy.forest.suggestion import variable_option
+from mtg_entropy.forest.trees import Trees
+from mtg_entropy.inference.draws import draw_posterior
+from mtg_entropy.model.evidence import Evidence
+from mtg_entropy.model.parts import Parts
+
+
+class Fault(NamedTuple):
+    subject: str
+    finding: str
+    remedy: str
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    trees: Trees
+    model: Parts  # with its variables under the forest's names
+    evidence: Evidence
+    probability: np.ndarray  # (n, J)
+    replication: Replication | None
+    seed: int
+
+    @cached_property
+    def drawn_states(self) -> np.ndarray:
+        """If the model holds, these are as good as the true states, which Viterbi's are not."""
+        return draw_posterior(self.evidence.posterior, np.random.default_rng(self.seed))
+
+    @cached_property
+    def weights(self) -> list[np.ndarray]:
+        """(J, K) for each variable: how often each value is seen in each state."""
+        data = self.evidence.data
+        by_row = [np.bincount(data.row, p) for p in self.probability.T]
+        return [
+            np.array([np.bincount(codes + 1, p, len(sample) + 1)[1:] for p in by_row])
+            for codes, sample in zip(data.codes.T, data.samples)
+        ]
+
+    def option(self, name: str, definition: str | None = None, family: str | None = None) -> str:
+        """The --var of a variable, with some of it changed."""
+        definition = definition or self.trees.recipe.get("variables", {}).get(name)
+        own = self.model.emissions[name]
+        usual = default_family(self.trees.values[name].to_numpy(), definition)
+        if family is None and own.family not in (usual, "by_state"):
+            family = spelled_family(own)
+        return command_line(variable_option(name, definition, family))
+
+    def options(self, names: Iterable[str]) -> str:
+        return " ".join(map(self.option, names))

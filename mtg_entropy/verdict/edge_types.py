@@ -1,0 +1,46 @@
+"""Do successors and branches follow different rules, under a model that gives them one?"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import xlogy
+
+from mtg_entropy.emissions.proportions import free_entries
+from mtg_entropy.inference.conditional_entropy import downward
+from mtg_entropy.model.kinds import Kinds
+from mtg_entropy.verdict.case import Case, Fault
+
+_NATS_AN_EDGE = 0.01
+
+
+def edge_types(case: Case) -> Iterator[Fault]:
+    """One EM step from the model as it is gives a lower bound on the gain."""
+    kinds, posterior = case.model.kinds, case.evidence.posterior
+    finer = kinds.joined(Kinds(edge_types=True))
+    if finer == kinds or not case.trees.has_edge_types:
+        return
+    same = finer.within(kinds)
+    apart = posterior._replace(
+        edge=finer.of_vertices(case.trees),
+        transition=posterior.transition[same],
+        log_transition=posterior.log_transition[same],
+    )
+    flows = downward(apart).flows
+    pooled = np.zeros_like(posterior.transition)
+    np.add.at(pooled, same, flows)
+    gain = _best_log_likelihood(flows) - _best_log_likelihood(pooled)
+    added = free_entries(apart.transition) - free_entries(posterior.transition)
+    in_bic = 2 * gain - added * np.log(len(case.trees))
+    if gain > _NATS_AN_EDGE * flows[1:].sum() and in_bic > 6:
+        yield Fault(
+            "transitions",
+            f"Successors and branches follow different rules, by at least {in_bic:,.0f} in BIC.",
+            "--edge-types",
+        )
+
+
+def _best_log_likelihood(flows: np.ndarray) -> float:
+    totals = flows.sum(axis=2)
+    return float(xlogy(flows, flows).sum() - xlogy(totals, totals).sum())
