@@ -35,8 +35,8 @@ if TYPE_CHECKING:
     from mtg_entropy.examples import example_path as example_path
     from mtg_entropy.fitting.fit import fit as fit
     from mtg_entropy.fitting.result import Fit as Fit
+    from mtg_entropy.fitting.select import select as select
     from mtg_entropy.fitting.selection import Selection as Selection
-    from mtg_entropy.fitting.selection import select as select
     from mtg_entropy.forest.forest import Forest as Forest
     from mtg_entropy.model.alternatives import Restorations as Restorations
     from mtg_entropy.model.dag import DagProfiles as DagProfiles
@@ -87,7 +87,7 @@ _HOMES = {
     "fit": "fitting.fit",
     "Fit": "fitting.result",
     "Selection": "fitting.selection",
-    "select": "fitting.selection",
+    "select": "fitting.select",
     "Relevance": "checking.relevance",
     "variable_relevance": "checking.relevance",
     "Bootstrap": "checking.bootstrap",

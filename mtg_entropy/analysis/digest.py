@@ -18,20 +18,8 @@ from mtg_entropy.verdict.checks import in_words
 def criteria_rows(results: Results) -> list[list[str]]:
     table = results.criteria
     scores = table.columns.intersection(["replication"])
-    rows = [
-        [
-            "states",
-            "log-likelihood",
-            "parameters",
-            "entropy",
-            "BIC",
-            "ICL",
-            "NEC",
-            "AIC",
-            *scores,
-            "",
-        ]
-    ]
+    heading = ["states", "log-likelihood", "parameters", "entropy", "BIC", "ICL", "NEC", "AIC"]
+    rows = [[*heading, *scores, ""]]
     for n_states, row in table.iterrows():
         name = f"{n_states}{', edge types' if row.edge_types else ''}"
         criteria = [

@@ -17,15 +17,8 @@ from mtg_entropy.errors import InputError
 from mtg_entropy.files import limits
 from mtg_entropy.fitting.fit import fit_from
 from mtg_entropy.fitting.posing import check_families
-from mtg_entropy.fitting.selection import (
-    Selection,
-    grounds_of,
-    search_and_select,
-    selection_of,
-    trials_for,
-    warn_at_the_end_of_the_range,
-    with_trials,
-)
+from mtg_entropy.fitting.select import search_and_select, trials_for, warn_at_the_end_of_the_range
+from mtg_entropy.fitting.selection import Selection, grounds_of, selection_of, with_trials
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.forest.lookup import look_up
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, parts_of
@@ -45,7 +38,6 @@ def run_job(source: Any, options: Options) -> Results:
         look_up(trees, feature)
     with hire(options.where) as workers:
         model, selection = _model(forest, saved, options, workers)
-        profiles = model.profiles(forest, unseen=goal.unseen, seed=seed)
         bootstrap = relevance = replication = None
         if selection and extras.replicate and len(trees) >= limits.TO_SPLIT:
             selection = _replicated(selection, seed, workers)
@@ -56,6 +48,7 @@ def run_job(source: Any, options: Options) -> Results:
             bootstrap = resample(selection.best, extras.bootstrap, seed, workers)
         if selection and extras.relevance:
             relevance = weigh_variables(selection.best, seed, workers)
+    profiles = model.profiles(forest, unseen=goal.unseen, seed=seed)
     return Results(
         options,
         command_for(trees, parts_of(model), selection, options),

@@ -12,7 +12,8 @@ import pandas as pd
 from mtg_entropy.em.problem import Parameters, Problem
 from mtg_entropy.errors import InputError, whole_number
 from mtg_entropy.fitting.result import Fit, origin_of, parameters_of
-from mtg_entropy.fitting.selection import Selection, grounds_of, kinds_of, trials_for
+from mtg_entropy.fitting.select import trials_for
+from mtg_entropy.fitting.selection import Selection, grounds_of, kinds_of
 from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.inference.conditional_entropy import downward
 from mtg_entropy.inference.marginal_entropy import marginal_entropy
@@ -22,6 +23,8 @@ from mtg_entropy.replication.restoring import crossed, partners, posterior_under
 from mtg_entropy.replication.trials import PASS, SPLITS, Trials, score
 from mtg_entropy.workers.hire import Where, hire
 from mtg_entropy.workers.tasks import Workers
+
+_LARGE = 200_000  # vertices: one model at a time from here on, to spare memory
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -95,9 +98,10 @@ def replication_of(chosen: Fit, trials: Mapping[Kinds, Trials], workers: Workers
     splits, states = trials[kinds_of(chosen)][model.n_states], _viterbi_states(problem, model)
     mean = np.zeros((len(states), model.n_states))
     entropy, support, overlaps = np.zeros(len(states)), np.zeros(len(states)), []
-    for split in splits:  # one at a time, to spare a large forest's memory
+    shared, hands = (problem, states), workers if len(states) < _LARGE else Workers()
+    for split in splits:
         tasks = [(half,) for half in split.models]
-        found = workers.map(_opinion, (problem, states), tasks, "Model entropy")
+        found = hands.map(_opinion, shared, tasks, "Model entropy")
         for probability, agrees, _ in found:
             mean += probability / (2 * len(splits))
             entropy += marginal_entropy(probability) / (2 * len(splits))

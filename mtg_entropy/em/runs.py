@@ -70,7 +70,7 @@ def _run(
 ) -> tuple[Work, Any]:
     work, source = steps.work(start.estimate, start.n_states, counts), 0 if counts else -1
     trail = min(start.iterations - _PLAIN_ITERATIONS, 0) - 1
-    fields = max_iterations, tolerance, -1, -inf, inf, 0, source, trail, 4, False
+    fields = min(max_iterations, 2**62), tolerance, -1, -inf, inf, 0, source, trail, 4, False
     state = (states := np.array([fields], _STATE))[0]
     while not state["is_over"]:
         checkpoint()

@@ -1,4 +1,4 @@
-"""A problem laid out for the compiled iteration, and the steps that stay in Python.
+"""The arrays of a run, and the steps that stay in Python.
 
 Those are rare: a family without kernels, a stationary model, and an E-step in logarithms.
 """
@@ -53,9 +53,8 @@ class Steps:
         transition[:] = parameters.transition
         for rows, law in zip(self.problem.parameter_rows, parameters.emissions):
             rest[rows] = law._packed()
-        rest[self.problem.parameter_rows[-1]] = self.problem.data.known.values[
-            :, None
-        ] == np.arange(J)
+        known = self.problem.data.known.values
+        rest[self.problem.parameter_rows[-1]] = known[:, None] == np.arange(J)
         return estimate
 
     def unpack(self, estimate: np.ndarray, n_states: int) -> Parameters:
@@ -104,11 +103,8 @@ class Steps:
             if self._is_tied and source >= 0:
                 transition[:] = improve_stationary(flows, transition)
             for v in self._interpreted:
-                rows, span, sample = (
-                    self.problem.parameter_rows[v],
-                    problem.spans[v],
-                    problem.data.samples[v],
-                )
+                rows, span = problem.parameter_rows[v], problem.spans[v]
+                sample = problem.data.samples[v]
                 law = problem.laws[v]._unpacked(rest[rows])
                 if source >= 0 and problem.data.names[v] not in problem.constraints.fixed:
                     law = law._reestimate(sample, weights[span].T)

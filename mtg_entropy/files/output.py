@@ -14,6 +14,7 @@ from mtg_entropy.files.cells import is_number
 from mtg_entropy.files.text import PathLike
 
 if TYPE_CHECKING:
+    import numpy as np
     import pandas as pd
 
 Writers = dict[str, Callable[[Path], None]]  # what writes each file of a folder
@@ -72,11 +73,23 @@ def _csv_cells(column: pd.Series) -> list[str]:
     """Each distinct value is formatted once, which is several times faster than `to_csv`."""
     codes, distinct = column.factorize()
     if column.dtype.kind == "f":
-        texts = [text.removesuffix(".0") for text in map(repr, distinct.tolist())]
+        texts = _shortest(distinct.to_numpy(float))
     else:
         texts = [_csv_text(v) if isinstance(v, str) else str(v) for v in distinct.tolist()]
     texts.append("")  # a missing value has the code -1
     return list(map(texts.__getitem__, codes.tolist()))
+
+
+def _shortest(numbers: np.ndarray) -> list[str]:
+    """The fewest digits that read back exactly, as `repr` gives them, but far sooner."""
+    import numpy as np
+    import orjson
+
+    listed = orjson.dumps(np.ascontiguousarray(numbers), option=orjson.OPT_SERIALIZE_NUMPY).decode()
+    texts = f"{listed[1:-1]},".replace(".0,", ",").split(",")[: len(numbers)]
+    for i in np.flatnonzero(np.isinf(numbers)).tolist():  # which JSON lacks
+        texts[i] = str(numbers[i])
+    return texts
 
 
 def _csv_text(text: str) -> str:

@@ -90,10 +90,7 @@ def _neighbours(
     n, counts = guide.n_states, lifted(steps.problem, expected(steps, guide)[1])
     return [
         _Start(blanks[size], (*seed, size, state, i, n), make, (counts, state))
-        for size, make, times in (
-            (n + 1, split_start, _SPLITS),
-            (n - 1, drop_start, 1),
-        )
+        for size, make, times in ((n + 1, split_start, _SPLITS), (n - 1, drop_start, 1))
         if size in blanks and size > 1
         for state in range(n)
         for i in range(times)

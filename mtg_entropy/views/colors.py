@@ -35,7 +35,7 @@ TITLES = {
     "conditional_entropy": "Entropy given the parent (nats)",
     "marginal_entropy": "Marginal entropy (nats)",
     "children_entropy": "Entropy given the children (nats)",
-    "model_entropy": "Entropy from the choice of model (nats)",
+    "model_entropy": "Model entropy (nats)",
     "viterbi_state": "Viterbi state",
 }
 _DOUBTS = tuple(name for name in TITLES if name.endswith("entropy"))
