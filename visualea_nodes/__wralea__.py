@@ -52,6 +52,8 @@ _PORTS: dict[str, tuple[Any, Any, str]] = {
     "date": (IStr, "", "For features with dates: a date, a year, first or last"),
     "known_states": (IStr, "", "The feature that gives the state where it is known"),
     "axes": (IBool, False, "Take each axis as a sequence"),
+    "missing": (IStr, "", "Codes that stand for no value, such as -9, with ; between them"),
+    "replicate": (IBool, True, "Test the states on two halves of the data"),
     "n_states": (IInt(min=1, max=100), 4, "The number of states"),
     "states": (IStr, "", "A number or a range, such as 2-6. Empty: 1-8"),
     "families": (IDict, {}, "By variable; wire the second output of forest. Empty: chosen"),
@@ -123,7 +125,7 @@ _node("write mtg", "Write an MTG with all its properties.", "g filename:out", "f
 _node(
     "forest",
     "Choose the scale and the variables to analyse.",
-    "source scale variables group_by where date known_states axes",
+    "source scale variables group_by where date known_states axes missing",
     "forest families",
 )
 _node(
@@ -156,7 +158,7 @@ _node(
     "analyze",
     "Forest, selection, profiles and annotation in one box.",
     "source scale variables states criterion group_by where date known_states edge_types:choice "
-    "stationary model:given seed",
+    "stationary model:given seed missing replicate",
     "g analysis model profiles",
 )
 _node(

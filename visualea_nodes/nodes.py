@@ -40,6 +40,7 @@ def forest(
     date: str = "",
     known_states: str = "",
     axes: bool = False,
+    missing: str = "",
 ) -> tuple[me.Forest, dict[str, str]]:
     from mtg_entropy.analysis.sources import trees_from
     from mtg_entropy.forest.choices import Choices, Opening
@@ -53,6 +54,7 @@ def forest(
         date or None,
         axes,
         known_states or None,
+        _items(missing) or None,
     )
     return me.Forest(trees_from(_wired("source", source), Opening(), choices, None)), families
 
@@ -147,6 +149,8 @@ def analyze(
     stationary: bool = False,
     model: me.HiddenMarkovTree | None = None,
     seed: int = 0,
+    missing: str = "",
+    replicate: bool = True,
 ) -> tuple[Any, me.Analysis, me.HiddenMarkovTree, me.Profiles]:
     named, families = _variables(variables)
     texts = {
@@ -167,6 +171,8 @@ def analyze(
         stationary=stationary,
         model=model,
         seed=seed,
+        missing=_items(missing) or None,
+        replicate=replicate,
         **{name: text or None for name, text in texts.items()},
     )
     graphs = source if isinstance(source, list) else [source]

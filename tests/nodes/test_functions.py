@@ -69,3 +69,8 @@ def test_a_fit_runs_again_only_when_its_data_change(pines, evaluate):
 def test_an_empty_port_gets_a_clear_error(node):
     with pytest.raises(me.InputError, match=r"port|Expected a graph, not None"):
         node(None)
+
+
+def test_a_code_typed_in_the_box_missing_is_left_out():
+    forest, _ = nodes.forest([1.5, -9, 2.5, 999], missing="-9; 999")
+    assert forest.table["x"].isna().tolist() == [False, True, False, True]
