@@ -92,7 +92,8 @@ def resample(
     whole_number("seed", seed, 0)
     tasks = [((seed, number),) for number in range(whole_number("replicates", replicates, 2))]
     estimate, probability = _outcome(original.problem, original.parameters, True)
-    drawn = workers.map(_replicate, (original, _prior(original), probability), tasks, "Bootstrap")
+    shared = original, _prior(original), probability, estimate.values[0]
+    drawn = workers.map(_replicate, shared, tasks, "Bootstrap")
     outcomes = [outcome for outcome in drawn if outcome is not None]
     if not outcomes:
         raise InputError("Every replicate rules out an observed value. Fit fewer states.")
@@ -102,9 +103,6 @@ def resample(
         )
     if unfinished := sum(not outcome.converged for outcome in outcomes):
         warn(f"{unfinished} of {replicates} replicates stopped at the limit of iterations.")
-
-    for outcome in outcomes:
-        outcome.values[0] = max(outcome.values[0] * (estimate.values[0] + _CERTAIN) - _CERTAIN, 0)
 
     def interval(samples: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
         """Order statistics, with no interpolation, since a size may be infinite."""
@@ -127,9 +125,9 @@ def resample(
 
 
 def _replicate(
-    shared: tuple[Original, Posterior, np.ndarray], seed: tuple[int, int]
+    shared: tuple[Original, Posterior, np.ndarray, float], seed: tuple[int, int]
 ) -> _Outcome | None:
-    (original, prior, probability), rng = shared, np.random.default_rng(seed)
+    (original, prior, probability, entropy), rng = shared, np.random.default_rng(seed)
     states, observed, variables = draw_posterior(prior, rng), original.problem, {}
     for name, (law, (_, codes)) in original.variables().items():
         is_seen = codes >= 0
@@ -146,13 +144,20 @@ def _replicate(
     )
     if not has_meaning and (order != np.arange(len(order))).any():
         outcome, _ = _outcome(observed, run.parameters.take(order), run.converged)
-    # On the values that it was fitted to, a model is surer than the truth is. So the replicate is
-    # the factor that would correct it on the simulated values, where the truth is known.
     true, fitted = (
         global_entropy(simulated.posterior(x)[0]) for x in (original.parameters, run.parameters)
     )
-    outcome.values[0] = (true + _CERTAIN) / (fitted + _CERTAIN)
+    outcome.values[0] = _corrected(entropy, true, fitted)
     return outcome._replace(entropies=outcome.entropies.astype(np.float32))
+
+
+def _corrected(entropy: float, true: float, fitted: float) -> float:
+    """The global entropy, moved by the error that fitting made on a replicate.
+
+    A model is too sure of the very values that it was fitted to, which only a replicate's own
+    values can show. That error may or may not scale with the entropy, so we take the larger.
+    """
+    return max(entropy + (true - fitted) * max((entropy + _CERTAIN) / (fitted + _CERTAIN), 1), 0)
 
 
 def _prior(original: Original) -> Posterior:

@@ -77,7 +77,8 @@ class LogNormal(Compiled):
         return "numbers above 0"
 
     def _prepared(self, sample: Sample) -> tuple[Any, Any, float]:
-        return sample.logs, -sample.logs, sample.least_sd
+        # A skewed law needs a higher floor for its density to sum to 1 / step over the grid.
+        return sample.logs, -sample.logs, sample.least_sd * 4 / 3
 
     def _cumulative(self, values: np.ndarray) -> np.ndarray:
         logs = np.log(np.maximum(values, 1e-300))

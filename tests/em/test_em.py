@@ -146,7 +146,7 @@ def test_states_on_a_boundary_are_fitted():
     law = me.fit(forest, 2, {"x": "gamma"}).model.emissions["x"]
     assert np.sqrt(law.shape[1]) * law.scale[1] == pytest.approx(0.6)
     law = me.fit(forest, 2, {"x": "lognormal"}).model.emissions["x"]
-    assert law.log_sd[1] * np.exp(law.log_mean[1]) == pytest.approx(0.6)
+    assert law.log_sd[1] * np.exp(law.log_mean[1]) == pytest.approx(0.8)
 
 
 @pytest.mark.parametrize("law", TRUTHS, ids=lambda law: law.family)

@@ -79,7 +79,7 @@ def test_the_negative_binomial_size_solves_the_likelihood_equation(mean, size):
 @pytest.mark.parametrize("value", [0.01, 1.0, 7.0, 200.0])
 @pytest.mark.parametrize("family", [me.Gamma, me.LogNormal])
 def test_a_state_with_one_value_gets_the_best_law_on_the_floor(family, value):
-    sample, sd = Sample(np.array([value, value + 1])), 0.6
+    sample, sd = Sample(np.array([value, value + 1])), 0.6 if family is me.Gamma else 0.8
     found = family._blank(sample)._reestimate(sample, np.array([[1.0, 0]]))
 
     def loss(t):
