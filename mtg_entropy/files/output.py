@@ -70,12 +70,11 @@ def write_csv(path: PathLike, table: pd.DataFrame) -> None:
 
 
 def _csv_cells(column: pd.Series) -> list[str]:
-    """Each distinct value is formatted once, which is several times faster than `to_csv`."""
-    codes, distinct = column.factorize()
+    """Each distinct text is formatted once, which is several times faster than `to_csv`."""
     if column.dtype.kind == "f":
-        texts = _shortest(distinct.to_numpy(float))
-    else:
-        texts = [_csv_text(v) if isinstance(v, str) else str(v) for v in distinct.tolist()]
+        return _shortest(column.to_numpy(float))
+    codes, distinct = column.factorize()
+    texts = [_csv_text(v) if isinstance(v, str) else str(v) for v in distinct.tolist()]
     texts.append("")  # a missing value has the code -1
     return list(map(texts.__getitem__, codes.tolist()))
 
@@ -86,7 +85,7 @@ def _shortest(numbers: np.ndarray) -> list[str]:
     import orjson
 
     listed = orjson.dumps(np.ascontiguousarray(numbers), option=orjson.OPT_SERIALIZE_NUMPY).decode()
-    texts = f"{listed[1:-1]},".replace(".0,", ",").split(",")[: len(numbers)]
+    texts = f"{listed[1:-1]},".replace(".0,", ",").replace("null", "").split(",")[: len(numbers)]
     for i in np.flatnonzero(np.isinf(numbers)).tolist():  # which JSON lacks
         texts[i] = str(numbers[i])
     return texts

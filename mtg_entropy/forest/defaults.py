@@ -55,6 +55,8 @@ def describes_vertices(column: np.ndarray) -> bool:
 
 def describes_plants(column: np.ndarray, plant: np.ndarray) -> bool:
     """Such as a cultivar copied onto every shoot. The states would merely be the plants."""
+    if pd.Series(column[plant == plant[0]]).nunique() > 1:  # as nearly always
+        return False
     by_plant = pd.Series(column).groupby(plant)
     return bool(by_plant.nunique().max() <= 1 and by_plant.count().mean() >= 2)
 

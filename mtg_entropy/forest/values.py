@@ -23,7 +23,7 @@ def as_column(values: Sequence[Any] | np.ndarray) -> np.ndarray:
     """Floats if every value is a number or missing, else text."""
     series = pd.Series(values, dtype=None if isinstance(values, np.ndarray) else object)
     present = series.notna().to_numpy()
-    kinds = set(map(type, series[present])) if series.dtype.kind not in "biuf" else set()
+    kinds = set(map(type, series[present].tolist())) if series.dtype.kind not in "biuf" else set()
     if all(issubclass(kind, Real | np.bool_) for kind in kinds):
         column = np.full(len(series), np.nan)
         try:

@@ -23,6 +23,7 @@ from mtg_entropy.mtg.rebuild import rebuild
 from mtg_entropy.mtg.skeleton import as_read, skeleton_of
 
 _BLOCK = 20_000  # rows formatted at a time
+_FLOATS = (float, np.floating)
 
 
 def write_mtg(g: Graph, path: PathLike) -> None:
@@ -52,7 +53,8 @@ def _text(g: Contents) -> Iterator[str]:
     types = {
         name: _type(name, values, g.header.types.get(name)) for name, values in features.items()
     }
-    series = {v for values in features.values() for v, x in values.items() if _is_series(x)}
+    listed = [values for values in features.values() if list in set(map(type, values.values()))]
+    series = {v for values in listed for v, x in values.items() if _is_series(x)}
     dating = date_feature(types) or "Date"
     if series and not features.get(dating):
         features[dating], types[dating] = {}, g.header.types.get(dating, "DD/MM/YY")
@@ -133,7 +135,9 @@ def _type(name: str, values: dict[int, Any], declared: str | None) -> str:
 def _cell(value: Any) -> str:
     if value is None:
         return ""
-    if isinstance(value, float | np.floating):  # openalea.mtg takes a + for a branch
+    if type(value) is int:
+        return str(value)
+    if isinstance(value, _FLOATS):  # openalea.mtg takes a + for a branch
         return repr(float(value)).replace("+", "") if value == value else ""
     if isinstance(value, int | np.bool_):
         return str(int(value))
