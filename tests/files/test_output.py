@@ -10,4 +10,4 @@ def test_every_float_reads_back_from_a_csv_file_exactly(tmp_path):
     table = pd.DataFrame({"x": numbers, "none": np.nan})
     write_csv(tmp_path / "table.csv", table)
     assert (tmp_path / "table.csv").read_text().startswith("x,none\n3,\n10.05,\n")
-    assert pd.read_csv(tmp_path / "table.csv", float_precision="round_trip").equals(table)
+    assert pd.read_csv(tmp_path / "table.csv", dtype=object).map(float).equals(table)
