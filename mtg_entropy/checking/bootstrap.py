@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import linear_sum_assignment
 
 from mtg_entropy.checking.refit import Original
 from mtg_entropy.em.problem import Parameters, Problem
@@ -22,6 +21,7 @@ from mtg_entropy.inference.marginal_entropy import marginal_entropy
 from mtg_entropy.inference.posterior import Impossible, Posterior, upward
 from mtg_entropy.inference.viterbi import viterbi
 from mtg_entropy.model.hidden_markov_tree import parts_of
+from mtg_entropy.replication.restoring import partners
 from mtg_entropy.workers.hire import Where, hire
 from mtg_entropy.workers.tasks import Workers
 
@@ -138,7 +138,7 @@ def _replicate(
         outcome, found = _outcome(observed, run.parameters, run.converged)
     except Impossible:
         return None
-    _, order = linear_sum_assignment(np.einsum("uj,uk->jk", probability, found), maximize=True)
+    order = partners(np.einsum("uj,uk->jk", probability, found))
     has_meaning = (
         observed.has_known_states or observed.constraints.fixed or not prior.transition.all()
     )

@@ -17,9 +17,9 @@ from mtg_entropy.fitting.selection import Selection, grounds_of, kinds_of
 from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.inference.conditional_entropy import downward
 from mtg_entropy.inference.marginal_entropy import marginal_entropy
-from mtg_entropy.inference.viterbi import viterbi
+from mtg_entropy.inference.posterior import upward
 from mtg_entropy.model.kinds import Kinds
-from mtg_entropy.replication.restoring import crossed, partners, posterior_under, restored
+from mtg_entropy.replication.restoring import crossed, lenient, partners, restored
 from mtg_entropy.replication.trials import PASS, SPLITS, Trials, score
 from mtg_entropy.workers.hire import Where, hire
 from mtg_entropy.workers.tasks import Workers
@@ -95,7 +95,8 @@ def replication_of(chosen: Fit, trials: Mapping[Kinds, Trials], workers: Workers
     ]
     table = pd.DataFrame(rows).set_index("n_states").sort_index(kind="stable")
     problem, model = origin_of(chosen).problem, parameters_of(chosen)
-    splits, states = trials[kinds_of(chosen)][model.n_states], _viterbi_states(problem, model)
+    splits = trials[kinds_of(chosen)][model.n_states]
+    states = restored(problem, model.transition, problem.data.by_vertex(problem.tables(model)))
     mean = np.zeros((len(states), model.n_states))
     entropy, support, overlaps = np.zeros(len(states)), np.zeros(len(states)), []
     shared, hands = (problem, states), workers if len(states) < _LARGE else Workers()
@@ -118,17 +119,12 @@ def replication_of(chosen: Fit, trials: Mapping[Kinds, Trials], workers: Workers
     )
 
 
-def _viterbi_states(problem: Problem, model: Parameters) -> np.ndarray:
-    log_density = problem.data.by_vertex(problem.tables(model))
-    with np.errstate(divide="ignore"):
-        return viterbi(problem.parent, problem.edge, np.log(model.transition), log_density).state
-
-
 def _opinion(shared: tuple[Problem, np.ndarray], half: Parameters) -> tuple[np.ndarray, ...]:
     """A half's probabilities, matched to `states`; where it agrees; and the two crossed."""
     problem, states = shared
-    own = restored(problem, half)
+    weighed = lenient(problem, half)
+    own = restored(problem, *weighed)
     together = crossed(states, own, half.n_states)
     order = partners(together)
-    probability = downward(posterior_under(problem, half)).probability
+    probability = downward(upward(problem.parent, problem.edge, *weighed)).probability
     return probability[:, order], order[states] == own, together

@@ -147,12 +147,6 @@ class Problem:
         log_density = self.data.by_vertex(self.tables(parameters))
         return upward(self.parent, self.edge, parameters.transition, log_density), log_density
 
-    def weights(self, probability: np.ndarray) -> np.ndarray:
-        """(K, J) How often each value is seen in each state, given (n, J) probabilities."""
-        codes, K = self.data.places, self.data.bounds[-1]
-        by_row = (np.bincount(self.data.row, p).repeat(codes.shape[1]) for p in probability.T)
-        return np.column_stack([np.bincount(codes.ravel(), x, K + 1)[:K] for x in by_row])
-
     def n_parameters(self, parameters: Parameters) -> int:
         """Free values. Those held fixed, exact zeros and settings such as shifts do not count."""
         fixed = self.constraints.fixed

@@ -118,7 +118,7 @@ class Steps:
         except Impossible:
             return -np.inf
         probability, _, flows = downward(posterior)
-        self._fill(work, target, Counts(flows, self.problem.weights(probability)))
+        self._fill(work, target, Counts(flows, self.problem.data.weights(probability)))
         return float(posterior.log_scale.sum())
 
     def _split(self, array: np.ndarray, J: int) -> tuple[np.ndarray, np.ndarray]:

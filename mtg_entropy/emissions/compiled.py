@@ -79,10 +79,11 @@ def weighted_sums(values: np.ndarray, weights: np.ndarray) -> tuple[Any, Any, An
 
 
 @inline
-def weighted_squares(values: np.ndarray, weights: np.ndarray, mean: Any) -> Any:
-    """For each state, Σ weight (first column − mean)². A pass of its own keeps the digits."""
-    squares = full(0.0, EIGHT)
-    for i in range(len(values)):
+def weighted_moments(values: np.ndarray, weights: np.ndarray) -> tuple[Any, Any, Any]:
+    """For each state: its weight, and the mean and variance of the first column of `values`."""
+    total, first, _ = weighted_sums(values, weights)
+    mean, squares = first / total, full(0.0, EIGHT)
+    for i in range(len(values)):  # a pass of its own keeps the digits
         gap = values[i, 0] - mean
         squares += load(weights, i, EIGHT) * gap * gap
-    return squares
+    return total, mean, squares / total

@@ -18,8 +18,7 @@ from mtg_entropy.emissions.compiled import (
     Block,
     Compiled,
     Kernels,
-    weighted_squares,
-    weighted_sums,
+    weighted_moments,
 )
 from mtg_entropy.emissions.sample import Sample
 
@@ -41,11 +40,10 @@ def _maximise(block: Block, weights: np.ndarray) -> None:
     The floor never lifts the spread above the old one, so the likelihood cannot fall.
     """
     values, least_sd, n_states, estimate = block
-    total, first, _ = weighted_sums(values, weights)
-    variance = weighted_squares(values, weights, first / total) / total
+    total, means, variance = weighted_moments(values, weights)
     for j in range(n_states):
         if lane(total, j) > EMPTY:
-            estimate[0, j] = lane(first / total, j)
+            estimate[0, j] = lane(means, j)
             estimate[1, j] = max(sqrt(lane(variance, j)), min(least_sd, estimate[1, j]))
 
 

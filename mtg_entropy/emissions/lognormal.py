@@ -17,8 +17,7 @@ from mtg_entropy.emissions.compiled import (
     Block,
     Compiled,
     Kernels,
-    weighted_squares,
-    weighted_sums,
+    weighted_moments,
 )
 from mtg_entropy.emissions.gaussian import normal_log_density
 from mtg_entropy.emissions.sample import Sample
@@ -27,11 +26,10 @@ from mtg_entropy.emissions.sample import Sample
 @kernel
 def _maximise(block: Block, weights: np.ndarray) -> None:
     logs, least_sd, n_states, estimate = block
-    total, first, _ = weighted_sums(logs, weights)
-    variance = weighted_squares(logs, weights, first / total) / total
+    total, means, variance = weighted_moments(logs, weights)
     for j in range(n_states):
         if lane(total, j) > EMPTY:
-            mean, old_mean, old_sd = lane(first / total, j), estimate[0, j], estimate[1, j]
+            mean, old_mean, old_sd = lane(means, j), estimate[0, j], estimate[1, j]
             sd = max(sqrt(lane(variance, j)), min(1e-6, old_sd))
             # The floor is on the spread of the values themselves, log_sd × exp(log_mean).
             least = min(least_sd, old_sd * exp(old_mean)) / exp(mean)

@@ -9,7 +9,7 @@ import numpy as np
 from mtg_entropy.compiling import elementary
 from mtg_entropy.compiling.kernel import inline, kernel
 from mtg_entropy.compiling.lanes import EIGHT, full, lane, load, store
-from mtg_entropy.emissions.compiled import EMPTY, Block, weighted_squares, weighted_sums
+from mtg_entropy.emissions.compiled import EMPTY, Block, weighted_moments
 
 _NEAR = 16  # up to so many terms are summed from one value to the next
 
@@ -53,13 +53,12 @@ def _log_rising(k: float, r: float) -> float:
 def maximise(block: Block, weights: np.ndarray) -> None:
     """The size is finite if the variance exceeds the mean."""
     values, _, n_states, estimate = block
-    totals, first, _ = weighted_sums(values, weights)
-    variance = weighted_squares(values, weights, first / totals) / totals
+    totals, means, variance = weighted_moments(values, weights)
     for j in range(n_states):
         total = lane(totals, j)
         if total < EMPTY:
             continue
-        mu = estimate[0, j] = lane(first, j) / total
+        mu = estimate[0, j] = lane(means, j)
         excess = lane(variance, j) - mu
         # Past this size, the likelihood is Poisson's to rounding.
         if mu < 1e-20 or excess * 1e6 * (mu + 1) <= mu * mu:

@@ -84,6 +84,12 @@ class Observations:
             self.names, tuple(samples[:-1]), samples[-1], np.column_stack(columns), row
         )
 
+    def weights(self, probability: np.ndarray) -> np.ndarray:
+        """(K, J) How often each value is seen in each state, given (n, J) probabilities."""
+        places, K = self.places, self.bounds[-1]
+        by_row = (np.bincount(self.row, p).repeat(places.shape[1]) for p in probability.T)
+        return np.column_stack([np.bincount(places.ravel(), x, K + 1)[:K] for x in by_row])
+
     def vertices_with(self, variable: int, values: np.ndarray) -> np.ndarray:
         """The vertices whose value of a variable is one of those marked in `values` (K,)."""
         return np.flatnonzero(np.append(values, False)[self.codes[:, variable]][self.row])

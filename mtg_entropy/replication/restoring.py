@@ -6,19 +6,13 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from mtg_entropy.em.problem import Parameters, Problem
-from mtg_entropy.inference.posterior import Posterior, upward
 from mtg_entropy.inference.viterbi import viterbi
 
 
-def restored(problem: Problem, model: Parameters) -> np.ndarray:
+def restored(problem: Problem, transition: np.ndarray, log_density: np.ndarray) -> np.ndarray:
     """(n,) Viterbi states."""
-    transition, log_density = _lenient(problem, model)
     with np.errstate(divide="ignore"):
         return viterbi(problem.parent, problem.edge, np.log(transition), log_density).state
-
-
-def posterior_under(problem: Problem, model: Parameters) -> Posterior:
-    return upward(problem.parent, problem.edge, *_lenient(problem, model))
 
 
 def crossed(first: np.ndarray, second: np.ndarray, n_states: int) -> np.ndarray:
@@ -31,7 +25,7 @@ def partners(together: np.ndarray) -> np.ndarray:
     return linear_sum_assignment(together, maximize=True)[1]
 
 
-def _lenient(problem: Problem, model: Parameters) -> tuple[np.ndarray, np.ndarray]:
+def lenient(problem: Problem, model: Parameters) -> tuple[np.ndarray, np.ndarray]:
     """A half's roots are artificial, so any state may start; and it has not seen every value."""
     transition = model.transition.copy()
     transition[0] = 1 / model.n_states

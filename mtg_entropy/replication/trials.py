@@ -16,8 +16,9 @@ from mtg_entropy.em.runs import Run
 from mtg_entropy.em.steps import Steps
 from mtg_entropy.errors import InputError
 from mtg_entropy.files import limits
+from mtg_entropy.inference.posterior import upward
 from mtg_entropy.replication.halves import deal
-from mtg_entropy.replication.restoring import crossed, partners, posterior_under, restored
+from mtg_entropy.replication.restoring import crossed, lenient, partners, restored
 from mtg_entropy.search.effort import Effort
 from mtg_entropy.search.ladder import climb, search
 from mtg_entropy.workers.tasks import Workers
@@ -99,12 +100,13 @@ def _compare(
     scored = {}
     for n in sizes:
         first, second = (models[n] for models in found)
-        together = crossed(restored(both, first), restored(both, second), n)
+        a, b = (restored(both, *lenient(both, model)) for model in (first, second))
+        together = crossed(a, b, n)
         together = together[:, order := partners(together)]
         alike = together.diagonal()
         either = together.sum(axis=0) + together.sum(axis=1) - alike
         held_out = sum(
-            posterior_under(half, model).log_scale.sum()
+            upward(half.parent, half.edge, *lenient(half, model)).log_scale.sum()
             for half, model in zip(halves, (second, first))
         )
         models = first, second.take(order)

@@ -69,7 +69,7 @@ def carried_over(problem: Problem, model: Parameters) -> Counts:
     log_density = problem.data.by_vertex([x.clip(min=-1e6) for x in problem.tables(model)])
     transition = model.transition + 1e-3 * problem.constraints.allowed(model.n_states)
     probability, _, flows = downward(upward(problem.parent, problem.edge, transition, log_density))
-    return lifted(problem, Counts(flows, problem.weights(probability)), 1e-6)
+    return lifted(problem, Counts(flows, problem.data.weights(probability)), 1e-6)
 
 
 def lifted(problem: Problem, counts: Counts, lift: float = 1e-3) -> Counts:

@@ -44,11 +44,7 @@ class Case:
     def weights(self) -> list[np.ndarray]:
         """(J, K) for each variable: how often each value is seen in each state."""
         data = self.evidence.data
-        by_row = [np.bincount(data.row, p) for p in self.probability.T]
-        return [
-            np.array([np.bincount(codes + 1, p, len(sample) + 1)[1:] for p in by_row])
-            for codes, sample in zip(data.codes.T, data.samples)
-        ]
+        return np.split(data.weights(self.probability).T, data.bounds[1:-1], axis=1)[:-1]
 
     def option(self, name: str, definition: str | None = None, family: str | None = None) -> str:
         """The --var of a variable, with some of it changed."""
