@@ -38,6 +38,8 @@ if TYPE_CHECKING:
     from mtg_entropy.fitting.select import select as select
     from mtg_entropy.fitting.selection import Selection as Selection
     from mtg_entropy.forest.forest import Forest as Forest
+    from mtg_entropy.groups.comparison import Comparison as Comparison
+    from mtg_entropy.groups.comparison import compare as compare
     from mtg_entropy.model.alternatives import Restorations as Restorations
     from mtg_entropy.model.dag import DagProfiles as DagProfiles
     from mtg_entropy.model.dag import dag_profiles as dag_profiles
@@ -48,6 +50,7 @@ if TYPE_CHECKING:
     from mtg_entropy.mtg.graph import MTG as MTG
     from mtg_entropy.mtg.reader import read_mtg as read_mtg
     from mtg_entropy.mtg.writer import write_mtg as write_mtg
+    from mtg_entropy.views.comparison import plot_comparison as plot_comparison
     from mtg_entropy.views.diagnostics import plot_diagnostics as plot_diagnostics
     from mtg_entropy.views.diagram import plot_model as plot_model
     from mtg_entropy.views.export import save_view as save_view
@@ -94,6 +97,9 @@ _HOMES = {
     "bootstrap": "checking.bootstrap",
     "Diagnostics": "checking.diagnostics",
     "diagnose": "checking.diagnostics",
+    "Comparison": "groups.comparison",
+    "compare": "groups.comparison",
+    "plot_comparison": "views.comparison",
     "Geometry": "views.geometry",
     "plot_plant": "views.plant",
     "plot_path": "views.path",

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import difflib
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
+from math import inf
 from numbers import Integral
 from pathlib import Path
 
@@ -18,13 +21,37 @@ class InputWarning(UserWarning):
     """A doubt about the user's data, which did not stop the work."""
 
 
-def warn(message: str) -> None:
-    """Warn at the user's own call, however deep in the package we are."""
-    package = str(Path(__file__).parent)
+_held: ContextVar[dict[str, tuple[str, list[str]]] | None] = ContextVar("held", default=None)
+
+
+def warn(message: str, kind: str = "", place: str = "") -> None:
+    """Warn at the user's own call, however deep in the package we are.
+
+    Within `warnings_by_kind`, a later warning of the same `kind` only adds its `place`.
+    """
+    if kind and (held := _held.get()) is not None:
+        held.setdefault(kind, (message, []))[1].append(place)
+        return
+    ours = str(Path(__file__).parent), contextlib.__file__
     frame, level = sys._getframe(), 1  # noqa: SLF001
-    while frame.f_back and frame.f_code.co_filename.startswith(package):
+    while frame.f_back and frame.f_code.co_filename.startswith(ours):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, InputWarning, stacklevel=level)
+
+
+@contextlib.contextmanager
+def warnings_by_kind() -> Iterator[None]:
+    """So that fifty files with the same habit give one warning."""
+    held: dict[str, tuple[str, list[str]]] = {}
+    token = _held.set(held)
+    try:
+        yield
+    finally:
+        _held.reset(token)
+    for message, places in held.values():
+        others = list(dict.fromkeys(places))[1:]
+        again = f"\n  Likewise in {counted(len(others), 'more file')}: {listing(others, 8)}."
+        warn(message + again if others else message)
 
 
 def listing(items: Iterable[object], most: int = 40) -> str:
@@ -47,10 +74,12 @@ def unknown(kind: str, given: object, choices: Iterable[object], place: str = ""
     return InputError(f"{opening} is no {kind} {given!r}.{hint}\nChoose from: {listing(names)}.")
 
 
-def whole_number(name: str, value: object, least: int) -> int:
-    """An argument that must be an integer of at least `least`."""
+def whole_number(name: str, value: object, least: int, most: float = inf) -> int:
+    """An argument that must be an integer from `least` to `most`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}.")
+    if int(value) > most:
+        raise InputError(f"{name} is {int(value):,}, over the limit of {most:,}. Ask for fewer.")
     return int(value)
 
 
@@ -59,29 +88,3 @@ def expect(value: object, kind: type, remedy: str) -> None:
     if not isinstance(value, kind):
         given = "None" if value is None else type(value).__name__
         raise InputError(f"Expected {kind.__name__}, not {given}.\n{remedy}")
-
-
-class Doubts:
-    """Gathers the doubts about one file, so that each kind is told once, with its lines."""
-
-    def __init__(self, name: str) -> None:
-        self.name = name
-        self._found: dict[str, tuple[str, list[int]]] = {}
-
-    def add(self, kind: str, line: int, message: str) -> None:
-        self._found.setdefault(kind, (message, []))[1].append(line)
-
-    def error(self, line: int, message: str, column: int | None = None) -> InputError:
-        place = f"line {line}" if column is None else f"line {line}, column {column + 1}"
-        return InputError(f"{self.name}, {place}: {message}")
-
-    def messages(self) -> list[str]:
-        told = []
-        for message, (first, *others) in self._found.values():
-            again = f" Likewise on {len(others):,} more: line {listing(others, 5)}."
-            told.append(f"{self.name}, line {first}: {message}{again if others else ''}")
-        return told
-
-    def tell(self) -> None:
-        for message in self.messages():
-            warn(message)

@@ -43,7 +43,8 @@ def forest(
     missing: str = "",
 ) -> tuple[me.Forest, dict[str, str]]:
     from mtg_entropy.analysis.sources import trees_from
-    from mtg_entropy.forest.choices import Choices, Opening
+    from mtg_entropy.files.sheet import Opening
+    from mtg_entropy.forest.choices import Choices
 
     named, families = _variables(variables)
     choices = Choices(

@@ -20,6 +20,7 @@ from mtg_entropy.files.output import refuse_to_overwrite, write_text
 from mtg_entropy.files.text import PathLike
 from mtg_entropy.fitting.selection import Selection
 from mtg_entropy.forest.forest import Forest
+from mtg_entropy.groups.comparison import Comparison
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
 from mtg_entropy.model.profiles import WRITTEN, Profiles
 from mtg_entropy.mtg.graph import Graph
@@ -32,7 +33,7 @@ class Analysis:
     Attributes:
         selection: None where a model was applied as it is.
         command: The command line that does the same.
-        bootstrap, relevance, crosstabs: None or empty, unless they were asked for.
+        bootstrap, relevance, crosstabs, comparison: None or empty, unless they were asked for.
     """
 
     _results: Results
@@ -79,6 +80,10 @@ class Analysis:
         return self._results.replication
 
     @property
+    def comparison(self) -> Comparison | None:
+        return self._results.comparison
+
+    @property
     def checks(self) -> pd.DataFrame:
         """What to distrust: `check`, `subject`, `passed`, `finding` and `remedy`."""
         return self._results.checks
@@ -93,7 +98,9 @@ class Analysis:
         from mtg_entropy.analysis.report import report_html
         from mtg_entropy.views.stand import stand_of
 
-        text = report_html(self._results, *stand_of(self._results.trees))
+        text = report_html(
+            self._results, *stand_of(self._results.trees, self._results.plant_groups)
+        )
         if path is not None:
             refuse_to_overwrite([source.path for source in self._results.trees.sources], [path])
             write_text(path, [text])

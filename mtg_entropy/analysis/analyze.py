@@ -8,11 +8,13 @@ from typing import Any, Literal
 from mtg_entropy.analysis.analysis import Analysis
 from mtg_entropy.analysis.job import run_job
 from mtg_entropy.analysis.options import Extras, Goal, Options
+from mtg_entropy.files.sheet import Opening
 from mtg_entropy.files.text import PathLike
 from mtg_entropy.fitting.structure import Families, Structure
-from mtg_entropy.forest.choices import Choices, Opening
+from mtg_entropy.forest.choices import Choices
 from mtg_entropy.forest.missing import Missing
 from mtg_entropy.forest.recipe import Definition, Variables
+from mtg_entropy.groups.membership import By
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
 from mtg_entropy.search.effort import MAX_ITERATIONS, RESTARTS, Effort
 from mtg_entropy.workers.hire import Where
@@ -53,12 +55,16 @@ def analyze(
     scheduler: Any = None,
     missing: Missing = None,
     replicate: bool = True,
+    skip_unreadable: bool = False,
+    plants: Any = None,
+    compare: By | None = None,
+    transitions_by: Definition | None = None,
 ) -> Analysis:
     """Make the forest, choose and fit a model, and compute the profiles.
 
-    `source` is a path, a graph, a list of either, a table, a sequence or a `Forest`. What is left
-    out is chosen from the data. `model` is applied as it is, and `start` is refitted; both may be
-    paths, and both bring the scale and variables that they were fitted to.
+    `source` is a path or a pattern, a graph, a list of those, a table, a sequence or a `Forest`.
+    What is left out is chosen from the data. `model` is applied as it is, and `start` is refitted;
+    both may be paths, and both bring the scale and variables that they were fitted to.
 
     What is fitted is also replicated, with the smaller sizes, unless `replicate` is False.
     Every model is checked: see `Analysis.checks`.
@@ -66,16 +72,28 @@ def analyze(
     On request: `bootstrap` replicates, the `relevance` of the variables, and a `crosstab` of the
     states against features. `save` then writes them too, and with `alternatives=k` the k best
     restorations of each zone and tree, and with `diagnose` the residuals and distributions.
+    `compare` names a feature of the plants, whose groups are compared: see `compare`.
 
     The other arguments are those of `read_mtg`, `Forest.from_mtg`, `select`, `fit` and `profiles`.
     """
     options = Options(
-        Opening(encoding, sheet),
-        Choices(scale, variables, group_by, where, date, axes, known_states, missing),
+        Opening(encoding, sheet, skip_unreadable),
+        Choices(
+            scale,
+            variables,
+            group_by,
+            where,
+            date,
+            axes,
+            known_states,
+            missing,
+            plants,
+            transitions_by,
+        ),
         Goal(n_states, criterion, model, unseen, start),
         Structure(families, stationary, edge_types, left_right, fixed),
         Effort(restarts, max_iterations, tolerance, seed),
-        Extras(bootstrap, relevance, crosstab, alternatives, diagnose, replicate),
+        Extras(bootstrap, relevance, crosstab, alternatives, diagnose, replicate, compare),
         Where(n_jobs, scheduler),
     )
     return Analysis(run_job(source, options))

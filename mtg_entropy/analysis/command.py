@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from mtg_entropy.analysis.options import DEFAULTS, Options
 from mtg_entropy.emissions.registry import spelled_family
+from mtg_entropy.files.patterns import abridged
 from mtg_entropy.files.shell import command_line
 from mtg_entropy.fitting.selection import Selection
-from mtg_entropy.forest.suggestion import variable_option
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
 from mtg_entropy.model.parts import Parts
+from mtg_entropy.survey.suggestion import variable_option
 from mtg_entropy.workers.hire import Where
 
 _FUNCTION = "<a Python function>"
@@ -31,7 +32,7 @@ def command_for(trees: Trees, model: Parts, selection: Selection | None, options
     """What came from a script and has no words, such as a graph built in code, is in <brackets>."""
     files = [source.name if source.path else "<FILE>" for source in trees.sources] or ["<FILE>"]
     return command_line(
-        ["mtg-entropy", "analyze", *files, *_words(trees, model, selection, options)]
+        ["mtg-entropy", "analyze", *abridged(files), *_words(trees, model, selection, options)]
     )
 
 
@@ -51,9 +52,13 @@ def _words(
         states = f"{sizes[0]}-{sizes[-1]}" if is_range else ",".join(map(str, sizes))
         yield from ("--states", states, "--criterion", selection.criterion)
     for name, value in options.by_name().items():
-        if name not in (*_SPELLED_APART, *recipe) and value != DEFAULTS[name]:
+        if name not in (*_SPELLED_APART, *recipe) and not _is_default(name, value):
             yield from _option(name, value)
     yield from ("--seed", options.effort.seed)
+
+
+def _is_default(name: str, value: Any) -> bool:
+    return value is None if DEFAULTS[name] is None else value == DEFAULTS[name]
 
 
 def _option(name: str, value: Any) -> list[object]:
@@ -65,6 +70,8 @@ def _option(name: str, value: Any) -> list[object]:
         return [word for item in value for word in _option(name, item)]
     if isinstance(value, HiddenMarkovTree):
         return [_flag(name), "<MODEL>"]
+    if isinstance(value, Mapping) or hasattr(value, "shape"):
+        return [_flag(name), "<TABLE>"]
     return [_flag(name), _FUNCTION if callable(value) else value]
 
 

@@ -76,7 +76,7 @@ def digest(results: Results) -> str:
     trees, table, summary = results.trees, results.profiles.table, results.summary
     g, c, m = (summary[f"{name}_entropy"] for name in ("global", "children", "marginal"))
     parts = [
-        " ".join([f"{trees.size}.", *trees.notices]),
+        "\n".join([" ".join([f"{trees.size}.", *trees.notices]), *trees.remarks, *trees.losses]),
         f"{aligned(criteria_rows(results))}\n{legend(results)}",
         f"The states, with their means or main categories:\n{aligned(state_rows(results))}",
         f"Global entropy G = {g:.1f} nats, {g / len(trees):.3f} a vertex. "
@@ -97,4 +97,5 @@ def digest(results: Results) -> str:
         f"{fill(finding, 100, initial_indent='- ', subsequent_indent='  ')}\n    {remedy}"
         for finding, remedy in faults
     ]
-    return "\n\n".join([*parts, "\n".join([opening, *lines])])
+    parts.append("\n".join([opening, *lines]))
+    return "\n\n".join([*parts, fill(results.conclusion, 100)] if results.comparison else parts)

@@ -20,7 +20,7 @@ from mtg_entropy.model.profiles import WRITTEN
 from mtg_entropy.mtg.writer import write_annotated
 
 _OUR_NAMES = re.compile(
-    r"([^/\\:]*_)?annotated\.mtg|(model|summary)\.json|(plant|sequence)\.png|report\.html"
+    r"([^/\\:]*_)?annotated\.mtg|(model|summary)\.json|(plant|sequence|comparison)\.png|report\.html"
     rf"|({'|'.join(NAMES)})\.csv"
 )
 
@@ -38,7 +38,7 @@ def check_folder(folder: PathLike, inputs: Iterable[object]) -> None:
 def save_folder(results: Results, folder: PathLike, views: bool) -> list[str]:
     """Returns the names of the files."""
     place, sources = Path(folder), results.trees.sources
-    check_folder(place, [results.options.goal.given, *(source.path for source in sources)])
+    check_folder(place, [*results.options.files, *(source.path for source in sources)])
     writers = _annotated(results) | {"model.json": results.profiles.model.save}
     writers |= {f"{name}.csv": partial(write_csv, table=table) for name, table in tables(results)}
     if views:
@@ -72,7 +72,8 @@ def _annotated(results: Results) -> Writers:
         source = sources[number]
         assert source.graph is not None
         columns = results.inferred.columns(source, WRITTEN).items()
-        write_annotated(source.graph, {n: Property(source.members, x) for n, x in columns}, path)
+        found = {name: Property(source.members, column) for name, column in columns}
+        write_annotated(source.graph, {**source.added, **found}, path)
 
     return {
         "annotated.mtg" if len(sources) == 1 else f"{source.key}_annotated.mtg": partial(

@@ -21,6 +21,8 @@ from mtg_entropy.fitting.select import search_and_select, trials_for, warn_at_th
 from mtg_entropy.fitting.selection import Selection, grounds_of, selection_of, with_trials
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.forest.lookup import look_up
+from mtg_entropy.groups.comparison import compare
+from mtg_entropy.groups.membership import groups_of
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, parts_of
 from mtg_entropy.model.loading import load_model
 from mtg_entropy.workers.hire import hire
@@ -36,6 +38,8 @@ def run_job(source: Any, options: Options) -> Results:
     forest = source if isinstance(source, Forest) else Forest(trees)
     for feature in extras.crosstab:  # a slip in its name should not cost a fit
         look_up(trees, feature)
+    if extras.compare is not None:
+        groups_of(trees, extras.compare)
     with hire(options.where) as workers:
         model, selection = _model(forest, saved, options, workers)
         bootstrap = relevance = replication = None
@@ -58,6 +62,7 @@ def run_job(source: Any, options: Options) -> Results:
         relevance,
         {feature: crosstab(profiles, feature) for feature in extras.crosstab},
         replication,
+        None if extras.compare is None else compare(profiles, extras.compare, seed=seed),
     )
 
 
@@ -75,6 +80,11 @@ def _model(
         found = selection_of(fits, goal.criterion, trials)
     else:
         trees = trees_of(forest)
+        if options.choices.transitions_by and not parts_of(saved).kinds.has_levels:
+            raise InputError(
+                "The model has no matrix for each level, so transitions_by would have no effect.\n"
+                "To refit it, give it as the start (--start) instead."
+            )
         check_families(structure.families, trees, parts_of(saved).laws_for(trees))
         return saved, None
     return found.best.model, found

@@ -10,10 +10,12 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, get_type_hints
 
 from mtg_entropy.errors import InputError, listing, whole_number
+from mtg_entropy.files.sheet import Opening
 from mtg_entropy.files.text import PathLike
 from mtg_entropy.fitting.selection import checked_criterion
 from mtg_entropy.fitting.structure import Structure
-from mtg_entropy.forest.choices import Choices, Opening
+from mtg_entropy.forest.choices import Choices
+from mtg_entropy.groups.membership import By
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
 from mtg_entropy.search.effort import Effort
 from mtg_entropy.workers.hire import Where
@@ -42,6 +44,7 @@ class Extras(NamedTuple):
     alternatives: int = 0
     diagnose: bool = False
     replicate: bool = True
+    compare: By | None = None
 
 
 class Options(NamedTuple):
@@ -58,6 +61,11 @@ class Options(NamedTuple):
         """Each option takes the value of its name, if there is one."""
         records = get_type_hints(cls).values()
         return cls(*(x(**{n: values[n] for n in x._fields if n in values}) for x in records))
+
+    @property
+    def files(self) -> list[object]:
+        """The options that may be paths of inputs."""
+        return [self.goal.given, self.choices.plants]
 
     def by_name(self) -> dict[str, Any]:
         return {name: value for record in self for name, value in record._asdict().items()}

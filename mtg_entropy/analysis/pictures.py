@@ -8,6 +8,7 @@ from mtg_entropy.analysis.report import report_html
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.files.output import Writers, write_text
 from mtg_entropy.views.colors import color_values
+from mtg_entropy.views.comparison import plot_comparison
 from mtg_entropy.views.figures import detached, save_figure
 from mtg_entropy.views.plant import plant_figure
 from mtg_entropy.views.sequence import plot_sequence
@@ -16,7 +17,7 @@ from mtg_entropy.views.stand import has_plants, stand_of
 
 def pictures(results: Results) -> Writers:
     trees, table, figures = results.trees, results.profiles.table, {}
-    segments, rows = stand_of(trees)
+    segments, rows = stand_of(trees, results.plant_groups)
     with detached():
         if has_plants(trees):
             names = ("conditional_entropy", "viterbi_state")
@@ -26,6 +27,8 @@ def pictures(results: Results) -> Writers:
             figures["plant.png"] = plant_figure(segments, colorings)
         if trees.is_sequences:
             figures["sequence.png"] = plot_sequence(results.profiles)
+        if results.comparison:
+            figures["comparison.png"] = plot_comparison(results.comparison)
     writers: Writers = {name: partial(save_figure, figure) for name, figure in figures.items()}
     return writers | {
         "report.html": partial(write_text, pieces=[report_html(results, segments, rows)])

@@ -11,12 +11,13 @@ from matplotlib.colors import to_hex
 from mtg_entropy.analysis import report_tables
 from mtg_entropy.analysis.digest import legend, overlap_words
 from mtg_entropy.analysis.results import Results
-from mtg_entropy.errors import counted
+from mtg_entropy.errors import counted, listing
 from mtg_entropy.model.description import in_words
 from mtg_entropy.model.profiles import WRITTEN
 from mtg_entropy.verdict import checks
 from mtg_entropy.views import page
 from mtg_entropy.views.colors import color_values, state_colors
+from mtg_entropy.views.comparison import plot_comparison
 from mtg_entropy.views.diagnostics import plot_diagnostics
 from mtg_entropy.views.diagram import plot_model
 from mtg_entropy.views.figures import detached
@@ -38,12 +39,19 @@ def report_html(results: Results, segments: Segments, rows: np.ndarray) -> str:
             figures["selection"] = plot_selection(results.selection)
         if trees.is_sequences:
             figures["sequence"] = plot_sequence(profiles)
+        if results.comparison:
+            figures["comparison"] = plot_comparison(results.comparison)
     colors = [to_hex(color) for color in state_colors(model.n_states)]
     sizes = np.bincount(profiles.table["viterbi_state"], minlength=model.n_states)
     return page.render(
         "report.html",
-        title=", ".join(Path(source.name).name for source in trees.sources[:4]) or "A forest",
+        title=listing((Path(x.name).name for x in trees.sources), 4)
+        if trees.sources
+        else "A forest",
         notices=trees.notices,
+        remarks=trees.remarks,
+        losses=trees.losses,
+        conclusion=results.conclusion if results.comparison else "",
         size=trees.size,
         n_states=counted(model.n_states, "state"),
         n_values=int(diagnostics.p_values.notna().sum().sum()) or 1,

@@ -43,16 +43,37 @@ def main_tables(results: Results) -> Iterator[Table]:
     yield Table("worst", cells, [[trees.row(vertex)] for vertex in worst.index])
     yield Table("selection", criteria_rows(results))
     shown = profiles.trees.head(_MOST_ROWS)
-    cells = [["tree", "vertices", "G", "C", "M", "(C − G) / G", "(M − G) / G"]]
-    for tree, x in shown.iterrows():
+    cells = [["tree", "vertices", "G", "C", "M", "(C − G) / G", "(M − G) / G", "source", "plant"]]
+    plants = trees.plant_table.to_numpy()[trees.plants[trees.roots]]
+    for (tree, x), plant in zip(shown.iterrows(), plants):
         sums = [
             f"{value:.2f}" for value in (x.global_entropy, x.children_entropy, x.marginal_entropy)
         ]
         ratios = ["" if pd.isna(r) else f"{r:.1%}" for r in (x.children_ratio, x.marginal_ratio)]
-        cells.append([tree, f"{x.n_vertices:,.0f}", *sums, *ratios])
+        cells.append([tree, f"{x.n_vertices:,.0f}", *sums, *ratios, *plant])
     if len(shown) < trees.n_trees:
-        cells.append(["…", "see trees.csv", *[""] * 5])
+        cells.append(["…", "see trees.csv", *[""] * 7])
     yield Table("trees", cells)
+    if comparison := results.comparison:
+        yield _by_group("shares", comparison.shares, ["state"])
+        moves = comparison.transitions.dropna(subset="p_value")
+        yield _by_group("transitions", moves, ["edge_type", "parent_state", "state"])
+        yield _frame("plants", comparison.plants.set_index("source"))
+
+
+def _by_group(name: str, table: pd.DataFrame, keys: list[str]) -> Table:
+    """A column a group, with the clearest differences first."""
+    groups = table["group"].unique().tolist()
+    cells = [[*(key.replace("_", " ") for key in keys), *groups, "corrected p"]]
+    for key, rows in sorted(table.groupby(keys), key=lambda pair: pair[1]["p_value"].iloc[0]):
+        shown = [
+            f"{x.estimate:.0%} ({x.lower:.0%} to {x.upper:.0%})".replace(" (nan% to nan%)", "")
+            for x in rows.itertuples()
+        ]
+        cells.append(
+            [*key, *(x.replace("nan%", "") for x in shown), f"{rows['p_value'].iloc[0]:.2g}"]
+        )
+    return Table(name, cells[: _MOST_ROWS + 1])
 
 
 def extra_tables(results: Results) -> Iterator[tuple[Table, str, str]]:

@@ -19,9 +19,11 @@ from mtg_entropy.emissions.proportions import free_entries
 from mtg_entropy.fitting.result import aic, bic, icl
 from mtg_entropy.fitting.selection import Selection
 from mtg_entropy.forest.trees import Trees
+from mtg_entropy.groups.comparison import Comparison
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, parts_of
 from mtg_entropy.model.parts import Parts
 from mtg_entropy.model.profiles import Inferred, Profiles, inferred_of
+from mtg_entropy.replication.trials import PASS
 from mtg_entropy.verdict.case import Case
 from mtg_entropy.verdict.checks import run_checks
 
@@ -36,6 +38,7 @@ class Results:
     relevance: Relevance | None
     crosstabs: dict[str, pd.DataFrame]
     replication: Replication | None
+    comparison: Comparison | None
 
     @cached_property
     def inferred(self) -> Inferred:
@@ -83,7 +86,30 @@ class Results:
             "seed": int(self.options.effort.seed),
             "version": __version__,
             "command": self.command,
+            **({"comparison": _in_brief(self.comparison)} if self.comparison else {}),
+            **({"left_out": self.trees.losses} if self.trees.losses else {}),
         }
+
+    @property
+    def conclusion(self) -> str:
+        """The comparison in words, with how far its states can be trusted."""
+        if self.replication is None or self.model.n_states == 1:
+            return str(self.comparison)
+        score = self.criteria.query("best")["replication"].iloc[0]
+        if score >= PASS:
+            return (
+                f"{self.comparison} The states replicated on two halves of the data ({score:.2f})."
+            )
+        return (
+            f"{self.comparison} The states did not all replicate on two halves of the data "
+            f"({score:.2f}, where {PASS} is asked): the test holds, but their meaning may not."
+        )
+
+    @property
+    def plant_groups(self) -> list[str]:
+        if self.comparison is None:
+            return []
+        return [f"{self.comparison.by}: {group}" for group in self.comparison.plants["group"]]
 
     @property
     def criteria(self) -> pd.DataFrame:
@@ -109,3 +135,7 @@ class Results:
             "best": True,
         }
         return pd.DataFrame([row], pd.Index([model.n_states], name="n_states"))
+
+
+def _in_brief(comparison: Comparison) -> dict[str, Any]:
+    return {"by": comparison.by, "n_plants": len(comparison.plants), "p_value": comparison.p_value}

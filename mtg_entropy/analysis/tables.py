@@ -13,7 +13,7 @@ from mtg_entropy.model.alternatives import Restorations
 NAMES = (
     *("vertices", "trees", "selection", "relevance", "crosstab", "zones", "best_trees"),
     *("bootstrap_parameters", "bootstrap_vertices", "residuals", "distributions"),
-    *("checks", "replication"),
+    *("checks", "replication", "plants", "comparison"),
 )
 
 
@@ -23,7 +23,14 @@ def tables(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
     clashes = values.columns.intersection([*results.inferred.table.columns, *values.index.names])
     values = values.rename(columns={name: f"{name}_value" for name in clashes})
     yield "vertices", pd.concat([values, results.inferred.table], axis=1).reset_index()
-    yield "trees", profiles.trees.reset_index()
+    trees = results.trees
+    plants = trees.plant_table.iloc[trees.plants[trees.roots]].reset_index(drop=True)
+    yield "trees", profiles.trees.reset_index().join(plants)
+    if results.comparison:
+        yield "plants", results.comparison.plants
+        parts = {"share": results.comparison.shares, "transition": results.comparison.transitions}
+        both = pd.concat(parts, names=["quantity"]).astype({"parent_state": "Int64"})
+        yield "comparison", both[list(parts["transition"])].reset_index(0)
     # Other software minimises what the paper maximises, so the table says which way is up.
     better = " ".join(f"{name}:{'higher' if sign > 0 else 'lower'}" for name, sign in SIGNS.items())
     criteria = results.criteria.reset_index()

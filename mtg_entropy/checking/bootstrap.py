@@ -186,7 +186,7 @@ def _names(fit: Fit) -> list[str]:
     return [
         "global_entropy",
         *(f"initial[{j}]" for j in states),
-        *(f"transition{kind.key}[{j}, {k}]" for kind in kinds for j in states for k in states),
+        *(f"transition{kind.tag}[{j}, {k}]" for kind in kinds for j in states for k in states),
         *(
             f"{name}.{key}"
             for name, law in fit.model.emissions.items()

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from mtg_entropy._version import __version__
-from mtg_entropy.cli import analyze, console, info, simulate, view
+from mtg_entropy.cli import analyze, check, console, info, simulate, view
 from mtg_entropy.errors import InputError
 
 app = typer.Typer(
@@ -18,7 +18,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for _command in (info.info, analyze.analyze, view.view, simulate.simulate):
+for _command in (info.info, check.check, analyze.analyze, view.view, simulate.simulate):
     app.command()(_command)
 
 

@@ -10,20 +10,22 @@ import typer
 from mtg_entropy.cli import console
 from mtg_entropy.cli.options import (
     Encoding,
+    Files,
+    Plants,
     Scale,
     Seed,
     SheetName,
+    SkipUnreadable,
     option,
     parse_states,
     parse_variables,
 )
+from mtg_entropy.files.patterns import expanded
 
 
 def analyze(
     context: typer.Context,
-    files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="MTGs or tables, as text or workbooks.")
-    ],
+    files: Files,
     scale: Scale = None,
     var: Annotated[
         list[str] | None,
@@ -65,6 +67,16 @@ def analyze(
         option(
             "--missing", "CODE", "A code that stands for no value, such as -9. Repeat for more."
         ),
+    ] = None,
+    skip_unreadable: SkipUnreadable = False,
+    plants: Plants = None,
+    compare: Annotated[
+        str | None,
+        option("--compare", "EXPR", "Compare the groups that a feature of the plants makes."),
+    ] = None,
+    transitions_by: Annotated[
+        str | None,
+        option("--transitions-by", "EXPR", 'One matrix for each level, as of "order()".'),
     ] = None,
     edge_types: Annotated[
         bool, option("--edge-types", None, "One matrix for successors and one for branches.")
@@ -143,6 +155,7 @@ def analyze(
 
     What you leave out is chosen from the data, and the full command is printed.
     """
+    files = expanded(files)
     given = {name: value for name, value in context.params.items() if value not in (None, (), [])}
     given["variables"], given["families"] = parse_variables(var)
     given["n_states"], folder = parse_states(states), out or Path(f"{files[0].stem}_entropy")
@@ -153,7 +166,7 @@ def analyze(
         from mtg_entropy.analysis.job import run_job
         from mtg_entropy.analysis.options import Options
 
-        check_folder(folder, [*files, model, start])
+        check_folder(folder, [*files, model, start, plants])
         results = run_job(files, Options.picked_from(given))
     with console.progress_bar("Writing"):
         written = save_folder(results, folder, not no_views)

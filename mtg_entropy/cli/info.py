@@ -3,28 +3,26 @@
 from __future__ import annotations
 
 import json
-from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
 from mtg_entropy.cli import console
-from mtg_entropy.cli.options import Encoding, SheetName, option
+from mtg_entropy.cli.options import Encoding, Files, Plants, SheetName, SkipUnreadable, option
 from mtg_entropy.errors import counted, listing
 
 
 def info(
-    file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="An MTG or a table, as text or a workbook.")
-    ],
+    files: Files,
     as_json: Annotated[bool, option("--json", None, "Print the same as JSON.")] = False,
     encoding: Encoding = None,
     sheet: SheetName = None,
+    skip_unreadable: SkipUnreadable = False,
+    plants: Plants = None,
 ) -> None:
-    """Get to know a file: scales, features, doubts, and an analysis to try."""
-    from mtg_entropy.forest.survey import survey
+    """Get to know files: scales, features, doubts, and an analysis to try."""
+    from mtg_entropy.files.sheet import Opening
+    from mtg_entropy.survey.contents import survey
 
-    found = survey(file, encoding, sheet)
+    found = survey(files, Opening(encoding, sheet, skip_unreadable), plants)
     console.say(json.dumps(found, indent=1) if as_json else _text(found))
 
 
@@ -63,8 +61,13 @@ def _text(found: dict[str, Any]) -> str:
     )
     if empty := [feature["name"] for feature in found["features"] if not feature["n_values"]]:
         parts[-1] += f"\nDeclared, but without values: {listing(empty)}."
+    parts[0] = "\n".join([parts[0], *found["remarks"]])
+    if "files" in found:
+        differences = found["disagreements"]
+        opening = "The files disagree:" if differences else "The files agree with one another."
+        parts.append("\n  ".join([opening, *differences]))
     parts.append(
-        "\n  ".join(["Doubts:", *found["doubts"]])
+        "\n".join(["Doubts:", *found["doubts"]]).replace("\n", "\n  ")
         if found["doubts"]
         else "No doubts about the file."
     )
@@ -74,9 +77,8 @@ def _text(found: dict[str, Any]) -> str:
 def _range(feature: dict[str, Any]) -> str:
     dates = f"; at {len(feature['dates'])} dates" if feature.get("dates") else ""
     if "min" in feature:
-        return (
-            f"{feature['min']:g} to {feature['max']:g}, {feature['n_distinct']:,} distinct{dates}"
-        )
+        distinct = f", {feature['n_distinct']:,} distinct" if "n_distinct" in feature else ""
+        return f"{feature['min']:g} to {feature['max']:g}{distinct}{dates}"
     shown = [text[:20] for text in feature["categories"][:5]]
     more = feature["n_distinct"] - len(shown)
     return f"{listing(shown)}{f' and {more:,} more' if more else ''}{dates}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -20,6 +21,16 @@ Encoding = Annotated[
 SheetName = Annotated[str | None, option("--sheet", "NAME", "Of a workbook that has several.")]
 Scale = Annotated[
     str | None, option("--scale", "S", "A scale's number, or the symbol of one of its classes.")
+]
+Files = Annotated[
+    list[Path],
+    typer.Argument(metavar="FILE...", help="MTGs or tables, as text or workbooks; or a pattern."),
+]
+SkipUnreadable = Annotated[
+    bool, option("--skip-unreadable", None, "Leave out what cannot be read, and say what it was.")
+]
+Plants = Annotated[
+    Path | None, option("--plants", "FILE", "A table with a row a plant, such as its treatment.")
 ]
 Seed = Annotated[int, option("--seed", "N", "Of the random draws. Default: 0.")]
 

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from mtg_entropy.cli import console
-from mtg_entropy.cli.options import Encoding, Scale, Seed, SheetName, option
+from mtg_entropy.cli.options import Encoding, Plants, Scale, Seed, SheetName, SkipUnreadable, option
 from mtg_entropy.errors import InputError
 
 
@@ -37,24 +37,28 @@ def simulate(
     seed: Seed = 0,
     encoding: Encoding = None,
     sheet: SheetName = None,
+    skip_unreadable: SkipUnreadable = False,
+    plants: Plants = None,
 ) -> None:
     """Draw states and values from a model, on new trees or on the shape of yours."""
     from mtg_entropy.analysis.sources import shape_of
     from mtg_entropy.files.output import refuse_to_overwrite
-    from mtg_entropy.forest.choices import Opening
+    from mtg_entropy.files.sheet import Opening
     from mtg_entropy.forest.forest import trees_of
     from mtg_entropy.model.hidden_markov_tree import parts_of
     from mtg_entropy.model.loading import load_model
 
     out = out or Path(f"{model.stem}_simulated.csv")
-    refuse_to_overwrite([model, like], [out])
+    refuse_to_overwrite([model, like, plants], [out])
     loaded, shape = load_model(model), None
     if like is not None and (trees != 1 or depth is not None or branching):
         raise InputError(
             "--like keeps the shape of a file. Leave out --trees, --depth and --branching."
         )
     if like is not None:
-        shape = shape_of(like, scale, parts_of(loaded), Opening(encoding, sheet))
+        shape = shape_of(
+            like, scale, parts_of(loaded), Opening(encoding, sheet, skip_unreadable), plants
+        )
     elif scale is not None:
         raise InputError("--scale chooses a scale of the file given with --like. Give that too.")
     else:

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from mtg_entropy.cli import console
-from mtg_entropy.cli.options import Encoding, SheetName, option
+from mtg_entropy.cli.options import Encoding, SheetName, SkipUnreadable, option
 
 
 def view(
@@ -73,6 +73,7 @@ def view(
     ] = None,
     encoding: Encoding = None,
     sheet: SheetName = None,
+    skip_unreadable: SkipUnreadable = False,
 ) -> None:
     """Draw a plant in 3D, coloured by a property. What you leave out is guessed."""
     from mtg_entropy.mtg.reader import read_mtg
@@ -96,7 +97,7 @@ def view(
         plant=plant, colormap=colormap, limits=ends, azimuth=azimuth, elevation=elevation
     )
     save_view(
-        read_mtg(file, encoding, sheet),
+        read_mtg(file, encoding, sheet, skip_unreadable=skip_unreadable),
         color,
         out,
         palette=palette,

@@ -7,3 +7,5 @@ RANGE_LENGTH = 1_000_000
 VERTICES = 10_000_000
 STATES = 100
 TO_SPLIT = 60  # the fewest vertices that replication deals into two halves
+LEVELS = 30  # of a factor that chooses the transition matrix
+PERMUTATIONS = 100_000

@@ -7,8 +7,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
-from mtg_entropy.errors import Doubts, InputError, listing
+from mtg_entropy.errors import InputError, listing
+from mtg_entropy.files.doubts import Doubts
 from mtg_entropy.files.text import PathLike, decode, read_bytes
 from mtg_entropy.files.workbook import is_workbook, read_workbook
 
@@ -35,9 +37,17 @@ class Sheet:
         return any(_MTG_SECTION.match(line) for line in islice(uncommented, 200))
 
 
-def read_sheet(path: PathLike, encoding: str | None = None, sheet: str | None = None) -> Sheet:
-    data = read_bytes(path)
-    doubts = Doubts(str(path))
+class Opening(NamedTuple):
+    """How to open a file. `read_mtg` explains each."""
+
+    encoding: str | None = None
+    sheet: str | None = None
+    skip_unreadable: bool = False
+
+
+def read_sheet(path: PathLike, opening: Opening, doubts: Doubts | None = None) -> Sheet:
+    data, (encoding, sheet, skips) = read_bytes(path), opening
+    doubts = doubts or Doubts(str(path), "skip" if skips else "stop")
     if is_workbook(data):
         return _choose(read_workbook(data, sheet, doubts), Path(path), doubts)
     if sheet is not None:

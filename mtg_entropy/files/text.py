@@ -7,8 +7,9 @@ import os
 import re
 from pathlib import Path
 
-from mtg_entropy.errors import Doubts, InputError
+from mtg_entropy.errors import InputError
 from mtg_entropy.files import limits
+from mtg_entropy.files.doubts import Doubts
 
 PathLike = str | os.PathLike[str]
 

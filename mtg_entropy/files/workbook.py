@@ -8,8 +8,9 @@ import re
 import zipfile
 from collections.abc import Iterator
 
-from mtg_entropy.errors import Doubts, InputError, unknown
+from mtg_entropy.errors import InputError, unknown
 from mtg_entropy.files import limits
+from mtg_entropy.files.doubts import Doubts
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 

@@ -88,7 +88,7 @@ def fit_sizes(
 ) -> list[Fit]:
     """The best that the search finds for each size, and for each kind of model."""
     fits, effort = [], effort.checked()
-    for constraints in structure.variants():
+    for constraints in structure.variants(trees_of(forest)):
         problem = problem_from_families(trees_of(forest), structure.families, constraints)
         optima = search_any_size(problem, sizes, effort, workers)
         fits += [fit_of(forest, Origin(problem, effort, None), optima[n]) for n in sizes]
@@ -96,7 +96,8 @@ def fit_sizes(
 
 
 def fit_from(forest: Forest, start: HiddenMarkovTree, structure: Structure, effort: Effort) -> Fit:
-    trees, effort, (constraints,) = trees_of(forest), effort.checked(), structure.variants()
+    trees, effort = trees_of(forest), effort.checked()
+    (constraints,) = structure.variants(trees)
     problem, parameters = problem_from_start(
         trees, parts_of(start), structure.families, constraints
     )

@@ -15,6 +15,7 @@ from mtg_entropy.fitting.structure import Families
 from mtg_entropy.forest.defaults import default_family
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.forest.values import is_whole, plain
+from mtg_entropy.model.kinds import Kinds
 from mtg_entropy.model.observations import observations_of
 from mtg_entropy.model.parts import Parts
 from mtg_entropy.model.stationary import is_irreducible
@@ -61,7 +62,9 @@ def problem_from_families(
 def problem_from_start(
     trees: Trees, start: Parts, families: Families | None, constraints: Constraints
 ) -> tuple[Problem, Parameters]:
-    constraints = constraints._replace(kinds=constraints.kinds.joined(start.kinds))
+    start.kinds.of_vertices(trees)  # raises for a level that it has not seen
+    edge_types = constraints.kinds.edge_types or start.kinds.edge_types
+    constraints = constraints._replace(kinds=Kinds.of_forest(trees, edge_types))
     _check(constraints)
     emissions = start.laws_for(trees)
     check_families(families, trees, emissions)
@@ -104,6 +107,7 @@ def check_families(
 def _check(constraints: Constraints) -> None:
     clashes = {
         "edge types, which have two matrices": constraints.kinds.edge_types,
+        "transitions_by, which has several matrices": constraints.kinds.has_levels,
         "left-right, whose matrix is reducible": constraints.left_right,
         "a fixed initial law": "initial" in constraints.fixed,
     }

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from mtg_entropy.em.problem import Constraints
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.errors import unknown
+from mtg_entropy.forest.trees import Trees
 from mtg_entropy.model.kinds import Kinds
 
 Families = Mapping[str, str | type[Emission]]
@@ -22,12 +23,14 @@ class Structure(NamedTuple):
     left_right: bool = False
     fixed: Iterable[str] = ()
 
-    def variants(self) -> list[Constraints]:
+    def variants(self, trees: Trees) -> list[Constraints]:
         """One for each kind of model to compare."""
         if self.edge_types not in (False, True, "both"):
             raise unknown("choice for edge_types", self.edge_types, (False, True, "both"))
         fixed = frozenset([self.fixed] if isinstance(self.fixed, str) else self.fixed)
         return [
-            Constraints(Kinds(by_edge), bool(self.stationary), bool(self.left_right), fixed)
+            Constraints(
+                Kinds.of_forest(trees, by_edge), bool(self.stationary), bool(self.left_right), fixed
+            )
             for by_edge in ((True, False) if self.edge_types == "both" else [bool(self.edge_types)])
         ]

@@ -2,17 +2,10 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mtg_entropy.forest.missing import Missing
 from mtg_entropy.forest.recipe import Definition, Variables
-
-
-class Opening(NamedTuple):
-    """How to open a file."""
-
-    encoding: str | None = None
-    sheet: str | None = None
 
 
 class Choices(NamedTuple):
@@ -26,3 +19,5 @@ class Choices(NamedTuple):
     axes: bool = False
     known_states: Definition | None = None
     missing: Missing = None
+    plants: Any = None
+    transitions_by: Definition | None = None

@@ -25,7 +25,7 @@ _IDENTIFIER = (
 _OUTPUT = (
     r".*((conditional|marginal|children|path|subtree|given_parent|outside|model)_entropy(_error)?"
     r"|(parent|children)_information|viterbi_state|viterbi_log_profile_\d+|probability_\d+)"
-    r"|true_state"
+    r"|true_state|transition_level"
 )
 _NOT_MEASURED = re.compile("|".join((_COORDINATE, _ANGLE, _IDENTIFIER, _OUTPUT)), re.I)
 _OWN_OUTPUT = re.compile(_OUTPUT)
@@ -36,6 +36,10 @@ MOST_VARIABLES = 10
 
 def is_own_output(name: str) -> bool:
     return bool(_OWN_OUTPUT.fullmatch(name))
+
+
+def is_measure(name: str) -> bool:
+    return not _NOT_MEASURED.fullmatch(name)
 
 
 def is_identifier(name: str) -> bool:
@@ -64,7 +68,7 @@ def describes_plants(column: np.ndarray, plant: np.ndarray) -> bool:
 def measured_features(skeleton: Skeleton) -> dict[int, dict[str, float]]:
     """For each scale, the features worth analysing, with the share of vertices that have them."""
     found: dict[int, dict[str, float]] = {scale: {} for scale in skeleton.symbols}
-    sizes, plant = np.bincount(skeleton.scale), skeleton.at_scale(1)
+    sizes, plant = np.bincount(skeleton.scale), skeleton.plant
     for name in skeleton.features:
         kinds = set(map(type, skeleton.features[name].values()))
         is_composite = not kinds.isdisjoint((tuple, dict, np.ndarray))

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from mtg_entropy.errors import expect, listing
+from mtg_entropy.files.sheet import Opening
 from mtg_entropy.forest.choices import Choices
 from mtg_entropy.forest.from_mtg import trees_from_graphs
 from mtg_entropy.forest.from_table import trees_from_table
@@ -40,6 +41,8 @@ class Forest:
         axes: bool = False,
         known_states: Definition | None = None,
         missing: Missing = None,
+        plants: Any = None,
+        transitions_by: Definition | None = None,
     ) -> Forest:
         """The vertices of one scale of a graph, or of several graphs.
 
@@ -54,8 +57,23 @@ class Forest:
             axes: Cuts the `+` edges, which makes each axis a sequence.
             known_states: Gives the number of the state, on the vertices where it is known.
             missing: Codes, such as [-9], that stand for no value in any feature.
+            plants: A table, or its path, whose columns become features of the plants. The first
+                is matched to their labels, their indexes or the files' stems.
+            transitions_by: A factor, such as the year. `fit` gives a matrix to each of its levels,
+                which leads to the vertices of that level.
         """
-        choices = Choices(scale, variables, group_by, where, date, axes, known_states, missing)
+        choices = Choices(
+            scale,
+            variables,
+            group_by,
+            where,
+            date,
+            axes,
+            known_states,
+            missing,
+            plants,
+            transitions_by,
+        )
         return cls(trees_from_graphs(g, choices))
 
     @classmethod
@@ -68,22 +86,25 @@ class Forest:
         sheet: str | None = None,
         known_states: str | None = None,
         missing: Missing = None,
+        transitions_by: str | None = None,
     ) -> Forest:
         """Trees or sequences from a DataFrame, a CSV file, a workbook, a Series or an array.
 
         The columns `vertex` and `parent` give the trees, with `tree` and `edge_type` if wished.
         Without `parent`, the rows are a sequence, or one for each value of `tree`.
-        `variables` names columns, or maps new names to columns; so does `known_states`.
+        `variables` names columns, or maps new names to columns; so do `known_states`
+        and `transitions_by`.
         `missing` lists codes, such as [-9], that stand for no value.
         """
-        table = as_table(frame_or_path, encoding, sheet)
-        return cls(trees_from_table(table, variables, known_states, missing))
+        table = as_table(frame_or_path, Opening(encoding, sheet))
+        return cls(trees_from_table(table, variables, known_states, missing, transitions_by))
 
     def __len__(self) -> int:
         return len(self._trees)
 
     def __repr__(self) -> str:
-        return f"<Forest of {self._trees.size}, with {listing(self.variables)}>"
+        remarks = "".join(f". {remark[:-1]}" for remark in self._trees.remarks)
+        return f"<Forest of {self._trees.size}, with {listing(self.variables)}{remarks}>"
 
     @property
     def n_vertices(self) -> int:

@@ -3,102 +3,137 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.errors import InputError, warn
+from mtg_entropy.errors import InputError, listing, warn, warnings_by_kind
 from mtg_entropy.forest import defaults
 from mtg_entropy.forest.choices import Choices
 from mtg_entropy.forest.dates import has_dates
 from mtg_entropy.forest.expressions import parse_expression
 from mtg_entropy.forest.missing import codes_of
 from mtg_entropy.forest.order import parents_first, path_sums, take_rows
+from mtg_entropy.forest.plants import Features, attach
 from mtg_entropy.forest.recipe import Definition, Recipe, named, saved
 from mtg_entropy.forest.source import Source, place, source_keys
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.forest.units import Units
-from mtg_entropy.forest.values import as_column, state_numbers, value_table
+from mtg_entropy.forest.values import as_column, checked_levels, state_numbers, value_table
 from mtg_entropy.mtg.graph import Graph
 from mtg_entropy.mtg.skeleton import BRANCH, ROOT, Skeleton, skeleton_of
 
 
+class _Piece(NamedTuple):
+    """The rows that one graph gives. Links and plants are numbered within it."""
+
+    source: Source
+    columns: dict[str, np.ndarray]  # the variables
+    shape: dict[str, np.ndarray]
+    plants: list[str]
+
+
+@warnings_by_kind()
 def trees_from_graphs(g: Any, choices: Choices) -> Trees:
     graphs = _by_name(g)
-    first = next(iter(graphs.values()))[1]
-    choices = choices._replace(missing=(missing := codes_of(choices.missing)))
+    skeletons = {key: skeleton for key, (_, skeleton) in graphs.items()}
+    attached = None if choices.plants is None else attach(choices.plants, skeletons)
+    added = attached.features if attached else {key: {} for key in graphs}
+    skeletons = {key: replace(x, features=x.features | added[key]) for key, x in skeletons.items()}
+    first = next(iter(skeletons.values()))
     scale, variables = _settle(first, choices)
     date = None if choices.date is None else str(choices.date)
     if choices.variables is None and date is None and has_dates(first, variables):
         date = "last"
-    if date is not None and not any(has_dates(s, s.features) for _, s in graphs.values()):
+    if date is not None and not any(has_dates(x, x.features) for x in skeletons.values()):
         warn(f"{first.name}: no feature was observed twice, so the date has no effect.")
-    sources, pieces, columns, offset, n_positions = [], [], [], 0, 0
-    for key, (graph, skeleton) in graphs.items():
-        units = Units.of_scale(graph, skeleton, skeleton.scale_number(scale), date, missing)
-        if choices.group_by is not None:
-            units = units.grouped(choices.group_by)
-        rows = _kept_rows(units, choices.where)
-        parent, row_of = take_rows(units.parent, rows)
-        members = units.members[row_of[units.owner[units.members]] >= 0]
-        member_rows = row_of[units.owner[members]] + offset
-        ids, labels, basal = skeleton.ids, skeleton.labels, units.basal[rows]
-        sources.append(
-            Source(
-                key,
-                skeleton.name,
-                skeleton.path,
-                graph,
-                ids[members],
-                labels[members],
-                member_rows,
-                skeleton.notice,
-            )
-        )
-        known = np.full(len(row_of), np.nan)
-        if choices.known_states is not None:
-            known = units.evaluate(choices.known_states)
-        parent = np.where(parent < 0, -1, parent + offset)
-        pieces.append(
-            (
-                ids[basal],
-                parent,
-                units.edge[rows],
-                labels[basal],
-                skeleton.lines[basal],
-                known[rows],
-                skeleton.at_scale(1)[basal] + n_positions,
-            )
-        )
-        columns.append({name: units.evaluate(how)[rows] for name, how in variables.items()})
-        offset, n_positions = offset + len(rows), n_positions + len(ids)
+    codes = codes_of(choices.missing)
+    choices, pieces = choices._replace(date=date, missing=codes), []
+    for key, skeleton in skeletons.items():
+        units = Units.of_scale(graphs[key][0], skeleton, skeleton.scale_number(scale), date, codes)
+        pieces.append(_piece(key, units, variables, choices, added[key]))
+    recipe, remarks = _recipe(scale, variables, choices), (attached.remark,) if attached else ()
+    return replace(_joined(pieces, choices), recipe=recipe, remarks=remarks)
 
-    ids, parent, edge, labels, lines, known, plant = map(np.concatenate, zip(*pieces))
-    source_of = np.repeat(np.arange(len(sources)), [len(piece[0]) for piece in pieces])
+
+def _piece(
+    key: str, units: Units, variables: dict[str, Definition], choices: Choices, added: Features
+) -> _Piece:
+    if choices.group_by is not None:
+        units = units.grouped(choices.group_by)
+    skeleton, rows = units.skeleton, _kept_rows(units, choices.where)
+    parent, row_of = take_rows(units.parent, rows)
+    members, basal = units.members[row_of[units.owner[units.members]] >= 0], units.basal[rows]
+    plants, plant = np.unique(skeleton.plant[basal], return_inverse=True)
+    shape = {
+        "id": skeleton.ids[basal],
+        "parent": parent,
+        "edge": units.edge[rows],
+        "label": skeleton.labels[basal],
+        "line": skeleton.lines[basal],
+        "plant": plant,
+    }
+    if choices.known_states is not None:
+        shape["known"] = units.evaluate(choices.known_states)[rows]
+    if choices.transitions_by is not None:
+        shape["level"] = units.factor(choices.transitions_by)[rows]
+    source = Source(
+        key,
+        skeleton.name,
+        skeleton.path,
+        units.graph,
+        skeleton.ids[members],
+        skeleton.labels[members],
+        row_of[units.owner[members]],
+        skeleton.notice,
+        skeleton.losses,
+        added,
+    )
+    columns = {name: units.evaluate(how)[rows] for name, how in variables.items()}
+    return _Piece(source, columns, shape, skeleton.plant_names(plants))
+
+
+def _joined(pieces: list[_Piece], choices: Choices) -> Trees:
+    shape = {name: np.concatenate([x.shape[name] for x in pieces]) for name in pieces[0].shape}
+    sizes, n_plants = np.transpose([(len(x.shape["id"]), len(x.plants)) for x in pieces])
+    source_of, offsets = np.arange(len(pieces)).repeat(sizes), sizes.cumsum() - sizes
+    sources = [x.source._replace(rows=x.source.rows + at) for x, at in zip(pieces, offsets)]
+    keys, ids = np.array([source.key for source in sources], object), shape["id"]
     index = pd.Index(ids, name="vertex")
     if len(sources) > 1:
-        index = pd.MultiIndex.from_arrays(
-            [np.array(list(graphs))[source_of], ids], names=["source", "vertex"]
-        )
+        index = pd.MultiIndex.from_arrays([keys[source_of], ids], names=["source", "vertex"])
+    parent = np.where(shape["parent"] < 0, -1, shape["parent"] + offsets[source_of])
+    edge = shape["edge"]
     if choices.axes:
         parent, edge = np.where(edge == BRANCH, -1, parent), np.where(edge == BRANCH, ROOT, edge)
 
     def where_is(row: int) -> str:
-        return place(sources[source_of[row]].name, lines[row], ids[row], labels[row])
+        name = sources[source_of[row]].name
+        return place(name, shape["line"][row], ids[row], shape["label"][row])
 
-    joined = {name: as_column(np.concatenate([c[name] for c in columns])) for name in variables}
-    has_known = choices.known_states is not None
+    known, level = np.full(len(ids), -1), None
+    if "known" in shape:
+        known = state_numbers(as_column(shape["known"]), where_is)
+    if "level" in shape:
+        level = checked_levels(as_column(shape["level"]), parent, choices.transitions_by, where_is)
+    columns = {
+        name: as_column(np.concatenate([x.columns[name] for x in pieces]))
+        for name in pieces[0].columns
+    }
+    names = {"source": keys.repeat(n_plants), "plant": [n for x in pieces for n in x.plants]}
     return Trees(
-        values=value_table(joined, index, ", ".join(s.name for s in sources), where_is),
+        values=value_table(columns, index, listing((s.name for s in sources), 3), where_is),
         parent=parent,
         edge=edge,
-        labels=labels,
-        lines=lines,
-        known=state_numbers(as_column(known), where_is) if has_known else np.full(offset, -1),
+        labels=shape["label"],
+        lines=shape["line"],
+        known=known,
         sources=tuple(sources),
-        plant=plant,
-        recipe=_recipe(scale, variables, choices._replace(date=date)),
+        plant=shape["plant"] + (n_plants.cumsum() - n_plants)[source_of],
+        plant_names=pd.DataFrame(names),
+        level=level,
     )
 
 
@@ -170,4 +205,6 @@ def _recipe(scale: int | str, variables: dict[str, Definition], choices: Choices
         recipe["axes"] = True
     if codes := codes_of(choices.missing):
         recipe["missing"] = list(codes)
+    if choices.transitions_by is not None:
+        recipe["transitions_by"] = saved(choices.transitions_by)
     return recipe

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ from mtg_entropy.forest.table import Table
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.forest.values import (
     as_numbers,
+    checked_levels,
     is_numeric,
     is_whole,
     plain,
@@ -30,7 +32,11 @@ _STRUCTURE = ("vertex", "parent", "tree", "edge_type", "label", "source")
 
 
 def trees_from_table(
-    table: Table, variables: Variables | None, known_states: str | None, missing: Missing = None
+    table: Table,
+    variables: Variables | None,
+    known_states: str | None,
+    missing: Missing = None,
+    transitions_by: Any = None,
 ) -> Trees:
     table = replace(table, missing=codes_of(missing))
     role = {cells.folded(name): name for name in table.columns if cells.folded(name) in _STRUCTURE}
@@ -49,7 +55,7 @@ def trees_from_table(
         del shape["edge_type"]
     edge = _edges(table, shape.get("edge_type"), parent)
 
-    others = [name for name in value_columns(table) if name != known_states]
+    others = [name for name in value_columns(table) if name not in (known_states, transitions_by)]
     chosen = _variables(table, variables, others, roots_of(parent))
     labels = _labels(table, shape.get("label"), [n for n in others if n not in chosen.values()])
     order = parents_first(parent)
@@ -74,7 +80,13 @@ def trees_from_table(
     recipe = Recipe(variables=dict(chosen))
     if table.missing:
         recipe["missing"] = list(table.missing)
+    level = None
+    if transitions_by is not None:
+        recipe["transitions_by"] = transitions_by
+        level = table.values_or_text(transitions_by)[order]
+        level = checked_levels(level, parent, transitions_by, where_is)
     return Trees(
+        level=level,
         values=value_table(columns, index, table.name, where_is),
         parent=parent,
         edge=edge[order],

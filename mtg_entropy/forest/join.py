@@ -41,5 +41,8 @@ def joined_tables(forests: Sequence[Trees]) -> Trees:
             s._replace(key=key, rows=s.rows + at) for s, key, at in zip(sources, keys, offsets)
         ),
         tree_names=None,
+        level=None
+        if forests[0].level is None
+        else as_column(np.concatenate([f.level for f in forests])),
         has_edge_types=all(forest.has_edge_types for forest in forests),
     )

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
-from mtg_entropy.errors import unknown
+from mtg_entropy.errors import unknown, warnings_by_kind
 from mtg_entropy.forest.expressions import parse_expression
 from mtg_entropy.forest.recipe import Definition
 from mtg_entropy.forest.source import Source
@@ -22,13 +24,15 @@ def look_up(trees: Trees, definition: Definition) -> np.ndarray:
         return as_column(trees.table()[definition].to_numpy())
     if not trees.sources:
         raise unknown("variable", definition, trees.variables)
-    return as_column(np.concatenate([_in_source(trees, s, definition) for s in trees.sources]))
+    with warnings_by_kind():
+        return as_column(np.concatenate([_in_source(trees, s, definition) for s in trees.sources]))
 
 
 def units_of(trees: Trees, source: Source) -> Units:
     """The units that a graph's rows stand for, numbered from that graph's first row."""
     assert source.graph is not None
     skeleton, first = skeleton_of(source.graph), source.rows.min()
+    skeleton = replace(skeleton, features={**skeleton.features, **source.added})
     members = np.searchsorted(skeleton.ids, source.members)
     scale, unit = int(skeleton.scale[members[0]]), np.full(len(skeleton.ids) + 1, -1)
     unit[members] = source.rows - first
@@ -43,12 +47,7 @@ def units_of(trees: Trees, source: Source) -> Units:
 def _in_source(trees: Trees, source: Source, definition: Definition) -> np.ndarray:
     if source.table is not None:
         return source.table.values(str(definition))
-    units = units_of(trees, source)
-    skeleton = units.skeleton
-    if isinstance(definition, str) and definition in skeleton.features:
-        scales = skeleton.scale[skeleton.feature(definition)[0]]
-        definition = f"complex({definition})" if (scales < units.scale).all() else definition
-    return units.evaluate(definition)
+    return units_of(trees, source).factor(definition)
 
 
 def measures_behind(trees: Trees, name: str) -> np.ndarray:

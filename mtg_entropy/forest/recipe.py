@@ -22,6 +22,7 @@ class Recipe(TypedDict, total=False):
     date: str
     axes: bool
     missing: list[int | float | str]
+    transitions_by: str | None
 
 
 def named(variables: Variables) -> dict[str, Definition]:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,8 @@ class Source(NamedTuple):
     labels: np.ndarray  # of each member
     rows: np.ndarray  # the forest's row for each member
     notice: str = ""  # what its header says of the data being simulated
+    losses: tuple[str, ...] = ()  # what could not be read, and was left out
+    added: Mapping[str, dict[int, Any]] = {}  # from a table of plants
     table: Table | None = None  # its other columns, in the forest's order
 
 

@@ -15,10 +15,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.errors import Doubts, InputError, unknown, warn
+from mtg_entropy.errors import InputError, unknown, warn
 from mtg_entropy.files import cells
+from mtg_entropy.files.doubts import Doubts
 from mtg_entropy.files.output import looks_like_formula
-from mtg_entropy.files.sheet import Row, Sheet, read_sheet
+from mtg_entropy.files.sheet import Opening, Row, Sheet, read_sheet
 from mtg_entropy.forest.missing import Code, retyped, without
 from mtg_entropy.forest.values import FEW_VALUES, as_column
 
@@ -80,6 +81,14 @@ class Table:
             warn(f"{cause}; the column is taken as text.")
         return column
 
+    def values_or_text(self, name: str) -> np.ndarray:
+        """For a column that need not be a measure, where text among numbers is only a doubt."""
+        try:
+            return self.values(name)
+        except InputError as error:
+            warn(f"{str(error).splitlines()[0][:-1]}; the column is taken as text.")
+            return self.text(name)
+
     @cached_property
     def _decimal_mark(self) -> str | None:
         return cells.decimal_mark(set(chain(*self.columns.values())), self.separator or "")
@@ -92,11 +101,11 @@ def _cleaned(text: str) -> str | None:
     return None if text in cells.MISSING_TEXT else text
 
 
-def as_table(data: Any, encoding: str | None, sheet: str | None) -> Table:
+def as_table(data: Any, opening: Opening | None = None) -> Table:
     if isinstance(data, Table):
         return data
     if isinstance(data, str | os.PathLike):
-        data = read_sheet(data, encoding, sheet)
+        data = read_sheet(data, opening or Opening())
     if isinstance(data, Sheet):
         return _from_sheet(data)
     frame = _as_frame(data)

@@ -28,7 +28,10 @@ class Trees:
     recipe: Recipe = field(default_factory=Recipe)
     tree_names: Sequence[Hashable] | None = None
     has_edge_types: bool = True
-    plant: np.ndarray | None = None  # a number for each plant, which may hold several trees
+    plant: np.ndarray | None = None  # its row in `plant_names`; a plant may hold several trees
+    plant_names: pd.DataFrame | None = None  # `source` and `plant`
+    level: np.ndarray | None = None  # of the factor that chooses the matrix; a root needs none
+    remarks: tuple[str, ...] = ()  # how the files were understood
 
     def __len__(self) -> int:
         return len(self.parent)
@@ -65,6 +68,22 @@ class Trees:
     def plants(self) -> np.ndarray:
         return self.tree if self.plant is None else self.plant
 
+    @cached_property
+    def plant_table(self) -> pd.DataFrame:
+        """A row a plant, with its `source` and `plant`; the source is in the index if need be."""
+        names = self.plant_names
+        if names is None:
+            keys = np.full(len(self), "", object)
+            for source in self.sources:
+                keys[source.rows] = source.key
+            names = pd.DataFrame({"source": keys[self.roots], "plant": self.tree_index})
+        index = ["plant"] if names["plant"].is_unique else ["source", "plant"]
+        return names.set_index(index, drop=False).rename_axis([None] * len(index))
+
+    @property
+    def losses(self) -> list[str]:
+        return [loss for source in self.sources for loss in source.losses]
+
     @property
     def tree_index(self) -> pd.Index:
         names = range(self.n_trees) if self.tree_names is None else self.tree_names
@@ -90,7 +109,7 @@ class Trees:
 
     def with_values(self, values: pd.DataFrame) -> Trees:
         """The same trees with other values, and no source."""
-        return replace(self, values=values, sources=(), recipe=Recipe())
+        return replace(self, values=values, sources=(), recipe=Recipe(), remarks=())
 
     def row(self, vertex: Hashable) -> int:
         """The row of a vertex id. Any member of a group stands for it."""

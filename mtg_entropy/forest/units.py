@@ -88,6 +88,14 @@ class Units:
             column = np.where(self.holds(condition, quietly=True), column, blank)  # type: ignore[arg-type]
         return column
 
+    def factor(self, definition: Definition) -> np.ndarray:
+        """Like `evaluate`, but a feature of a coarser scale needs no `complex()`."""
+        if isinstance(definition, str) and definition in self.skeleton.features:
+            scales = self.skeleton.scale[self.skeleton.feature(definition)[0]]
+            if (scales < self.scale).all():
+                return self._inherited(definition)
+        return self.evaluate(definition)
+
     def holds(self, definition: Definition, quietly: bool = False) -> np.ndarray:
         """Where a condition is true. A missing value is false, and equals nothing."""
         if callable(definition):
@@ -97,7 +105,7 @@ class Units:
         if compare is None:
             return _truth(column) != negated
         if (missing := int(pd.isna(column).sum())) and not quietly:
-            warn(f"{self.skeleton.name}: {missing:,} vertices have no value for {definition!r}.")
+            self._doubt(definition, f"{missing:,} vertices have no value for {definition!r}.")
         numbers = as_numbers(column)
         number = cells.number(constant, ".") if cells.is_number(constant) else None
         number = cells.FLAGS.get(constant.lower()) if number is None else number
@@ -106,9 +114,10 @@ class Units:
         if is_numeric(column):
             raise InputError(f"{definition!r} compares numbers with text. Compare with a number.")
         if constant not in (texts := set(column) - {None}):
-            warn(
-                f"In {definition!r}, no vertex has {constant!r}. They have: "
-                f"{listing(sorted(texts), 12)}."
+            self._doubt(
+                f"no {definition}",
+                f"in {definition!r}, no vertex has {constant!r}. They have: "
+                f"{listing(sorted(texts), 12)}.",
             )
         return (
             np.array([compare(0, np.nan) if x is None else compare(x, constant) for x in column])
@@ -154,6 +163,9 @@ class Units:
         present = ~pd.isna(column)
         return positions[present], column[present]
 
+    def _doubt(self, kind: str, message: str) -> None:
+        warn(f"{self.skeleton.name}: {message}", kind, self.skeleton.name)
+
     def _spread(self, by_unit: pd.Series) -> np.ndarray:
         return as_column(by_unit.reindex(range(len(self.basal))).to_numpy())
 
@@ -163,10 +175,11 @@ class Units:
         if len(positions) and not (depth == 0).any():
             raise self._wrong_scale(name, positions, column)
         if below := int((depth > 0).sum()):
-            warn(
-                f"{self.skeleton.name}: {name} also has {below:,} values on the components of "
+            self._doubt(
+                f"below {name}",
+                f"{name} also has {below:,} values on the components of "
                 f"scale {self.scale}, which are left out. To use them too, ask for "
-                f"{_gather(name, column)}."
+                f"{_gather(name, column)}.",
             )
         groups = pd.Series(column[depth == 0]).groupby(self.owner[positions[depth == 0]])
         if len(self.members) > len(self.basal) and (groups.nunique() > 1).any():
@@ -192,9 +205,9 @@ class Units:
         else:
             column = self._numbers(column, f"{function}({name})")
         if function == "sum" and np.isin(self.skeleton.complex[positions], positions).any():
-            warn(
-                f"{self.skeleton.name}: some vertices carry {name} and so do their components. "
-                f"sum({name}) adds both."
+            self._doubt(
+                f"sum {name}",
+                f"some vertices carry {name} and so do their components. sum({name}) adds both.",
             )
         return self._spread(pd.Series(column).groupby(self.owner[positions]).agg(function))
 

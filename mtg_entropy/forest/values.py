@@ -102,3 +102,21 @@ def state_numbers(column: np.ndarray, place: Callable[[int], str]) -> np.ndarray
     if np.isnan(numbers).all():
         warn("No vertex has a known state.")
     return np.nan_to_num(numbers, nan=-1).astype(np.int64)
+
+
+def checked_levels(
+    column: np.ndarray, parent: np.ndarray, factor: object, place: Callable[[int], str]
+) -> np.ndarray:
+    """The values of `transitions_by`, as numbers where they spell numbers."""
+    name = factor if isinstance(factor, str) else "transitions_by"
+    if len(rows := np.flatnonzero(pd.isna(column) & (parent >= 0))):
+        raise InputError(
+            f"{place(rows[0])}: {name} has no value, so no matrix leads to this vertex "
+            f"({len(rows):,} in all).\nFill it in, or leave those vertices out with --where."
+        )
+    if (count := len(pd.unique(column[parent >= 0]))) > limits.LEVELS:
+        raise InputError(
+            f"{name} has {count:,} levels, over the limit of {limits.LEVELS} for transitions_by: "
+            "each needs a matrix.\nChoose a factor with a few levels, or group its values."
+        )
+    return column if (numbers := as_numbers(column)) is None else numbers

@@ -20,20 +20,23 @@ class Smoothed(NamedTuple):
     flows: np.ndarray  # (E, J, J) the expected number of edges from j to k
 
 
-def downward(posterior: Posterior) -> Smoothed:
-    n = len(posterior.parent)
+def downward(posterior: Posterior, tally: np.ndarray | None = None, size: int = 0) -> Smoothed:
+    """Flows are summed by kind of edge; or by `tally` (n,), which runs from 0 to below `size`."""
+    n, J = posterior.beta.shape
     found = Smoothed(
-        np.zeros(posterior.beta.shape), np.empty(n), np.zeros_like(posterior.transition)
+        np.zeros((n, J)), np.empty(n), np.zeros((size or len(posterior.transition), J, J))
     )
-    _downward(posterior, *found)
+    _downward(posterior, posterior.edge if tally is None else tally, *found)
     return found
 
 
 @kernel
-def _downward(posterior: Posterior, xi: np.ndarray, entropy: np.ndarray, flows: np.ndarray) -> None:
+def _downward(
+    posterior: Posterior, tally: np.ndarray, xi: np.ndarray, entropy: np.ndarray, flows: np.ndarray
+) -> None:
     n, J = xi.shape
     for u in range(n):
-        parent, edge = posterior.parent[u], posterior.edge[u]
+        parent, edge = posterior.parent[u], tally[u]
         h = total = 0.0
         for j in range(J if parent >= 0 else 1):
             above = xi[parent, j] if parent >= 0 else 1.0

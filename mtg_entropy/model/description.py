@@ -76,13 +76,17 @@ def in_words(model: Parts, sizes: np.ndarray) -> list[str]:
         ]
         leads = [
             f"its {kind.children} are most often in state {row[j].argmax()} ({row[j].max():.0%})"
-            for kind, row in zip(model.kinds.named, model.matrices[1:])
+            for kind, row in zip(model.kinds.named[:6], model.matrices[1:])
         ]
         opening = f"State {j}, {counted(sizes[j], 'vertex', 'vertices')}"
         found.append(
-            f"{opening}: {'; '.join(traits)}. {', and '.join(leads).capitalize()}. {meaning[role]}"
+            f"{opening}: {'; '.join(traits)}. {_capital(', and '.join(leads))}. {meaning[role]}"
         )
     return found
+
+
+def _capital(text: str) -> str:
+    return text[0].upper() + text[1:]  # the rest may hold a user's names
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:
@@ -102,7 +106,7 @@ def describe(model: Parts) -> str:
             [str(j), *(f"{p:.2f}" if p >= RARE else "." for p in row)]
             for j, row in enumerate(matrix)
         ]
-        parts += [f"{kind.title.capitalize()}, from the parent's row to the child's column:"]
+        parts += [f"{_capital(kind.title)}, from the parent's row to the child's column:"]
         parts += [aligned([["", *map(str, range(n_states))], *rows]), ""]
     starts = [f"{j} ({p:.0%})" for j, p in enumerate(model.matrices[0, 0]) if p >= RARE]
     return "\n".join([*parts, f"Roots start in state {listing(starts)}."])

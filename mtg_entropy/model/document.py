@@ -17,18 +17,30 @@ def document_of(model: Parts) -> dict[str, Any]:
         "format": FORMAT,
         "version": _oldest_version(model),
         "initial": model.matrices[0, 0].tolist(),
-        "transition": model.kinds.shown(model.matrices.tolist()),
+        "transition": _transitions(model),
         "emissions": {name: law._document() for name, law in model.emissions.items()},
         **({"source": model.source} if model.source else {}),
         **({"match_variables": "by_position"} if model.is_positional else {}),
     }
 
 
+def _transitions(model: Parts) -> Any:
+    """The keys of JSON are text, and a level may be a number: so levels go in a list."""
+    stack = model.matrices.tolist()
+    if not model.kinds.has_levels:
+        return model.kinds.shown(stack)
+    return [
+        {**({"edge_type": edge_type} if edge_type else {}), "level": level, "matrix": matrix}
+        for (edge_type, level), matrix in zip(model.kinds.named, stack[1:])
+    ]
+
+
 def _oldest_version(model: Parts) -> int:
     """The first that holds all of it, so that older releases open what they can, and no more."""
     source: dict[str, Any] = dict(model.source)
     texts = [*source.get("variables", {}).values(), source.get("group_by"), source.get("where")]
-    if "missing" in source or any(_SINCE_VERSION_2.search(text or "") for text in texts):
+    is_new = model.kinds.has_levels or source.keys() & {"missing", "transitions_by"}
+    if is_new or any(_SINCE_VERSION_2.search(text or "") for text in texts):
         return 2
     return max(law._since_version for law in model.emissions.values())
 

@@ -18,6 +18,7 @@ from mtg_entropy.inference.global_entropy import global_entropy
 from mtg_entropy.model.description import describe
 from mtg_entropy.model.document import as_json, document_of
 from mtg_entropy.model.evidence import weigh
+from mtg_entropy.model.kinds import Kinds
 from mtg_entropy.model.parts import Parts, checked_parts
 from mtg_entropy.model.profiles import Profiles
 from mtg_entropy.model.simulation import Simulation, simulate
@@ -31,17 +32,18 @@ class HiddenMarkovTree:
     Args:
         initial: The law of a root's state.
         transition: Row j is the law of a child's state when its parent is in state j.
-            One matrix, or `{"<": matrix, "+": matrix}` for successors and branches.
+            One matrix, or `{"<": matrix, "+": matrix}` for successors and branches. For
+            `transitions_by`, a dict by level, or by `(edge type, level)`.
         emissions: For each variable, by name, its law in each state.
     """
 
     def __init__(
         self,
         initial: ArrayLike,
-        transition: ArrayLike | Mapping[str, ArrayLike],
+        transition: ArrayLike | Mapping[Any, ArrayLike],
         emissions: Mapping[str, Emission],
     ) -> None:
-        self._parts = checked_parts(initial, transition, emissions)
+        self._parts = checked_parts(initial, *Kinds.unstack(transition), emissions)
 
     @property
     def n_states(self) -> int:
@@ -53,7 +55,7 @@ class HiddenMarkovTree:
 
     @property
     def transition(self) -> Any:
-        """A matrix, or a dict of two."""
+        """A matrix, or a dict of them by edge type, by level, or by both."""
         return self._parts.kinds.shown(self._parts.matrices)
 
     @property
@@ -125,8 +127,8 @@ def parts_of(model: HiddenMarkovTree) -> Parts:
 
 def model_from(parts: Parts) -> HiddenMarkovTree:
     """Checked like any other."""
-    stack = parts.matrices
-    model = HiddenMarkovTree(stack[0, 0], parts.kinds.shown(stack), parts.emissions)
-    checked = parts_of(model)._replace(source=parts.source, is_positional=parts.is_positional)
+    stack, model = parts.matrices, HiddenMarkovTree.__new__(HiddenMarkovTree)
+    checked = checked_parts(stack[0, 0], parts.kinds, stack[1:], parts.emissions)
+    checked = checked._replace(source=parts.source, is_positional=parts.is_positional)
     model._parts = checked  # noqa: SLF001
     return model

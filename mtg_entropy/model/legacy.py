@@ -17,6 +17,7 @@ from mtg_entropy.emissions.uniform import Uniform
 from mtg_entropy.errors import InputError
 from mtg_entropy.files import limits
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, model_from
+from mtg_entropy.model.kinds import Kinds
 from mtg_entropy.model.parts import Parts, checked_parts
 from mtg_entropy.model.stationary import is_irreducible, stationary_law
 
@@ -95,7 +96,7 @@ def _model(lines: _Lines) -> Parts:
     emissions = {f"v{v}": _process(lines, v + 1, n_states) for v in range(int(count[1]))}
     if lines:
         lines.expect("", "the end of the file")
-    return checked_parts(initial, transition, emissions)
+    return checked_parts(initial, Kinds(), [transition], emissions)
 
 
 def _process(lines: _Lines, number: int, n_states: int) -> Emission:

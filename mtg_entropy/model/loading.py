@@ -11,6 +11,7 @@ from mtg_entropy.files.text import PathLike, read_text
 from mtg_entropy.forest.recipe import Recipe
 from mtg_entropy.model.document import FORMAT, VERSIONS
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, model_from
+from mtg_entropy.model.kinds import Kinds
 from mtg_entropy.model.legacy import is_legacy, read_legacy
 from mtg_entropy.model.parts import checked_parts
 
@@ -22,6 +23,7 @@ _RECIPE_TYPES = {
     "date": str | None,
     "axes": bool,
     "missing": list,
+    "transitions_by": str | None,
 }
 
 
@@ -68,10 +70,22 @@ def _from_document(document: Any) -> HiddenMarkovTree:
             emissions[name] = from_document(law)
         except InputError as error:
             raise InputError(f"in the emission {name!r}: {error}") from None
-    parts = checked_parts(document["initial"], document["transition"], emissions)
+    parts = checked_parts(document["initial"], *_transitions(document["transition"]), emissions)
     source = _recipe(document.get("source") or {})
     is_positional = document.get("match_variables") == "by_position"
     return model_from(parts._replace(source=source, is_positional=is_positional))
+
+
+def _transitions(listed: Any) -> tuple[Kinds, list[Any]]:
+    if not (isinstance(listed, list) and any(isinstance(entry, dict) for entry in listed)):
+        return Kinds.unstack(listed)
+    try:
+        by_key = {(x.get("edge_type", ""), x["level"]): x["matrix"] for x in listed}
+    except (AttributeError, LookupError, TypeError):
+        by_key = {}
+    if len(by_key) < len(listed):
+        raise InputError("each transition needs a level of its own, and a matrix. Save it again.")
+    return Kinds.unstack(by_key)
 
 
 def _recipe(source: Any) -> Recipe:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,12 +40,13 @@ class Parts(NamedTuple):
         return dict(zip(trees.variables, self.emissions.values()))
 
 
-def checked_parts(initial: Any, transition: Any, emissions: Mapping[str, Emission]) -> Parts:
+def checked_parts(
+    initial: Any, kinds: Kinds, given: Iterable[Any], emissions: Mapping[str, Emission]
+) -> Parts:
     first = laws("initial", initial, 1)
     n_states = len(first)
     if n_states > limits.STATES:
         raise InputError(f"A model has at most {limits.STATES} states, not {n_states}.")
-    kinds, given = Kinds.unstack(transition)
     matrices = [laws("transition", matrix, 2) for matrix in given]
     if any(matrix.shape != (n_states, n_states) for matrix in matrices):
         raise InputError(f"transition must be {n_states} by {n_states}, to go with initial.")

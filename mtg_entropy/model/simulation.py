@@ -23,6 +23,8 @@ from mtg_entropy.model.parts import Parts
 from mtg_entropy.mtg.skeleton import BRANCH, ROOT, SUCCESSOR
 from mtg_entropy.mtg.writer import write_mtg
 
+LEVEL = "transition_level"  # the column that keeps the levels of `transitions_by`
+
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
@@ -38,12 +40,17 @@ class Simulation:
 
     def save(self, path: PathLike) -> None:
         """Write a table (.csv) or an MTG (.mtg), with the states as `true_state`."""
-        suffix = Path(path).suffix.lower()
+        suffix, trees, added = (
+            Path(path).suffix.lower(),
+            trees_of(self.forest),
+            self.states.to_frame(),
+        )
+        if trees.level is not None:
+            added[LEVEL] = trees.level
         if suffix == ".csv":
-            write_csv(path, self.forest.table.join(self.states).reset_index())
+            write_csv(path, self.forest.table.join(added).reset_index())
         elif suffix == ".mtg":
-            trees = trees_of(self.forest)
-            values = trees.values.join(self.states)
+            values = trees.values.join(added)
             write_mtg(graph_of(trees, values, "# Simulated data, drawn by mtg-entropy."), path)
         else:
             raise unknown("format of simulated data", suffix, (".csv", ".mtg"), str(path))

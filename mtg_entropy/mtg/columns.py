@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from mtg_entropy.errors import Doubts, listing
-from mtg_entropy.files import limits
+from mtg_entropy.errors import counted
+from mtg_entropy.files.doubts import Doubts, line_ranges
 from mtg_entropy.mtg.codes import Code, Step, parse_code, range_labels, split_label
+from mtg_entropy.mtg.growth import Growth
 from mtg_entropy.mtg.header import EntityClass
-from mtg_entropy.mtg.topology import NONE, Topology
+from mtg_entropy.mtg.slips import likely_code, mended
+from mtg_entropy.mtg.topology import NONE
 
 
 @dataclass
@@ -19,44 +21,87 @@ class CodeRows:
     columns: list[int] = field(default_factory=list)
     texts: list[str] = field(default_factory=list)
     aliases: dict[int, str] = field(default_factory=dict)
+    unreadable: dict[int, str] = field(default_factory=dict)  # the cause, by row
 
 
 @dataclass(slots=True)
 class _Column:
     number: int
-    vertex: int  # where its latest row ended
+    vertex: int  # where its latest row ended; below 0, the `_spoilt_by` of an unreadable row
     opening: Step | None = None  # the first step of that row
     bearer: int = NONE  # after `^+B` on a finer vertex, that vertex: the column is still its own
 
 
+class _Unplaced(Exception):
+    """The row starts from one that was left out."""
+
+    def __init__(self, mark: int) -> None:
+        self.mark = mark
+
+
+def _spoilt_by(row: int) -> int:
+    """From an unreadable row to the mark that stands for its vertex, and back."""
+    return -2 - row
+
+
+def walk_through(rows: CodeRows, classes: dict[str, EntityClass], doubts: Doubts) -> Walk:
+    """The walk, without the vertices of any row that was left out."""
+    n_unreadable = -1
+    while n_unreadable < (n_unreadable := len(rows.unreadable)):
+        walk = Walk(rows, classes, doubts)  # a row that fails half way leaves vertices: start anew
+        if doubts.policy == "list":
+            return walk
+    lost: dict[int, list[int]] = {row: [] for row in sorted(rows.unreadable)}
+    for row, end in enumerate(walk.ends if lost else ()):
+        if end < 0 and row not in lost:
+            lost[_spoilt_by(end)].append(rows.lines[row])
+    for row, lines in lost.items():
+        others = (
+            f", and {counted(len(lines), 'row')} that cannot be placed without it "
+            f"(line {line_ranges(lines)})"
+        )
+        doubts.lose(rows.lines[row], rows.unreadable[row], f"this row{others if lines else ''}")
+    return walk
+
+
 class Walk:
-    """Follows the rows. `ends[row]` is the vertex that takes the values of a row."""
+    """Follows the rows. `ends[row]` takes the values of a row, unless it is below 0."""
 
     def __init__(self, rows: CodeRows, classes: dict[str, EntityClass], doubts: Doubts) -> None:
-        self.topology = Topology()
-        self.ends: list[int] = []
-        self.sharing: dict[int, list[int]] = {}  # by row: the other vertices that take its values
-        self._rows, self._doubts = rows, doubts
         self._scales = {symbol: entity.scale for symbol, entity in classes.items()}
+        self._growth = growth = Growth(self._scales, doubts)
+        self.topology, self.sharing, self._doubt = growth.topology, growth.sharing, growth.doubt
+        self.ends: list[int] = []
+        self._rows, self._doubts = rows, doubts
         self._open = [_Column(-1, 0)]  # from left to right; left of the first lies the root
         self._named: dict[str, int] = {}
         self._made: dict[tuple[int, str, str], int] = {}  # vertices by the step that made them
         self._indexed = 1
         self._plants: set[str] = set()
-        self._followed: set[int] = set()  # vertices that have a successor
         self._continued = _rows_whose_left_column_goes_on(rows)
-        self._line = 0
         for row, text in enumerate(rows.texts):
-            self._line = rows.lines[row]
+            growth.row, growth.line, growth.text = row, rows.lines[row], text
             try:
+                if row in rows.unreadable:
+                    raise _Unplaced(_spoilt_by(row))
                 self.ends.append(self._observed_again() if text == "*" else self._follow(row))
+            except _Unplaced as error:
+                self._leave_out(row, error.mark)
+            except OverflowError as error:
+                raise doubts.error(growth.line, str(error), rows.columns[row]) from None
             except ValueError as error:
-                raise doubts.error(self._line, str(error), rows.columns[row]) from None
+                cause = str(error)
+                kind = f"one {cause}" if "CLASSES" in cause.splitlines()[0] else "code"
+                doubts.fault(kind, growth.line, cause, rows.columns[row])
+                rows.unreadable[row] = cause
+                self._leave_out(row, _spoilt_by(row))
             if row in rows.aliases:
                 self._named[rows.aliases[row]] = self.ends[-1]
 
-    def _doubt(self, kind: str, message: str) -> None:
-        self._doubts.add(kind, self._line, message)
+    def _leave_out(self, row: int, mark: int) -> None:
+        number = self._rows.columns[row]
+        self._open[:] = [*(x for x in self._open if x.number < number), _Column(number, mark)]
+        self.ends.append(mark)
 
     def _observed_again(self) -> int:
         if not self.ends:
@@ -64,31 +109,51 @@ class Walk:
         return self.ends[-1]
 
     def _follow(self, row: int) -> int:
-        code, number, open_ = parse_code(self._rows.texts[row]), self._rows.columns[row], self._open
-        continues, alias, steps, remark = code
-        if remark:
-            self._doubt("remark", f"{remark!r} after the code is taken for a comment.")
+        number, open_ = self._rows.columns[row], self._open
         while open_[-1].number > number:
             open_.pop()
         above = open_.pop() if open_[-1].number == number else None
+        try:
+            code = parse_code(self._rows.texts[row])
+        except ValueError as error:
+            code = self._mended(self._rows.texts[row], above, error)
+        continues, alias, steps, remark = code
+        if remark:
+            self._doubt("remark", f"{remark!r} after the code is taken for a comment.")
         if above and continues and above.bearer == NONE and not alias:  # as most rows do
             start = vertex = above.vertex
         else:
             start = vertex = self._start(row, code, above)
+        if start < 0:
+            start = vertex = self._stand_in(start, code)
         if (start == 0 or alias) and self._may_repeat_a_path(start, code):
             vertex, steps = self._retrace(start, steps)
-        for step in steps:
-            operator, label, symbol = step
-            if len(operator) == 1 and (scale := self._scales.get(symbol)):
-                vertex = self._add(vertex, operator, label, scale)
-            else:
-                vertex = self._take_range(vertex, step, row)
-        if len(self.topology.label) > limits.VERTICES:
-            raise _too_many()
+        vertex = self._growth.take(vertex, steps)
         opening, scales = steps[0] if steps else None, self.topology.scale
         is_branch = continues and opening and opening.operator == "+"
         bearer = start if is_branch and scales[start] > scales[vertex] else NONE
         open_.append(_Column(number, vertex, opening, bearer))
+        return vertex
+
+    def _mended(self, text: str, above: _Column | None, error: ValueError) -> Code:
+        start = (above if above and text.startswith("^") else self._open[-1]).vertex
+        scales = [self.topology.scale[start]] if start >= 0 else set(self._scales.values())
+        if not (meant := next(filter(None, (mended(text, x, self._scales) for x in scales)), "")):
+            guess = likely_code(text, above is not None)
+            raise ValueError(f"{error} Did you mean {guess}?" if guess else str(error))
+        if start < 0:
+            raise _Unplaced(start)
+        self._doubt("sign", f"{text} breaks the grammar of codes; read as {meant}.")
+        return parse_code(meant)
+
+    def _stand_in(self, mark: int, code: Code) -> int:
+        """To look for further errors, a vertex from which the row could start."""
+        if self._doubts.policy != "list" or not code.steps:
+            raise _Unplaced(mark)
+        operator, _, symbol = code.steps[0]
+        vertex = 0
+        for scale in range(1, self._scales.get(symbol, 1) + (operator != "/")):
+            vertex = self.topology.add(vertex, "/", f"{symbol}0", scale, 0)
         return vertex
 
     def _start(self, row: int, code: Code, above: _Column | None) -> int:
@@ -104,6 +169,11 @@ class Walk:
                 self._doubt("^", "^ has no row above it in its column; read without the ^.")
             return left
         operator, _, symbol = code.steps[0]
+        if min(above.vertex, left) < 0:  # no slip can be read against what was left out
+            is_clear = operator[0] == "+" or self._is_component(symbol, left)
+            if code.continues:
+                return above.vertex
+            return left if is_clear else min(above.vertex, left)
         finer_by = self._scales.get(symbol, 0) - self.topology.scale[above.vertex]
         if code.continues:
             if operator == "/":
@@ -120,12 +190,17 @@ class Walk:
             self._doubt("/", "this component lacks its ^; read as part of the row above.")
             return above.vertex
         if operator[0] == "<":
-            taken = self.topology.ancestor(left, self._scales.get(symbol, 0)) in self._followed
+            taken = (
+                self.topology.ancestor(left, self._scales.get(symbol, 0)) in self._growth.followed
+            )
             if left == 0 or taken or row in self._continued:
                 self._doubt("<", "< lacks its ^; read as following the row above in its column.")
                 return above.vertex
             self._doubt("left <", "< without ^ is read as following the column to its left.")
         return left
+
+    def _is_component(self, symbol: str, vertex: int) -> bool:
+        return vertex >= 0 and self._scales.get(symbol) == self.topology.scale[vertex] + 1
 
     def _may_repeat_a_path(self, start: int, code: Code) -> bool:
         if code.alias is not None:
@@ -157,81 +232,6 @@ class Walk:
         if done and start == 0:
             self._doubt("path", f"{steps[0].label} is met again; read as a return to that plant.")
         return vertex, steps[done:]
-
-    def _take_range(self, vertex: int, step: Step, row: int) -> int:
-        """Also where a step of an unknown class ends up."""
-        operator, label, symbol = step
-        scale = self._scales.get(symbol)
-        if not scale:
-            if vertex == 0 and operator == "/" and (scale == 0 or symbol.lower() == "scene"):
-                return 0  # some programs name the root
-            raise ValueError(
-                f"class {symbol} is not declared in CLASSES.\n"
-                f"Declare it, or use one of: {listing(s for s, at in self._scales.items() if at)}."
-            )
-        previous = self.topology.label[vertex]
-        if self.topology.scale[vertex] != scale:
-            raise ValueError(
-                f"the range from {previous or 'the root'} to {label} changes scale.\n"
-                f"Write its first {symbol} before it."
-            )
-        labels = range_labels(previous, step)
-        if len(self.topology) + len(labels) > limits.VERTICES:
-            raise _too_many()
-        if not labels:
-            self._doubt("range", f"the range {previous}{operator}{label} adds no vertex.")
-        chain = [vertex]
-        for name in labels:
-            chain.append(self._add(chain[-1], operator[0], name, scale))
-        if "." in operator:
-            self.sharing.setdefault(row, []).extend(chain)
-        return chain[-1]
-
-    def _add(self, vertex: int, operator: str, label: str, scale: int) -> int:
-        graph = self.topology
-        finer_by = scale - graph.scale[vertex]
-        if (finer_by != 1) if operator == "/" else (finer_by > 0):
-            vertex, operator = self._mend(vertex, operator, label, scale)
-        if operator == "<" and vertex in graph.tip:
-            vertex = graph.finest_tip(vertex)  # its components may have been indented
-        made = graph.add(vertex, operator, label, scale, self._line)
-        if operator == "<":
-            if graph.parent[made] in self._followed:
-                bearer = graph.label[graph.parent[made]]
-                self._doubt("fork", f"{label} is a second successor (<) of {bearer}.")
-            self._followed.add(graph.parent[made])
-        return made
-
-    def _mend(self, vertex: int, operator: str, label: str, scale: int) -> tuple[int, str]:
-        """The origin and operator that a step means when its own do not fit the scales."""
-        graph = self.topology
-        finer_by = scale - graph.scale[vertex]
-        here = graph.label[vertex] or "the root"
-        if operator == "<" and vertex and graph.scale[graph.finest_tip(vertex)] >= scale:
-            self._doubt("tip", f"<{label} is read as following the last component of {here}.")
-            return vertex, "<"
-        if finer_by > 1:
-            raise ValueError(
-                f"{label} (scale {scale}) comes directly under {here} (scale {scale - finer_by}).\n"
-                "Add the entity between them, or correct the scales in CLASSES."
-            )
-        if finer_by == 1:
-            self._doubt("finer", f"{operator}{label} is finer than {here}; read as /{label}.")
-            return vertex, "/"
-        if scale == 1:
-            self._doubt("plant", f"/{label} is read as a new plant, apart from {here}.")
-            return 0, "/"
-        row = len(self.ends)
-        is_indented = self._rows.texts[row].startswith("/") and graph.line[vertex] != self._line
-        meant = "+" if is_indented or graph.ancestor(vertex, scale) in self._followed else "<"
-        self._doubt("not finer", f"/{label} cannot be part of {here}; read as {meant}{label}.")
-        return vertex, meant
-
-
-def _too_many() -> ValueError:
-    return ValueError(
-        f"the file is over the limit of {limits.VERTICES:,} vertices.\nSplit it by plant."
-    )
 
 
 def _rows_whose_left_column_goes_on(rows: CodeRows) -> set[int]:

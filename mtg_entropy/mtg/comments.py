@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from mtg_entropy.errors import Doubts
+from mtg_entropy.files.doubts import Doubts
 from mtg_entropy.files.sheet import Row
 
 

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from mtg_entropy.errors import Doubts
 from mtg_entropy.files import cells
+from mtg_entropy.files.doubts import Doubts
 from mtg_entropy.mtg.columns import CodeRows, Walk
 from mtg_entropy.mtg.header import is_date_type
 
@@ -61,18 +61,22 @@ def type_values(
             message = f"column {column.number + 1} is not in FEATURES; kept as {name}."
             doubts.add(f"undeclared {name}", first_line(filled[0]), message)
     kind, meaning, mark = types[name], {}, cells.column_mark(distinct, file_mark)
+    wrong = {}
     for text in distinct:
         try:
             meaning[text] = _value(text, kind, mark)
         except ValueError as error:
-            cause = f"{name} is declared {kind} but holds {text.strip()[:40]!r}"
-            remedy = _remedy(name, kind, error)
-            raise doubts.error(first_line(text), f"{cause}.\n{remedy}", column.number) from None
+            meaning[text], wrong[text] = None, _remedy(name, kind, error)
+    for row, text in zip(column.rows, texts) if wrong else ():
+        if text in wrong:
+            cause = f"{name} is declared {kind} but holds {text.strip()[:40]!r}."
+            doubts.fault(f"value {name}", lines[row], f"{cause}\n{wrong[text]}", column.number)
+            doubts.lose(lines[row], cause, "that value")
     if kind == "INT" and (real := [t for t, v in meaning.items() if isinstance(v, float)]):
         message = f"{name} is declared INT but holds {real[0].strip()}; read as REAL."
         doubts.add(f"real {name}", first_line(real[0]), message)
         types[name] = "REAL"
-        meaning = {text: _value(text, "REAL", mark) for text in distinct}
+        meaning |= {text: _value(text, "REAL", mark) for text in distinct.keys() - wrong}
     column.values = list(map(meaning.__getitem__, texts))
     column.has_gaps = None in meaning.values()
 
@@ -129,10 +133,15 @@ def place_on_vertices(
     dates = {row: date for row, date in zip(dated.rows, dated.values) if date is not None}
     later = {row for row, text in enumerate(rows.texts) if text == "*"}
     for row in sorted(later - dates.keys()):
-        doubts.add("no date", rows.lines[row], "this * row has no date.")
+        doubts.add(
+            "no date",
+            rows.lines[row],
+            f"this * row has no date. Write one under {dating or 'Date'}.",
+        )
     own_date = {walk.ends[row]: date for row, date in dates.items() if row not in later}
     properties: Properties = {name: {} for name in types}
-    is_plain = not walk.sharing and len(set(walk.ends)) == len(walk.ends)  # one row a vertex
+    is_plain = len(set(walk.ends)) == len(walk.ends)  # one row a vertex
+    is_plain = is_plain and not (walk.sharing or rows.unreadable)
     for name in filter(columns.__contains__, types):
         column, found = columns[name], properties[name]
         if is_plain and not column.has_gaps:
@@ -145,15 +154,14 @@ def place_on_vertices(
             continue
         for row, value in zip(column.rows, column.values):
             vertex = walk.ends[row]
-            if value is None and (row not in later or vertex not in found):
+            if vertex < 0 or (value is None and (row not in later or vertex not in found)):
                 continue
             if row not in later:
                 if found.setdefault(vertex, value) != value:
-                    raise doubts.error(
-                        rows.lines[row],
-                        f"this entity already has another {name}.\n"
-                        "Keep one value, or put the later one on a * row.",
-                    )
+                    cause = f"this entity already has another {name}."
+                    remedy = "Keep one value, or put the later one on a * row."
+                    doubts.fault(f"twice {name}", rows.lines[row], f"{cause}\n{remedy}")
+                    doubts.lose(rows.lines[row], cause, "that value")
                 if row in walk.sharing:
                     found.update(dict.fromkeys(walk.sharing[row], value))
             elif name != dating:

@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from mtg_entropy.errors import Doubts, InputError
+from mtg_entropy.errors import InputError
+from mtg_entropy.files.doubts import Doubts
 from mtg_entropy.files.sheet import Row
 
 _SECTION = re.compile(r"(CODE|CLASSES|DESCRIPTION|FEATURES|MTG)\s*(?::\s*(.*)|(FORM.*)|$)", re.I)
@@ -39,6 +40,7 @@ class Header:
     description: list[tuple[str, ...]] = field(default_factory=list)
     types: dict[str, str] = field(default_factory=dict)
     feature_comments: dict[str, str] = field(default_factory=dict)
+    losses: list[str] = field(default_factory=list)  # what could not be read, and was left out
 
 
 def is_date_type(kind: str) -> bool:
@@ -88,23 +90,24 @@ def read_header(rows: Iterator[Row], doubts: Doubts) -> tuple[Header, Row]:
 def _form(text: str, line: int, doubts: Doubts) -> str:
     match = re.fullmatch(r"(?:FORM\W*([AB]))?\W*", text.strip(), re.I)
     if not match:
-        raise doubts.error(line, f"the code is {text!r}.\nWrite FORM-A or FORM-B.")
-    return "FORM-" + (match[1] or "A").upper()
+        doubts.refuse(line, f"the code is {text!r}.\nWrite FORM-A or FORM-B.")
+    return "FORM-" + ((match and match[1]) or "A").upper()
 
 
 def _add_class(header: Header, text: str, comment: str, line: int, doubts: Doubts) -> None:
     symbol, *rest = text.split()
     scale = re.fullmatch(r"(\d{1,3})([.,]0*)?", rest[0]) if rest else None
     if not scale or not re.fullmatch(r"\$|[^\W\d]+", symbol):
-        raise doubts.error(
+        doubts.refuse(
             line, f"{text!r} is not a class.\nWrite a symbol made of letters, then its scale."
         )
+        return
     if len(rest) == 3 and rest[2].upper().endswith("PLICIT"):  # an empty INDEXATION cell
         rest.insert(2, "FREE")
     traits = (*(word.upper() for word in rest[1:4]), *_CLASS_DEFAULTS[len(rest) - 1 :])
     known = header.classes.setdefault(symbol, EntityClass(int(scale[1]), traits, comment, line))
     if known.scale != int(scale[1]):
-        raise doubts.error(
+        doubts.refuse(
             line, f"class {symbol} already has scale {known.scale}.\nRemove one of the two rows."
         )
 
@@ -118,7 +121,7 @@ def _add_feature(header: Header, text: str, comment: str, line: int, doubts: Dou
         rest, comment = [true_type[1]], comment[true_type.end() :].strip()
     kind = _TYPE_SYNONYMS.get(rest[0].upper(), rest[0].upper())
     if header.types.setdefault(name, kind) != kind:
-        raise doubts.error(
+        doubts.refuse(
             line, f"{name} is already declared {header.types[name]}.\nRename one of the two."
         )
     header.feature_comments[name] = comment
@@ -136,6 +139,7 @@ def _close_gaps_between_scales(header: Header, doubts: Doubts) -> None:
 def header_rows(header: Header, types: dict[str, str]) -> Iterator[list[str]]:
     """The rows that `read_header` reads, for features of the given types."""
     yield from (comment.split("\t") for comment in header.comments)
+    yield from ([f"# {loss}"] for loss in header.losses)
     yield ["CODE:", header.form]
     yield ["CLASSES:"]
     yield ["SYMBOL", "SCALE", "DECOMPOSITION", "INDEXATION", "DEFINITION"]

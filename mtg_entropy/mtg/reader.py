@@ -9,11 +9,12 @@ from contextlib import contextmanager
 from functools import cache
 from itertools import compress, count, zip_longest
 
-from mtg_entropy.errors import Doubts, InputError
+from mtg_entropy.errors import InputError
 from mtg_entropy.files import cells
-from mtg_entropy.files.sheet import Row, Sheet, read_sheet
+from mtg_entropy.files.doubts import Doubts
+from mtg_entropy.files.sheet import Opening, Row, Sheet, read_sheet
 from mtg_entropy.files.text import PathLike
-from mtg_entropy.mtg.columns import CodeRows, Walk
+from mtg_entropy.mtg.columns import CodeRows, Walk, walk_through
 from mtg_entropy.mtg.comments import without_block_comments
 from mtg_entropy.mtg.contents import Contents
 from mtg_entropy.mtg.features import ValueColumn, place_on_vertices, type_values
@@ -24,13 +25,21 @@ from mtg_entropy.mtg.layout import OWN_ALIASES
 _BLOCK = 256  # rows, few enough to stay in the processor's cache
 
 
-def read_mtg(path: PathLike, encoding: str | None = None, sheet: str | None = None) -> MTG:
+def read_mtg(
+    path: PathLike,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    *,
+    skip_unreadable: bool = False,
+) -> MTG:
     """Read an MTG from a text file or a workbook. Vertices get the ids that openalea.mtg gives.
 
     `encoding` overrides the detected one, and `sheet` chooses among the sheets of a workbook.
     A slip with one sensible reading is read so, with a warning; any other is an `InputError`.
+    `skip_unreadable` leaves out such a row instead, with the rows that cannot be placed without
+    it, or such a value. A warning says what was lost.
     """
-    if not (content := read_sheet(path, encoding, sheet)).is_mtg:
+    if not (content := read_sheet(path, Opening(encoding, sheet, skip_unreadable))).is_mtg:
         raise InputError(
             f"{path} is not an MTG file: it has no CLASSES section.\n"
             "If it is a table, `analyze` and Forest.from_table read it."
@@ -69,7 +78,7 @@ def mtg_from_sheet(sheet: Sheet) -> MTG:
     for column in columns:
         if column.name.lower() in ("alias", OWN_ALIASES):
             codes.aliases.update(zip(column.rows, map(str.strip, column.texts())))
-    walk = Walk(codes, header.classes, doubts)
+    walk = walk_through(codes, header.classes, doubts)
 
     @cache
     def decimal_mark() -> str | None:
@@ -92,6 +101,9 @@ def mtg_from_sheet(sheet: Sheet) -> MTG:
                 "in FORM-B an entity cannot rest on two others.\nWrite + for one of them.",
             ) from None
     doubts.tell()
+    if len(walk.topology) == 1 and doubts.losses:
+        raise InputError(f"{doubts.name}: no row is left. Correct line {codes.lines[0]}.")
+    header.losses = doubts.losses
     return MTG(Contents(walk.topology, properties, header, str(sheet.path), sheet.path.resolve()))
 
 
@@ -112,7 +124,7 @@ def _named_columns(heading: Row, header: Header, doubts: Doubts) -> dict[int, Va
         if name and (number > first or name in header.types):
             name = name if name in header.types else declared.get(cells.folded(name), name)
             if any(name == column.name for column in columns.values()):
-                raise doubts.error(line, f"two columns are named {name}.\nRename one.", number)
+                doubts.refuse(line, f"two columns are named {name}.\nRename one.", number)
             columns[number] = ValueColumn(name, number)
     return columns
 
@@ -133,22 +145,22 @@ def _split_rows(
         if "#" in code and not (code := code.partition("#")[0].strip()):
             continue
         if number >= first_value:
-            raise doubts.error(
-                line,
-                f"the row starts with {code[:40]!r} among the values, and has no code.\n"
-                "Give it a code or a #, or move the features' headings further right.",
-                number,
-            )
+            cause = f"the row starts with {code[:40]!r} among the values, and has no code."
+            remedy = "Give it a code or a #, or move the features' headings further right."
+            doubts.fault("no code", line, f"{cause}\n{remedy}", number)
+            doubts.lose(line, cause, "this row")
+            continue
         for other in filled:
             if other >= first_value:
                 break
             if _is_value(row[other]):
-                raise doubts.error(
-                    line,
-                    f"{row[other].strip()[:40]!r} stands beside the code, under no feature.\n"
-                    "Move it under its heading, or onto a row of its own.",
-                    other,
-                )
+                cause = f"{row[other].strip()[:40]!r} stands beside the code, under no feature."
+                remedy = "Move it under its heading, or onto a row of its own."
+                doubts.fault("beside", line, f"{cause}\n{remedy}", other)
+                if row[other].strip()[0] in "^/<+":  # which of two codes was meant?
+                    codes.unreadable[len(codes.texts)] = cause
+                else:
+                    doubts.lose(line, cause, "that cell")
         codes.lines.append(line)
         codes.columns.append(number)
         codes.texts.append(code)

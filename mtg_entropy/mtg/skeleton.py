@@ -39,6 +39,7 @@ class Skeleton:
     types: dict[str, str]
     declared: dict[str, int]  # the scale of each class in the file's header
     notice: str = ""  # what that header says of the data being simulated
+    losses: tuple[str, ...] = ()  # what could not be read, and was left out
 
     @cached_property
     def classes(self) -> np.ndarray:
@@ -52,6 +53,24 @@ class Skeleton:
             scale: sorted(set(self.classes[self.scale == scale]) - {""})
             for scale in range(1, self.scale.max() + 1)
         }
+
+    @cached_property
+    def plant(self) -> np.ndarray:
+        """The position of each vertex's plant: the base of its tree at the coarsest scale."""
+        base, coarsest = np.arange(len(self.ids)), np.flatnonzero(self.scale == 1)
+        base[coarsest] = np.where(self.parent[coarsest] < 0, coarsest, self.parent[coarsest])
+        for _ in range(len(coarsest).bit_length()):
+            base[coarsest] = base[base[coarsest]]
+        return np.append(base, NONE)[self.at_scale(1)]
+
+    def plant_names(self, plants: np.ndarray) -> list[str]:
+        """Their labels, numbered from 0 where those would not tell them apart."""
+        names = [
+            label or str(vertex) for label, vertex in zip(self.labels[plants], self.ids[plants])
+        ]
+        if len(set(names)) < len(names):
+            return [f"{name} ({number})" for number, name in enumerate(names)]
+        return names
 
     def declared_symbols(self, scale: int) -> list[str]:
         """With those that this plant happens to lack: `is(I)` is then false, and no error."""
@@ -134,6 +153,7 @@ def _from_ours(contents: Contents) -> Skeleton:
         header.types,
         {symbol: entity.scale for symbol, entity in header.classes.items()},
         next((c.strip("#\t ") for c in header.comments if "simulated" in c.lower()), ""),
+        tuple(header.losses),
     )
 
 

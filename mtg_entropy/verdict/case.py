@@ -13,11 +13,11 @@ from mtg_entropy.checking.replication import Replication
 from mtg_entropy.emissions.registry import spelled_family
 from mtg_entropy.files.shell import command_line
 from mtg_entropy.forest.defaults import default_family
-from mtg_entropy.forest.suggestion import variable_option
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.inference.draws import draw_posterior
 from mtg_entropy.model.evidence import Evidence
 from mtg_entropy.model.parts import Parts
+from mtg_entropy.survey.suggestion import variable_option
 
 
 class Fault(NamedTuple):

@@ -18,20 +18,15 @@ _NATS_AN_EDGE = 0.01
 def edge_types(case: Case) -> Iterator[Fault]:
     """One EM step from the model as it is gives a lower bound on the gain."""
     kinds, posterior = case.model.kinds, case.evidence.posterior
-    finer = kinds.joined(Kinds(edge_types=True))
-    if finer == kinds or not case.trees.has_edge_types:
+    if kinds.edge_types or not case.trees.has_edge_types:
         return
+    finer = Kinds.of_forest(case.trees, True) if kinds.has_levels else Kinds.by_edge(True)
     same = finer.within(kinds)
-    apart = posterior._replace(
-        edge=finer.of_vertices(case.trees),
-        transition=posterior.transition[same],
-        log_transition=posterior.log_transition[same],
-    )
-    flows = downward(apart).flows
+    flows = downward(posterior, finer.of_vertices(case.trees), len(finer)).flows
     pooled = np.zeros_like(posterior.transition)
     np.add.at(pooled, same, flows)
     gain = _best_log_likelihood(flows) - _best_log_likelihood(pooled)
-    added = free_entries(apart.transition) - free_entries(posterior.transition)
+    added = free_entries(posterior.transition[same]) - free_entries(posterior.transition)
     in_bic = 2 * gain - added * np.log(len(case.trees))
     if gain > _NATS_AN_EDGE * flows[1:].sum() and in_bic > 6:
         yield Fault(

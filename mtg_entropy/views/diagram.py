@@ -20,13 +20,13 @@ _RADIUS, _LINE = 0.15, 0.19  # in units of the distance between two states
 def plot_model(model: HiddenMarkovTree, *, palette: str = "safe", ax: Axes | None = None) -> Figure:
     """States in a row: arrows above lead to later states, and arrows below lead back.
 
-    An arrow is dotted under 0.1, and left out under 0.005. With edge types, there is one row for
-    successors and one for branches. Underneath are the means, or main categories, of each state.
+    An arrow is dotted under 0.1, and left out under 0.005. There is a row for each
+    transition matrix. Underneath are the means, or main categories, of each state.
     """
     parts = parts_of(model)
     n_states, matrices = model.n_states, parts.matrices[1:]
     colors = state_colors(n_states, palette)
-    titles = [kind.title for kind in parts.kinds.named]
+    titles = [literal(kind.title, 44).replace(", ", "\n", 1) for kind in parts.kinds.named]
     heading, *signatures = state_table(parts)
     rows = [(name, column) for name, column in zip(heading[1:], list(zip(*signatures))[1:])]
     rows.append(("initial law", tuple(f"{p:.2f}" for p in model.initial)))

@@ -40,8 +40,7 @@ class Frame:
 
     @cached_property
     def plant(self) -> np.ndarray:
-        """The position of each element's plant: the base of its tree at the coarsest scale."""
-        return roots_of(self.skeleton.parent)[self.skeleton.at_scale(1)[self.position]]
+        return self.skeleton.plant[self.position]
 
     def numbers(self, name: str) -> np.ndarray:
         """A feature at its last date, for each position of the skeleton, or NaN."""

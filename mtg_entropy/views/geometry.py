@@ -64,6 +64,8 @@ class Segments:
     plant_names: tuple[str, ...]
     is_schematic: bool
     notes: tuple[str, ...]  # what was guessed
+    is_spread: bool = False  # whether the plants have left their own places
+    plant_groups: tuple[str, ...] = ()  # a heading for each plant, if they are compared
 
     @property
     def least_radius(self) -> float:
@@ -123,16 +125,12 @@ def segments_of(skeleton: Skeleton, geometry: Geometry | None = None) -> Segment
         if gaps := int(np.isnan(top[:, 0]).sum()):
             notes.append(f"{gaps:,} of {len(top):,} points were not digitised, and are filled in.")
     plant, bases = pd.factorize(frame.plant, sort=True)
-    low, high = _boxes(start, end, plant)
+    low, high = boxes(start, end, plant)
     size = float((high - low).max()) or 1.0
     radius = _radii(frame, geometry, size, points is not None, notes)
     follows = (frame.parent >= 0) & ~frame.is_branch
     below = np.where(follows, np.clip(radius[frame.parent], radius, 1.3 * radius), radius)
-    names = [
-        label or str(vertex) for label, vertex in zip(skeleton.labels[bases], skeleton.ids[bases])
-    ]
-    if len(set(names)) < len(names):
-        names = [f"{name} ({number})" for number, name in enumerate(names)]
+    names = skeleton.plant_names(bases)
     found = Segments(
         frame.position, start, end, below, radius, plant, tuple(names), points is None, tuple(notes)
     )
@@ -147,7 +145,7 @@ def segments_of(skeleton: Skeleton, geometry: Geometry | None = None) -> Segment
 
 def side_by_side(segments: Segments) -> Segments:
     """Plants in a row along x, with their bases on the ground; in several rows if they are many."""
-    low, high = _boxes(segments.start, segments.end, segments.plant)
+    low, high = boxes(segments.start, segments.end, segments.plant)
     count, extent = len(low), high - low
     per_row = count if count <= 12 else int(np.ceil(np.sqrt(3 * count)))
     widths = extent[:, 0] + 0.06 * (extent.max() or 1)
@@ -156,10 +154,11 @@ def side_by_side(segments: Segments) -> Segments:
     shift = np.column_stack(
         [left - left[row * per_row] - low[:, 0], row * 2 * extent.max() - bases[:, 1], -bases[:, 2]]
     )[segments.plant]
-    return replace(segments, start=segments.start + shift, end=segments.end + shift)
+    return replace(segments, start=segments.start + shift, end=segments.end + shift, is_spread=True)
 
 
-def _boxes(start: np.ndarray, end: np.ndarray, plant: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def boxes(start: np.ndarray, end: np.ndarray, plant: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The lowest and highest coordinates of each plant."""
     points = pd.DataFrame(np.vstack([start, end])).groupby(np.tile(plant, 2))
     return points.min().to_numpy(), points.max().to_numpy()
 

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from mtg_entropy.forest.values import is_numeric, plain
 from mtg_entropy.views.colors import GREY, Coloring
 from mtg_entropy.views.geometry import Segments
+from mtg_entropy.views.grid import arranged
 from mtg_entropy.views.plant import AZIMUTH, ELEVATION, projection
 
 
@@ -54,6 +55,7 @@ def viewer_data(
 ) -> dict[str, Any]:
     """`rows` gives each segment's row in the colourings, or -1; None if they go by segment."""
     rows = np.arange(len(segments.start)) if rows is None else rows
+    segments, labels, _ = arranged(segments, projection(azimuth, elevation))
     centre = segments.start.mean(axis=0)  # surveyed coordinates are too large for four bytes
     return {
         "segments": {
@@ -68,6 +70,7 @@ def viewer_data(
             {"number": int(number), "name": segments.plant_names[number]}
             for number in np.unique(segments.plant)
         ],
+        "plantLabels": [[text, (point - centre).tolist(), heads] for text, point, heads in labels],
         "leastRadius": [float(segments.least_radius), *_least_radii(segments)],
         "view": projection(azimuth, elevation).T.tolist(),
         "notes": " ".join(segments.notes),

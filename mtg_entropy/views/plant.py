@@ -24,6 +24,7 @@ from mtg_entropy.mtg.skeleton import Skeleton, skeleton_of
 from mtg_entropy.views.colors import GREY, Coloring, Limits, color_property
 from mtg_entropy.views.figures import FAINT, figure_of, literal, new_figure
 from mtg_entropy.views.geometry import Geometry, Segments, segments_of
+from mtg_entropy.views.grid import Grid, arranged
 
 AZIMUTH, ELEVATION = 0.0, 12.0
 _MOST_KEYS = 20
@@ -63,7 +64,8 @@ def plot_plant(
         return plant_figure(segments, [coloring], azimuth, elevation)
     if ax.name != "rectilinear":
         raise InputError("plot_plant makes its own projection. Pass ordinary axes, not 3D ones.")
-    _draw(ax, segments, coloring, projection(azimuth, elevation))
+    view = projection(azimuth, elevation)
+    _draw(ax, arranged(segments, view), coloring, view)
     ax.set_xlabel("Schematic" if segments.is_schematic else "", color=FAINT, size=8)
     return figure_of(ax)
 
@@ -90,6 +92,7 @@ def plant_figure(
 ) -> Figure:
     """One panel a colouring, in a figure shaped like the plant."""
     view = projection(azimuth, elevation)
+    segments = (grid := arranged(segments, view)).segments
     across, up, _ = (
         np.ptp(np.vstack([segments.start, segments.end]) @ view, axis=0) + segments.least_radius
     )
@@ -98,7 +101,7 @@ def plant_figure(
     width = min(6.5 * aspect, 12 / columns)
     figure = new_figure(columns * (width + 1.5), rows * (max(width / aspect, 2.6) + 0.15) + 0.3)
     for ax, coloring in zip(figure.subplots(rows, columns, squeeze=False).flat, colorings):
-        _draw(ax, segments, coloring, view)
+        _draw(ax, grid, coloring, view)
     remarks = [
         *segments.notes,
         *{"Doubtful twigs are drawn thicker, and in front." for c in colorings if c.is_doubt},
@@ -135,8 +138,25 @@ def _outlines(
     return np.concatenate(caps, axis=1)[order], order
 
 
-def _draw(ax: Axes, segments: Segments, coloring: Coloring, view: np.ndarray) -> None:
-    polygons, order = _outlines(segments, coloring.swelling, view)
+def _write_labels(ax: Axes, grid: Grid, view: np.ndarray) -> None:
+    for text, point, is_heading in grid.labels:
+        ax.update_datalim([place := (point @ view)[:2]])
+        ax.annotate(
+            literal(text, 60 if is_heading else max(130 // grid.columns, 5)),
+            place,
+            (0, -2),
+            textcoords="offset points",
+            ha="left" if is_heading else "center",
+            va="top",
+            size=10 if is_heading else 7,
+            weight="bold" if is_heading else "normal",
+            annotation_clip=False,
+        )
+
+
+def _draw(ax: Axes, grid: Grid, coloring: Coloring, view: np.ndarray) -> None:
+    _write_labels(ax, grid, view)
+    polygons, order = _outlines(grid.segments, coloring.swelling, view)
     colors = coloring.rgb[order]
     # A darker rim parts a twig from those behind it.
     ax.add_collection(

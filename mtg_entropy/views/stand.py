@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from mtg_entropy.forest.lookup import units_of
 from mtg_entropy.forest.to_mtg import skeleton_of_trees
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.views.geometry import Geometry, Segments, segments_of, side_by_side
+from mtg_entropy.views.geometry import Segments, segments_of, side_by_side
 
 
 def has_plants(trees: Trees) -> bool:
@@ -17,27 +19,41 @@ def has_plants(trees: Trees) -> bool:
     return not trees.is_sequences or any(s.graph is not None for s in trees.sources)
 
 
-def stand_of(trees: Trees, geometry: Geometry | None = None) -> tuple[Segments, np.ndarray]:
-    """The row is -1 for what was not analysed. The trees of a table are sketched."""
+def stand_of(trees: Trees, groups: Sequence[str] = ()) -> tuple[Segments, np.ndarray]:
+    """The row is -1 for what was not analysed. `groups` has a heading for each plant."""
+    segments, rows = _all_segments(trees)
+    if not len(groups):
+        return segments, rows
+    headings = np.full(len(segments.plant_names), "not analysed", object)
+    headings[segments.plant[rows >= 0]] = np.array(groups, object)[trees.plants[rows[rows >= 0]]]
+    return replace(segments, plant_groups=tuple(headings), is_spread=True), rows
+
+
+def _all_segments(trees: Trees) -> tuple[Segments, np.ndarray]:
+    """The trees of a table are sketched."""
     graphs = [source for source in trees.sources if source.graph is not None]
     if not graphs:
-        segments = segments_of(skeleton_of_trees(trees, trees.values), geometry)
+        segments = segments_of(skeleton_of_trees(trees, trees.values))
         names = tuple(f"tree {name}" for name in trees.tree_index)
         return replace(segments, plant_names=names), segments.position - trees.n_trees - 1
-    parts, rows, names_so_far = [], [], list[str]()
+    parts, rows, names_so_far = [], [], list[tuple[str, str]]()
     for source in graphs:
         units = units_of(trees, source)
-        segments = segments_of(units.skeleton, geometry)
+        segments = segments_of(units.skeleton)
         unit = units.owner[segments.position]
         rows.append(np.where(unit < 0, -1, unit + source.rows.min()))
         parts.append(replace(segments, plant=segments.plant + len(names_so_far)))
-        names_so_far += [f"{source.key} {name}" for name in segments.plant_names]
+        names_so_far += [(source.key, name) for name in segments.plant_names]
     if len(parts) == 1:
         return parts[0], rows[0]
-    arrays = [name for name, value in vars(parts[0]).items() if isinstance(value, np.ndarray)]
+    arrays: dict[str, Any] = {
+        name: np.concatenate([vars(part)[name] for part in parts])
+        for name, value in vars(parts[0]).items()
+        if isinstance(value, np.ndarray)
+    }
     joined = Segments(
-        **{name: np.concatenate([vars(part)[name] for part in parts]) for name in arrays},
-        plant_names=tuple(names_so_far),
+        **arrays,
+        plant_names=_shortest(names_so_far),
         is_schematic=any(part.is_schematic for part in parts),
         notes=tuple(
             dict.fromkeys(
@@ -49,3 +65,10 @@ def stand_of(trees: Trees, geometry: Geometry | None = None) -> tuple[Segments, 
         ),
     )
     return side_by_side(joined), np.concatenate(rows)
+
+
+def _shortest(names: list[tuple[str, str]]) -> tuple[str, ...]:
+    """The labels, the files, or both: the first that tells the plants apart."""
+    files, labels = zip(*names)
+    choices = labels, files, tuple(map(" ".join, names))
+    return next((x for x in choices if len(set(x)) == len(names)), choices[-1])

@@ -9,9 +9,6 @@ function pathTo(row) {
   return rows.reverse();
 }
 
-// Plotly reads a little HTML in its labels.
-const escaped = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
-
 function drawProfiles(rows) {
   const fields = Object.fromEntries(data.fields), nStates = data.stateColors.length;
   const curve = (name, read, color, yaxis, more) => ({

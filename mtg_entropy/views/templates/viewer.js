@@ -11,6 +11,8 @@ function readData() {
 }
 
 const byId = (id) => document.getElementById(id);
+// Plotly reads a little HTML in its labels.
+const escaped = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 const cross = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
 const unit = (a) => a.map((x) => x / (Math.hypot(...a) || 1));
@@ -62,7 +64,7 @@ function prisms(data, chosen, coloring, least) {
 }
 
 // An orthographic camera shows 2 units from bottom to top: scale the plant to fill that.
-function framing(data, mesh, element) {
+function framing(data, mesh, element, labels) {
   const [right, up, towards] = data.view, low = [], high = [], reach = [0, 0];
   for (const list of [mesh.x, mesh.y, mesh.z]) {
     low.push(list.reduce((a, b) => Math.min(a, b)));
@@ -72,13 +74,17 @@ function framing(data, mesh, element) {
     const offset = [x, mesh.y[i], mesh.z[i]].map((value, d) => value - (low[d] + high[d]) / 2);
     [right, up].forEach((axis, d) => (reach[d] = Math.max(reach[d], Math.abs(dot(offset, axis)))));
   });
-  const scale = 0.95 * Math.min(element.clientWidth / element.clientHeight / reach[0], 1 / reach[1]);
+  const scale = (labels.length ? 0.9 : 0.95) * Math.min(element.clientWidth / element.clientHeight / reach[0], 1 / reach[1]);
   const xyz = (values) => ({ x: values[0], y: values[1], z: values[2] });
   const margin = 0.1 * Math.max(...high.map((x, d) => x - low[d]));
   const axis = (d) => ({ visible: false, showspikes: false, range: [low[d] - margin, high[d] + margin] });
   return {
     xaxis: axis(0), yaxis: axis(1), zaxis: axis(2), dragmode: "turntable", aspectmode: "manual",
     aspectratio: xyz(high.map((x, d) => (x - low[d] + 2 * margin) * scale)),
+    annotations: labels.map(([text, point, isHeading]) => ({
+      ...xyz(point), text: escaped(text.slice(0, isHeading ? 60 : 14)), showarrow: false, yanchor: "top",
+      xanchor: isHeading ? "left" : "center", font: { size: isHeading ? 13 : 9 },
+    })),
     camera: { eye: xyz(towards.map((x) => 12 * x)), projection: { type: "orthographic" } },
   };
 }
@@ -105,7 +111,7 @@ function createViewer(data, onPick) {
   if (data.plants.length > 1) plants.add(new Option("all", 0));
   data.plants.forEach(({ name }, i) => plants.add(new Option(name, i + 1)));
   data.colorings.forEach(({ name, title }) => properties.add(new Option(title, name)));
-  if (data.plants.length > 3 && data.mostUncertain >= 0) plants.value = 1; // a long row is too small to read
+  if (data.plants.length > 3 && data.mostUncertain >= 0) plants.value = 1; // a whole grid is too small to read
   byId("notes").textContent = data.notes;
 
   // A translucent sleeve, wider than the wood, shows from any side and leaves the colours readable.
@@ -124,7 +130,7 @@ function createViewer(data, onPick) {
     drawn[0] = { segments: chosen, corners: mesh.corners };
     const path = { type: "mesh3d", hoverinfo: "none", color: "#ff00c8", opacity: 0.5, lighting: { ambient: 1 }, ...sleeve() };
     const layout = { margin: { l: 0, r: 0, t: 0, b: 0 }, showlegend: false, uirevision: plants.value,
-      scene: reframe ? framing(data, mesh.trace, scene) : scene.layout.scene };
+      scene: reframe ? framing(data, mesh.trace, scene, only ? [] : data.plantLabels) : scene.layout.scene };
     drawKey(coloring);
     return Plotly.react(scene, [mesh.trace, path], layout, { displayModeBar: false, responsive: true });
   }

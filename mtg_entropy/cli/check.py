@@ -1,0 +1,37 @@
+"""`mtg-entropy check`."""
+
+from __future__ import annotations
+
+import json
+from typing import Annotated
+
+import typer
+
+from mtg_entropy.cli import console
+from mtg_entropy.cli.options import Encoding, Files, SheetName, option
+from mtg_entropy.errors import counted
+
+
+def check(
+    files: Files,
+    as_json: Annotated[bool, option("--json", None, "Print the same as JSON.")] = False,
+    encoding: Encoding = None,
+    sheet: SheetName = None,
+) -> None:
+    """List every error and doubt of every file. The exit status is 2 if there is an error."""
+    from mtg_entropy.files.patterns import expanded
+    from mtg_entropy.files.sheet import Opening
+    from mtg_entropy.survey.findings import findings
+
+    files = expanded(files)
+    found = [finding for file in files for finding in findings(file, Opening(encoding, sheet))]
+    n_errors = sum(finding.severity == "error" for finding in found)
+    if as_json:
+        console.say(json.dumps([finding._asdict() for finding in found], indent=1))
+    else:
+        for file, line, severity, message in found:
+            place = f"{file}, line {line}" if line else file
+            console.say(f"{place}: {severity}: {message}".replace("\n", "\n    "))
+        sums = f"{counted(n_errors, 'error')} and {counted(len(found) - n_errors, 'doubt')}"
+        console.say(f"{sums} in {counted(len(files), 'file')}.")
+    raise typer.Exit(2 if n_errors else 0)

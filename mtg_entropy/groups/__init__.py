@@ -1,0 +1,1 @@
+"""Do groups of plants differ? The plant is the unit: its shoots are no independent witnesses."""

@@ -1,0 +1,160 @@
+"""What a file holds, as plain data: the content of `mtg-entropy info`."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy.errors import InputError, counted, warn, warnings_by_kind
+from mtg_entropy.files.patterns import abridged, expanded
+from mtg_entropy.files.sheet import Opening, read_sheet
+from mtg_entropy.files.shell import command_line
+from mtg_entropy.files.text import PathLike
+from mtg_entropy.forest.from_table import trees_from_table, value_columns
+from mtg_entropy.forest.table import Table, as_table
+from mtg_entropy.forest.values import as_column, is_numeric, is_whole
+from mtg_entropy.mtg.graph import MTG
+from mtg_entropy.mtg.reader import mtg_from_sheet
+from mtg_entropy.mtg.skeleton import Skeleton, skeleton_of
+from mtg_entropy.survey.disagreements import disagreements
+from mtg_entropy.survey.findings import collected_warnings
+from mtg_entropy.survey.suggestion import options_for_graphs, options_for_table
+
+
+def survey(given: Sequence[PathLike], opening: Opening, plants: PathLike | None) -> dict[str, Any]:
+    """Several files are described as one, with each under `files`, and their `disagreements`."""
+    paths = expanded(given)
+    with collected_warnings() as doubts, warnings_by_kind():
+        sheets = (read_sheet(path, opening) for path in paths)
+        items = [mtg_from_sheet(x) if x.is_mtg else as_table(x) for x in sheets]
+        graphs = [item for item in items if isinstance(item, MTG)]
+        tables = [item for item in items if isinstance(item, Table)]
+        if graphs and tables:
+            raise InputError(
+                f"{tables[0].name} is a table, and the others are MTGs. Give files of one kind; a "
+                "table of plants goes after --plants."
+            )
+        files = [_mtg(g) for g in graphs] + [_table(table) for table in tables]
+        files = [{"file": str(path)} | file for path, file in zip(paths, files)]
+        if graphs:
+            options, remarks = options_for_graphs(graphs, plants)
+        else:
+            options, remarks = options_for_table(tables[0]), ()
+    found = files[0]
+    if len(files) > 1:
+        found = _pooled(files) | {"disagreements": list(disagreements(files)), "files": files}
+    flags = ("--encoding", opening.encoding), ("--sheet", opening.sheet)
+    options += [word for flag, value in flags if value for word in (flag, value)]
+    options += ["--skip-unreadable"] if opening.skip_unreadable else []
+    command = command_line(["mtg-entropy", "analyze", *abridged(given), *options])
+    return found | {"remarks": list(remarks), "doubts": doubts, "command": command}
+
+
+def _pooled(files: list[dict[str, Any]]) -> dict[str, Any]:
+    scales: dict[int, Counter[str]] = {}
+    sizes: Counter[tuple[int | None, str]] = Counter()
+    features: dict[tuple[str, int | None], list[dict[str, Any]]] = {}
+    for file in files:
+        sizes[None, "n_vertices"] += file["n_vertices"]
+        for x in file["scales"]:
+            scales.setdefault(x["scale"], Counter()).update(x["classes"])
+            sizes.update({(x["scale"], key): x[key] for key in ("n_vertices", "n_trees")})
+        for row in file["features"]:
+            features.setdefault((row["name"], row["scale"]), []).append(row)
+    used = list(dict.fromkeys(name for (name, _), rows in features.items() if rows[0]["n_values"]))
+    kept = [key for key, rows in features.items() if rows[0]["n_values"] or key[0] not in used]
+    kept.sort(key=lambda key: ([*used, key[0]].index(key[0]), key[1] or 0))
+    return {
+        "file": counted(len(files), "file"),
+        "kind": files[0]["kind"],
+        "n_vertices": sizes[None, "n_vertices"],
+        "plants": [plant for file in files for plant in file["plants"]],
+        "scales": [
+            {"scale": scale, **{key: sizes[scale, key] for key in ("n_vertices", "n_trees")}}
+            | {"classes": dict(classes)}
+            for scale, classes in sorted(scales.items())
+        ],
+        "features": [_pooled_row(features[key], sizes[key[1], "n_vertices"]) for key in kept],
+    }
+
+
+def _pooled_row(rows: list[dict[str, Any]], size: int) -> dict[str, Any]:
+    name, kind, scale = (rows[0][key] for key in ("name", "type", "scale"))
+    row = _row(name, kind, scale, sum(x["n_values"] for x in rows), size)
+    if all("min" in x for x in rows):
+        return row | {"min": min(x["min"] for x in rows), "max": max(x["max"] for x in rows)}
+    counts = Counter(text for x in rows for text in x.get("categories", ()))
+    return row | {"n_distinct": len(counts), "categories": [x for x, _ in counts.most_common(20)]}
+
+
+def _mtg(g: MTG) -> dict[str, Any]:
+    skeleton = skeleton_of(g)
+    is_root = skeleton.parent < 0
+    scales = [
+        {
+            "scale": scale,
+            "n_vertices": int((here := skeleton.scale == scale).sum()),
+            "n_trees": int((here & is_root).sum()),
+            "classes": dict(Counter(skeleton.classes[here])),
+        }
+        for scale in skeleton.symbols
+    ]
+    return {
+        "kind": "mtg",
+        "n_vertices": len(g) - 1,
+        "plants": skeleton.labels[(skeleton.scale == 1) & is_root].tolist(),
+        "scales": scales,
+        "features": [row for name in skeleton.features for row in _feature(skeleton, name)],
+    }
+
+
+def _table(table: Table) -> dict[str, Any]:
+    trees = trees_from_table(table, None, None)
+    if len(trees) > 1 and trees.n_trees == 1 and trees.is_sequences and len(table.columns) > 2:
+        warn(f"{table.name} is one sequence. If it holds several plants, name their column tree.")
+    features = []
+    for name in value_columns(table):
+        column = table.values(name)
+        kind = "STRING" if not is_numeric(column) else "INT" if is_whole(column) else "REAL"
+        present = column[~pd.isna(column)]
+        features.append(_row(name, kind, None, len(present), len(trees)) | _spread(present))
+    return {
+        "kind": "table",
+        "n_vertices": len(trees),
+        "plants": list(map(str, trees.tree_index)),
+        "scales": [],
+        "features": features,
+    }
+
+
+def _feature(skeleton: Skeleton, name: str) -> Iterator[dict[str, Any]]:
+    """A row for each scale that carries it."""
+    positions, values = skeleton.feature(name)
+    kind, scales = skeleton.types[name], skeleton.scale[positions]
+    if not values:
+        yield _row(name, kind, None, 0, 1)
+    for scale in np.unique(scales).tolist():
+        here = [value for value, at in zip(values, scales) if at == scale]
+        dated = [pair for value in here if isinstance(value, list) for pair in value]
+        flat = [value for value in here if not isinstance(value, list)] + [
+            value for _, value in dated
+        ]
+        row = _row(name, kind, scale, len(here), int((skeleton.scale == scale).sum()))
+        dates = {"dates": list(dict.fromkeys(str(date) for date, _ in dated))} if dated else {}
+        yield row | _spread(as_column(flat)) | dates
+
+
+def _row(name: str, kind: str, scale: int | None, count: int, size: int) -> dict[str, Any]:
+    return {"name": name, "type": kind, "scale": scale, "n_values": count, "coverage": count / size}
+
+
+def _spread(column: np.ndarray) -> dict[str, Any]:
+    counts = pd.Series(column).value_counts()
+    if is_numeric(column) and len(finite := column[np.isfinite(column)]):
+        ends = {"min": float(finite.min()), "max": float(finite.max())}
+        return {"n_distinct": len(counts), **ends, "mean": float((finite / len(finite)).sum())}
+    return {"n_distinct": len(counts), "categories": list(map(str, counts.index[:20]))}

@@ -1,0 +1,47 @@
+"""Every error and doubt of a file, in one pass: the content of `mtg-entropy check`."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from mtg_entropy.errors import InputError, InputWarning
+from mtg_entropy.files.doubts import Doubts, Finding
+from mtg_entropy.files.sheet import Opening, read_sheet
+from mtg_entropy.files.text import PathLike
+from mtg_entropy.forest.from_table import trees_from_table
+from mtg_entropy.forest.table import as_table
+from mtg_entropy.mtg.reader import mtg_from_sheet
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """The list is filled when the block ends."""
+    told: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        yield told
+    told += dict.fromkeys(str(w.message) for w in caught if issubclass(w.category, InputWarning))
+
+
+def findings(path: PathLike, opening: Opening) -> list[Finding]:
+    doubts, found = Doubts(str(path), "list"), []
+    with collected_warnings() as told:
+        try:
+            content = read_sheet(path, opening, doubts)
+            if content.is_mtg:
+                mtg_from_sheet(content)
+            else:
+                trees_from_table(as_table(content), None, None)
+        except InputError as error:
+            found.append(_finding(doubts.name, str(error))._replace(severity="error"))
+    found += [_finding(doubts.name, message) for message in told]
+    return sorted([*doubts.findings(), *found], key=lambda finding: finding.line or 0)
+
+
+def _finding(file: str, message: str) -> Finding:
+    place = re.match(rf"{re.escape(file)}(?:, line (\d+)[^:]*)?: ", message)
+    line = int(place[1]) if place and place[1] else None
+    return Finding(file, line, "doubt", message[place.end() :] if place else message)
