@@ -19,6 +19,7 @@ NAMES = [
     "verdict",
     "rounding",
     "coverage",
+    "experiment",
 ]
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
-"""Make every picture of the manual again: python docs/make_pictures.py [fuji_42_47.txt].
+"""Make every picture of the manual again: python docs/make_pictures.py [FILE...].
 
-The tutorials' own code draws theirs. A picture whose file or program is absent stays as it is.
+The tutorials' own code draws theirs, given the public files that they name. A picture whose file
+or program is absent stays as it is.
 """
 
 import contextlib
@@ -26,12 +27,15 @@ BROWSER_FLAGS = [
 ]
 
 
-def main(fuji: Path | None) -> None:
+NEEDS = {"fuji.md": "fuji_42_47.txt", "orchard.md": "treatment.csv"}
+
+
+def main(files: list[Path]) -> None:
     matplotlib.use("Agg")
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        if fuji:
-            shutil.copy(fuji, "fuji_42_47.txt")
-        for page in ["earthquakes.md", "pines.md", *["fuji.md"] * bool(fuji)]:
+        for file in files:
+            shutil.copy(file, file.name)
+        for page in ["earthquakes.md", "pines.md", *(x for x in NEEDS if Path(NEEDS[x]).exists())]:
             for printed, _ in run_page(DOCS / page):
                 print(printed, end="")
         me.analyze(me.example_path("pines.mtg")).save("results")
@@ -54,4 +58,4 @@ def main(fuji: Path | None) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]).resolve() if len(sys.argv) > 1 else None)
+    main([Path(file).resolve() for file in sys.argv[1:]])

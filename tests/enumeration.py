@@ -70,7 +70,9 @@ def enumerate_forest(model, table):
             p = model.initial[states[:, u]]
         else:
             matrix = model.transition
-            matrix = matrix[row["edge_type"]] if isinstance(matrix, dict) else matrix
+            if isinstance(matrix, dict):
+                keys = row["edge_type"], row.get("level"), (row["edge_type"], row.get("level"))
+                (matrix,) = (matrix[key] for key in keys if key in matrix)
             p = matrix[states[:, int(row["parent"])], states[:, u]]
         if not pd.isna(row.get("known")):
             p = p * (states[:, u] == row["known"])

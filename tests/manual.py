@@ -13,6 +13,6 @@ def run_page(page):
     names = {"__name__": "manual"}
     for code, shown in _EXAMPLE.findall(page.read_text(encoding="utf-8")):
         with contextlib.redirect_stdout(printed := io.StringIO()), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "The best number of states")
+            warnings.filterwarnings("ignore", "The best number of states|p[0-9]+.txt")
             exec(compile(code, page.name, "exec"), names)
         yield printed.getvalue(), shown

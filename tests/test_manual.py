@@ -20,6 +20,10 @@ def text(page):
 def test_the_examples_run_and_print_what_the_page_shows(page, tmp_path, monkeypatch, request):
     if page.name == "fuji.md":
         shutil.copy(request.getfixturevalue("shared") / "mtg" / "fuji_42_47.txt", tmp_path)
+    if page.name == "orchard.md":
+        shutil.copytree(
+            request.getfixturevalue("shared") / "orchard", tmp_path := tmp_path / "data"
+        )
     if page.name == "openalea.md":
         request.getfixturevalue("plantgl")
     monkeypatch.chdir(tmp_path)

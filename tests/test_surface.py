@@ -113,6 +113,7 @@ def surface():
         "crosstab": "order()",
         "alternatives": 2,
         "diagnose": True,
+        "compare": {f"P{n}": n % 2 for n in range(1, 8)},
     }
     analysis = me.analyze(
         me.example_path("pines.mtg"), 2, ["length", "male_cones"], 2, restarts=1, n_jobs=1, **extras
@@ -131,7 +132,9 @@ def test_the_public_surface_is_the_listed_one():
     assert not found - listed, "this would become a promise: list it, or make it private"
 
 
-@pytest.mark.parametrize("name", ["every_family", "edge_types", "by_state", "version_2"])
+@pytest.mark.parametrize(
+    "name", ["every_family", "edge_types", "by_state", "version_2", "version_2_levels"]
+)
 def test_a_stored_model_opens_whole(name, tmp_path):
     me.load_model(STORED / f"{name}.json").save(tmp_path / "again.json")
     assert json.loads((tmp_path / "again.json").read_text()) == json.loads(

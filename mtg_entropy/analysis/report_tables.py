@@ -12,6 +12,7 @@ from mtg_entropy.analysis.digest import criteria_rows
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.model.description import number
 from mtg_entropy.model.profiles import Inferred, Profiles
+from mtg_entropy.views.page import vertex_name
 
 _MOST_ROWS = 1000
 
@@ -30,7 +31,7 @@ def main_tables(results: Results) -> Iterator[Table]:
     cells = [["vertex", "label", "line", "variable", "value", "p-value", "state"]]
     cells += [
         [
-            v,
+            vertex_name(v),
             x.label,
             "" if pd.isna(x.line) else x.line,
             x.variable,
@@ -67,12 +68,11 @@ def _by_group(name: str, table: pd.DataFrame, keys: list[str]) -> Table:
     cells = [[*(key.replace("_", " ") for key in keys), *groups, "corrected p"]]
     for key, rows in sorted(table.groupby(keys), key=lambda pair: pair[1]["p_value"].iloc[0]):
         shown = [
-            f"{x.estimate:.0%} ({x.lower:.0%} to {x.upper:.0%})".replace(" (nan% to nan%)", "")
+            f"{x.estimate:.0%}\xa0({100 * x.lower:.0f}–{100 * x.upper:.0f})"
             for x in rows.itertuples()
         ]
-        cells.append(
-            [*key, *(x.replace("nan%", "") for x in shown), f"{rows['p_value'].iloc[0]:.2g}"]
-        )
+        shown = [x.replace("\xa0(nan–nan)", "").replace("nan%", "") for x in shown]
+        cells.append([*key, *shown, f"{rows['p_value'].iloc[0]:.2g}"])
     return Table(name, cells[: _MOST_ROWS + 1])
 
 
@@ -115,7 +115,7 @@ def _uncertain(inferred: Inferred) -> Table:
         ]
         cells.append(
             [
-                table.index[row],
+                vertex_name(table.index[row]),
                 trees.labels[row],
                 trees.lines[row] or "",
                 *entropies,
@@ -137,6 +137,13 @@ def _zones(profiles: Profiles) -> Table:
             f"{dots}{' '.join(map(str, states[rank]))} {dots} ({p:.2g})"
             for rank, p in found.probability.items()
         ]
-        cells.append([zone.vertices[0], zone.n_vertices, f"{zone.entropy:.2f}", "\n".join(lines)])
+        cells.append(
+            [
+                vertex_name(zone.vertices[0]),
+                zone.n_vertices,
+                f"{zone.entropy:.2f}",
+                "\n".join(lines),
+            ]
+        )
         selects.append(profiles.table.index.get_indexer(zone.vertices).tolist())
     return Table("zones", cells, selects)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -170,6 +171,8 @@ def analyze(
         results = run_job(files, Options.picked_from(given))
     with console.progress_bar("Writing"):
         written = save_folder(results, folder, not no_views)
+    if len(files) > 3:
+        written = list(dict.fromkeys(re.sub(".*_annotated", "*_annotated", x) for x in written))
     console.say(
         f"{results.command}\n\n{digest(results)}\n\nWrote in {folder}: {', '.join(written)}"
     )

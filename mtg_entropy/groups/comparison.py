@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import block_diag
 
 from mtg_entropy.errors import warn, whole_number
 from mtg_entropy.files import limits
@@ -59,9 +60,10 @@ def compare(profiles: Profiles, by: By, permutations: int = 999, *, seed: int = 
     rng = np.random.default_rng(whole_number("seed", seed, 0))
     (group, names), counts = groups_of(inferred.trees, by), tally(inferred, kinds)
     values, weights, importance = _quantities(counts)
-    is_tested, corrected = importance > 0, np.full(len(importance), np.nan)
+    is_tested, corrected = importance.any(axis=1), np.full(len(importance), np.nan)
+    importance = importance[is_tested][:, importance.any(axis=0)]
     test = permutation_test(
-        group, values[:, is_tested], weights[:, is_tested], importance[is_tested], permutations, rng
+        group, values[:, is_tested], weights[:, is_tested], importance, permutations, rng
     )
     corrected[is_tested] = test.corrected
     if test.smallest >= SIGNIFICANT:
@@ -89,10 +91,10 @@ def compare(profiles: Profiles, by: By, permutations: int = 999, *, seed: int = 
 
 
 def _quantities(counts: Tallies) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """(P, Q) values and weights of the shares, then of the transitions; and (Q,) importances.
+    """(P, Q) values and weights of the shares, then of the transitions; and (Q, 2) importances.
 
     Every plant's shares weigh alike. Its transitions weigh by the parents that it has for them.
-    The shares make half of the overall statistic, and the transitions the other, by frequency.
+    The shares make one sum, and the transitions another, by their frequency.
     """
     (P, J), flows = counts.shares.shape, counts.flows
     parents = np.broadcast_to(flows.sum(axis=3, keepdims=True), flows.shape).reshape(P, -1)
@@ -101,7 +103,7 @@ def _quantities(counts: Tallies) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return (
         np.hstack([counts.shares, flows / (parents + 1e-300)]),
         np.hstack([np.ones((P, J)), parents]),
-        np.append(np.full(J, 1 / J), frequency / (frequency.sum() or 1)),
+        block_diag(np.ones((J, 1)), frequency[:, None]),
     )
 
 

@@ -1,9 +1,10 @@
 """The test: deal the groups out to the plants anew, and see how often they differ as much.
 
 Each quantity has a value and a weight for each plant. Its statistic is the share of its weighted
-variance that lies between the groups, standardised over all the deals. The overall statistic is
-a weighted sum of those. Each quantity's own p-value is corrected for their number by the
-step-down rule of Westfall and Young, which allows for their being correlated.
+variance that lies between the groups, standardised over all the deals. The shares and the
+transitions each give a weighted sum of those, standardised again. The overall statistic is the
+larger, so that a difference in one is not diluted by the other. Each quantity's own p-value is
+corrected by the step-down rule of Westfall and Young, which allows for their being correlated.
 """
 
 from __future__ import annotations
@@ -36,7 +37,7 @@ def permutation_test(
     permutations: int,
     rng: np.random.Generator,
 ) -> Outcome:
-    """`group` is (P,), from 0; `values` and `weights` are (P, Q), and `importance` (Q,)."""
+    """`group` is (P,), from 0; `values` and `weights` are (P, Q), and `importance` (Q, kinds)."""
     sizes = np.bincount(group).tolist()
     possible = factorial(len(group)) // prod(map(factorial, sizes))
     is_exact = possible <= permutations + 1
@@ -50,8 +51,8 @@ def permutation_test(
     while deals := list(islice(others, _AT_ONCE // len(sizes) // max(values.shape) + 1)):
         between.append(_between(np.array(deals), weights * deviations, weights))
     shares = np.concatenate(between) / ((weights * deviations**2).sum(axis=0) + 1e-12)
-    z = (shares - shares.mean(axis=0)) / (shares.std(axis=0) + 1e-6)
-    overall = z @ importance
+    z = _standardised(shares)
+    overall = _standardised(z @ importance).max(axis=1)
     order = np.argsort(z[0], kind="stable")
     exceeded = (np.maximum.accumulate(z[:, order], axis=1) >= z[0, order] - _TIE).mean(axis=0)
     corrected = np.empty(len(order))
@@ -65,6 +66,10 @@ def permutation_test(
         is_exact,
         max(twins / possible, 1 / len(z)),
     )
+
+
+def _standardised(statistics: np.ndarray) -> np.ndarray:
+    return (statistics - statistics.mean(axis=0)) / (statistics.std(axis=0) + 1e-6)
 
 
 def _between(deals: np.ndarray, weighted: np.ndarray, weights: np.ndarray) -> np.ndarray:

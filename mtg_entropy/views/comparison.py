@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import FuncFormatter
 
 from mtg_entropy.errors import expect
 from mtg_entropy.groups.comparison import Comparison
@@ -57,6 +57,6 @@ def _draw(
     is_crowded = max(map(len, names)) > 6 or len(names) > 5
     ax.set_xticks(range(len(names)), names, size=9, rotation=40 * is_crowded)
     ax.set(xlim=(-0.55, len(names) - 0.45), ylim=(0, None))
-    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.3g}%"))
     ax.locator_params(axis="y", nbins=5, steps=[1, 2, 5, 10])
     tidy(ax)

@@ -104,12 +104,17 @@ def _coloring(coloring: Coloring) -> dict[str, Any]:
     }
 
 
+def vertex_name(vertex: object) -> str:
+    """With its source, if the forest has several."""
+    return " ".join(map(str, vertex)) if isinstance(vertex, tuple) else str(plain(vertex))
+
+
 def vertex_data(
     ids: np.ndarray, labels: np.ndarray, lines: np.ndarray, fields: Mapping[str, np.ndarray]
 ) -> dict[str, Any]:
     """What the tooltip tells of each row."""
     return {
-        "ids": [str(plain(vertex)) for vertex in ids],
+        "ids": list(map(vertex_name, ids)),
         "labels": labels.tolist(),
         "lines": packed(lines, "i4"),
         "fields": [
