@@ -11,7 +11,7 @@ from mtg_entropy.errors import counted, listing
 
 
 def info(
-    files: Files,
+    file: Files,
     as_json: Annotated[bool, option("--json", None, "Print the same as JSON.")] = False,
     encoding: Encoding = None,
     sheet: SheetName = None,
@@ -22,7 +22,7 @@ def info(
     from mtg_entropy.files.sheet import Opening
     from mtg_entropy.survey.contents import survey
 
-    found = survey(files, Opening(encoding, sheet, skip_unreadable), plants)
+    found = survey(file, Opening(encoding, sheet, skip_unreadable), plants)
     console.say(json.dumps(found, indent=1) if as_json else _text(found))
 
 

@@ -95,6 +95,7 @@ def test_info_describes_a_file_without_numba_or_plotting(run):
         "n_distinct": 8,
         "min": 0,
         "max": 7,
+        "mean": pytest.approx(212 / 838),
     }
     assert found["command"] in run("info", PINES).stdout
     for imports in (done.stderr, run("--help", env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr):
