@@ -65,13 +65,13 @@ def main_tables(results: Results) -> Iterator[Table]:
 def _by_group(name: str, table: pd.DataFrame, keys: list[str]) -> Table:
     """A column a group, with the clearest differences first."""
     groups = table["group"].unique().tolist()
-    cells = [[*(key.replace("_", " ") for key in keys), *groups, "corrected p"]]
+    cells = [[*(["edge", "from", "to"] if keys[1:] else keys), *groups, "corrected p"]]
     for key, rows in sorted(table.groupby(keys), key=lambda pair: pair[1]["p_value"].iloc[0]):
         shown = [
-            f"{x.estimate:.0%}\xa0({100 * x.lower:.0f}–{100 * x.upper:.0f})"
+            f"{x.estimate:.0%}\xa0({100 * x.lower:.0f}–\u2060{100 * x.upper:.0f})"
             for x in rows.itertuples()
         ]
-        shown = [x.replace("\xa0(nan–nan)", "").replace("nan%", "") for x in shown]
+        shown = [x.replace("\xa0(nan–\u2060nan)", "").replace("nan%", "") for x in shown]
         cells.append([*key, *shown, f"{rows['p_value'].iloc[0]:.2g}"])
     return Table(name, cells[: _MOST_ROWS + 1])
 
