@@ -20,6 +20,7 @@ NAMES = [
     "rounding",
     "coverage",
     "experiment",
+    "cylinders",
 ]
 
 if __name__ == "__main__":

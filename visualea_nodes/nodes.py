@@ -181,7 +181,7 @@ def analyze(
         g if hasattr(g, "max_scale") else s.graph
         for g, s in zip(graphs, trees_of(analysis.forest).sources)
     ]
-    annotated = [annotate_mtg(g, analysis.profiles)[0] for g in graphs if g is not None]
+    annotated = [annotate_mtg(g, analysis.profiles)[0] for g in graphs]
     return (
         annotated[0] if len(annotated) == 1 else annotated or None,
         analysis,

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
 from mtg_entropy.analysis.analysis import Analysis
 from mtg_entropy.analysis.job import run_job
 from mtg_entropy.analysis.options import Extras, Goal, Options
+from mtg_entropy.arrays.missing import Missing
 from mtg_entropy.files.sheet import Opening
 from mtg_entropy.files.text import PathLike
 from mtg_entropy.fitting.structure import Families, Structure
 from mtg_entropy.forest.choices import Choices
-from mtg_entropy.forest.missing import Missing
 from mtg_entropy.forest.recipe import Definition, Variables
 from mtg_entropy.groups.membership import By
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
@@ -59,6 +59,7 @@ def analyze(
     plants: Any = None,
     compare: By | None = None,
     transitions_by: Definition | None = None,
+    columns: Mapping[str, str | None] | None = None,
 ) -> Analysis:
     """Make the forest, choose and fit a model, and compute the profiles.
 
@@ -77,7 +78,7 @@ def analyze(
     The other arguments are those of `read_mtg`, `Forest.from_mtg`, `select`, `fit` and `profiles`.
     """
     options = Options(
-        Opening(encoding, sheet, skip_unreadable),
+        Opening(encoding, sheet, skip_unreadable, columns),
         Choices(
             scale,
             variables,

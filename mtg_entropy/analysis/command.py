@@ -13,7 +13,7 @@ from mtg_entropy.fitting.selection import Selection
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
 from mtg_entropy.model.parts import Parts
-from mtg_entropy.survey.suggestion import variable_option
+from mtg_entropy.survey.suggestion import column_options, variable_option
 from mtg_entropy.workers.hire import Where
 
 _FUNCTION = "<a Python function>"
@@ -64,6 +64,8 @@ def _is_default(name: str, value: Any) -> bool:
 def _option(name: str, value: Any) -> list[object]:
     if (name, value) == ("edge_types", "both"):
         return ["--compare-edge-types"]
+    if name == "columns":
+        return list(column_options(value))
     if isinstance(DEFAULTS[name], bool):
         return [] if bool(value) == DEFAULTS[name] else [_flag(name if value else f"no_{name}")]
     if isinstance(value, list | tuple):

@@ -1,4 +1,4 @@
-"""The folder of results. Every file is written in full before any old one is replaced."""
+"""The folder of results. It holds the whole old run or the whole new one."""
 
 from __future__ import annotations
 
@@ -6,21 +6,23 @@ import json
 import os
 import re
 from collections.abc import Iterable
-from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.analysis.tables import NAMES, tables
 from mtg_entropy.errors import InputError
-from mtg_entropy.files.output import Writers, refuse_to_overwrite, replacing, write_csv, write_text
+from mtg_entropy.files.output import Writers, refuse_to_overwrite, write_csv, write_text
 from mtg_entropy.files.text import PathLike
-from mtg_entropy.forest.column import Property
+from mtg_entropy.files.together import write_together
+from mtg_entropy.forest.source import Source
 from mtg_entropy.model.profiles import WRITTEN
+from mtg_entropy.mtg.column import Property
 from mtg_entropy.mtg.writer import write_annotated
+from mtg_entropy.tables.annotated import write_annotated_table
 
 _OUR_NAMES = re.compile(
-    r"([^/\\:]*_)?annotated\.mtg|(model|summary)\.json|(plant|sequence|comparison)\.png|report\.html"
+    r"([^/\\:]*_)?annotated\.(mtg|csv)|(model|summary)\.json|(plant|sequence|comparison)\.png|report\.html"
     rf"|({'|'.join(NAMES)})\.csv"
 )
 
@@ -47,13 +49,8 @@ def save_folder(results: Results, folder: PathLike, views: bool) -> list[str]:
         writers |= pictures(results)
     summary = results.summary | {"files": [*writers, "summary.json"]}
     writers["summary.json"] = partial(write_text, pieces=[json.dumps(summary, indent=1), "\n"])
-    outdated = _earlier_files(place) - writers.keys()
-    with ExitStack() as drafts:
-        for name, write in writers.items():
-            write(drafts.enter_context(replacing(place / name)))
-    for name in outdated:  # or the picture of an earlier model would pass for this one's
-        with suppress(OSError):
-            (place / name).unlink()
+    # An outdated file goes, or the picture of an earlier model would pass for this one's.
+    write_together(place, writers, sorted(_earlier_files(place) - writers.keys()))
     return list(writers)
 
 
@@ -68,17 +65,16 @@ def _earlier_files(place: Path) -> set[str]:
 def _annotated(results: Results) -> Writers:
     sources = results.trees.sources
 
-    def write(number: int, path: Path) -> None:
-        source = sources[number]
-        assert source.graph is not None
-        columns = results.inferred.columns(source, WRITTEN).items()
-        found = {name: Property(source.members, column) for name, column in columns}
-        write_annotated(source.graph, {**source.added, **found}, path)
+    def write(source: Source, path: Path) -> None:
+        columns = results.inferred.columns(source, WRITTEN)
+        if source.linked:
+            write_annotated_table(source.linked.table, source.table_rows, columns, path)
+        else:
+            found = {name: Property(source.members, column) for name, column in columns.items()}
+            write_annotated(source.graph, {**source.added, **found}, path)
 
-    return {
-        "annotated.mtg" if len(sources) == 1 else f"{source.key}_annotated.mtg": partial(
-            write, number
-        )
-        for number, source in enumerate(sources)
-        if source.graph is not None
-    }
+    def name(source: Source) -> str:
+        stem = f"{source.key}_annotated" if len(sources) > 1 else "annotated"
+        return f"{stem}.csv" if source.linked else f"{stem}.mtg"
+
+    return {name(source): partial(write, source) for source in sources}

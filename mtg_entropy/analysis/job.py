@@ -10,7 +10,7 @@ from mtg_entropy.analysis.options import Options
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.analysis.sources import trees_from
 from mtg_entropy.checking.bootstrap import resample
-from mtg_entropy.checking.diagnostics import crosstab
+from mtg_entropy.checking.diagnostics import crosstab, levels_to_cross
 from mtg_entropy.checking.relevance import weigh_variables
 from mtg_entropy.checking.replication import replication_of
 from mtg_entropy.errors import InputError
@@ -20,7 +20,6 @@ from mtg_entropy.fitting.posing import check_families
 from mtg_entropy.fitting.select import search_and_select, trials_for, warn_at_the_end_of_the_range
 from mtg_entropy.fitting.selection import Selection, grounds_of, selection_of, with_trials
 from mtg_entropy.forest.forest import Forest, trees_of
-from mtg_entropy.forest.lookup import look_up
 from mtg_entropy.groups.comparison import compare
 from mtg_entropy.groups.membership import groups_of
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, parts_of
@@ -37,7 +36,7 @@ def run_job(source: Any, options: Options) -> Results:
     trees = trees_from(source, options.opening, options.choices, parts)
     forest = source if isinstance(source, Forest) else Forest(trees)
     for feature in extras.crosstab:  # a slip in its name should not cost a fit
-        look_up(trees, feature)
+        levels_to_cross(trees, feature)
     if extras.compare is not None:
         groups_of(trees, extras.compare)
     with hire(options.where) as workers:

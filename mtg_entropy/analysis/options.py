@@ -7,9 +7,11 @@ the command line and the nodes then expose it under the same name, and the print
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from itertools import islice
 from typing import Any, NamedTuple, get_type_hints
 
 from mtg_entropy.errors import InputError, listing, whole_number
+from mtg_entropy.files import limits
 from mtg_entropy.files.sheet import Opening
 from mtg_entropy.files.text import PathLike
 from mtg_entropy.fitting.selection import checked_criterion
@@ -74,11 +76,11 @@ class Options(NamedTuple):
         """With what can be read only once made into tuples."""
         goal, extras = self.goal, self.extras
         _refuse_idle(self)
-        whole_number("alternatives", extras.alternatives, 0)
-        whole_number("bootstrap", extras.bootstrap, 2 if extras.bootstrap else 0)
+        whole_number("alternatives", extras.alternatives, 0, limits.RESTORATIONS)
+        whole_number("bootstrap", extras.bootstrap, 2 if extras.bootstrap else 0, limits.REPEATS)
         sizes = goal.n_states
         if isinstance(sizes, Iterable) and not isinstance(sizes, str | range):
-            sizes = list(sizes)
+            sizes = list(islice(sizes, limits.REPEATS))
         return self._replace(
             goal=goal._replace(n_states=sizes, criterion=checked_criterion(goal.criterion)),
             structure=self.structure._replace(fixed=_several(self.structure.fixed)),

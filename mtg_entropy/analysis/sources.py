@@ -4,71 +4,45 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
-
-import numpy as np
 
 from mtg_entropy.errors import InputError, counted, listing, warnings_by_kind
 from mtg_entropy.files.patterns import expanded
-from mtg_entropy.files.sheet import Opening, Sheet, read_sheet
+from mtg_entropy.files.sheet import Opening, read_sheet
 from mtg_entropy.files.text import PathLike
 from mtg_entropy.forest.choices import Choices
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.forest.from_mtg import trees_from_graphs
-from mtg_entropy.forest.from_table import trees_from_table
-from mtg_entropy.forest.join import joined_tables
 from mtg_entropy.forest.recipe import named
-from mtg_entropy.forest.table import as_table
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.model.parts import Parts
 from mtg_entropy.model.simulation import LEVEL
-from mtg_entropy.mtg.reader import mtg_from_sheet
+from mtg_entropy.mtg.from_table import mtg_from_table
+from mtg_entropy.mtg.graph import MTG, contents_of
+from mtg_entropy.mtg.reader import graph_from_sheet
+from mtg_entropy.tables.opening import as_table
 
 
 def trees_from(source: Any, opening: Opening, choices: Choices, model: Parts | None) -> Trees:
     if isinstance(source, Forest):
-        _refuse(choices._asdict(), "A Forest is ready made")
+        _refuse(choices._asdict() | {"columns": opening.columns}, "A Forest is ready made")
         return trees_of(source)
     is_several = isinstance(source, list | tuple) and all(
         _is_path(x) or _is_graph(x) for x in source
     )
+    items = expanded(source if is_several else [source])
     with warnings_by_kind():
-        items = [_opened(item, opening) for item in expanded(source if is_several else [source])]
-    if all(map(_is_graph, items)):
-        if model is not None and model.is_positional and choices.variables is None:
+        graphs = [_opened(item, opening) for item in items]
+    if len(set(map(_is_table, graphs))) > 1:
+        raise InputError("MTGs and tables cannot be analysed together. Give files of one kind.")
+    if model is not None and graphs:
+        if model.is_positional and choices.variables is None and not _is_table(graphs[0]):
             raise InputError(
                 f"The model has {counted(len(model.emissions), 'unnamed variable')}.\n"
                 "Choose as many with --var (variables= in a script), in the model's order."
             )
-        if model is not None:
-            choices = _completed(choices, model, _recipe_for(items[0], model))
-        return trees_from_graphs(items, choices)
-    if any(map(_is_graph, items)):
-        raise InputError("MTGs and tables cannot be analysed together. Give files of one kind.")
-    for_graphs = choices._replace(
-        variables=None, known_states=None, missing=None, transitions_by=None
-    )._asdict()
-    _refuse(
-        for_graphs,
-        f"{items[0].doubts.name if isinstance(items[0], Sheet) else 'This'} is a table, not an MTG",
-    )
-    if model is not None:
-        from_table = "scale" not in model.source
-        usable = ("variables", "missing", "transitions_by") if from_table else ("missing",)
-        choices = _completed(choices, model, {k: x for k, x in model.source.items() if k in usable})
-    if callable(choices.known_states):
-        raise InputError("In a table, known_states is the name of a column.")
-    tables = [as_table(item) for item in items]
-    first = trees_from_table(
-        tables[0], choices.variables, choices.known_states, choices.missing, choices.transitions_by
-    )
-    same: Any = first.recipe["variables"]
-    others = [
-        trees_from_table(table, same, choices.known_states, choices.missing, choices.transitions_by)
-        for table in tables[1:]
-    ]
-    return joined_tables([first, *others]) if others else first
+        choices = _completed(choices, model, _recipe_for(graphs[0], model))
+    return trees_from_graphs(graphs, choices, own_ids=not any(map(_is_graph, items)))
 
 
 def shape_of(
@@ -79,18 +53,11 @@ def shape_of(
     plants: PathLike | None,
 ) -> Forest:
     """The trees of a file, cut as the model's were, whatever was measured on them."""
-    content = _opened(path, opening)
-    if isinstance(content, Sheet):
-        table = as_table(content)
-        blank = {"blank": np.full(len(table.lines), "0", object)}
-        return Forest.from_table(
-            replace(table, columns=table.columns | blank),
-            "blank",
-            transitions_by=model.source.get("transitions_by"),
-        )
-    recipe: dict[str, Any] = {**model.source, "variables": ["order()"], "plants": plants}
-    recipe["scale"] = scale or recipe.get("scale")
-    return Forest.from_mtg(content, **{n: recipe[n] for n in Choices._fields if n in recipe})
+    g = _opened(path, opening)
+    recipe: dict[str, Any] = {**_cuts(g, model), "plants": plants}
+    recipe |= {"scale": scale or recipe.get("scale"), "variables": {"none": lambda *_: 0}}
+    choices = Choices(**{name: recipe[name] for name in Choices._fields if name in recipe})
+    return Forest(trees_from_graphs(g, choices, own_ids=True))
 
 
 def _is_path(item: Any) -> bool:
@@ -101,11 +68,18 @@ def _is_graph(item: Any) -> bool:
     return hasattr(type(item), "max_scale")
 
 
+def _is_table(g: Any) -> bool:
+    return isinstance(g, MTG) and contents_of(g).linked is not None
+
+
 def _opened(item: Any, opening: Opening) -> Any:
-    if not _is_path(item):
-        return item
-    content = read_sheet(item, opening)
-    return mtg_from_sheet(content) if content.is_mtg else content
+    """Its graph."""
+    if _is_path(item):
+        return graph_from_sheet(read_sheet(item, opening), opening.columns)
+    if not _is_graph(item):
+        return mtg_from_table(as_table(item), opening.columns)
+    _refuse({"columns": opening.columns}, "A graph is ready made")
+    return item
 
 
 def _refuse(options: Mapping[str, Any], cause: str) -> None:
@@ -119,8 +93,15 @@ def _recipe_for(g: Any, model: Parts) -> dict[str, Any]:
     """A file that was simulated from the model holds the variables themselves, ready made."""
     is_simulated = {"true_state", *model.emissions} <= g.properties().keys()
     if not is_simulated:
-        return dict(model.source)
+        return _cuts(g, model)
     return {"transitions_by": LEVEL} if model.kinds.has_levels else {}
+
+
+def _cuts(g: Any, model: Parts) -> dict[str, Any]:
+    """For a model of an MTG, a table holds the variables ready made, as vertices.csv does."""
+    if _is_table(g) and "scale" in model.source:
+        return {k: x for k, x in model.source.items() if k in ("missing", "transitions_by")}
+    return dict(model.source)
 
 
 def _completed(choices: Choices, model: Parts, recipe: dict[str, Any]) -> Choices:

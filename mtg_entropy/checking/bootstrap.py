@@ -12,6 +12,7 @@ from mtg_entropy.checking.refit import Original
 from mtg_entropy.em.problem import Parameters, Problem
 from mtg_entropy.emissions.sample import Coded
 from mtg_entropy.errors import InputError, warn, whole_number
+from mtg_entropy.files import limits
 from mtg_entropy.fitting.result import Fit
 from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.inference.conditional_entropy import downward
@@ -90,7 +91,10 @@ def resample(
     if not 0 < level < 1:
         raise InputError(f"level must be between 0 and 1, as in 0.95, not {level}.")
     whole_number("seed", seed, 0)
-    tasks = [((seed, number),) for number in range(whole_number("replicates", replicates, 2))]
+    tasks = [
+        ((seed, number),)
+        for number in range(whole_number("replicates", replicates, 2, limits.REPEATS))
+    ]
     estimate, probability = _outcome(original.problem, original.parameters, True)
     shared = original, _prior(original), probability, estimate.values[0]
     drawn = workers.map(_replicate, shared, tasks, "Bootstrap")

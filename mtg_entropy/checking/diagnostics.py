@@ -9,13 +9,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import logsumexp, ndtri, softmax
 
+from mtg_entropy.arrays.values import plain
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.sample import Sample
 from mtg_entropy.errors import whole_number
+from mtg_entropy.files import limits
 from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.forest.lookup import look_up
 from mtg_entropy.forest.recipe import Definition
-from mtg_entropy.forest.values import plain
+from mtg_entropy.forest.trees import Trees
 from mtg_entropy.inference.context import log_context
 from mtg_entropy.model.observations import own_log_density
 from mtg_entropy.model.profiles import Profiles, inferred_of
@@ -101,9 +103,15 @@ def diagnose(profiles: Profiles) -> Diagnostics:
     return Diagnostics(profiles)
 
 
+def levels_to_cross(trees: Trees, feature: Definition) -> tuple[np.ndarray, np.ndarray]:
+    codes, names = pd.factorize(look_up(trees, feature), sort=True)
+    whole_number(f"The number of values of {feature}", len(names), 0, limits.REPEATS)
+    return codes, names
+
+
 def crosstab(profiles: Profiles, feature: Definition, expected: bool = False) -> pd.DataFrame:
     trees, _, probability, _ = inferred_of(profiles)
-    codes, names = pd.factorize(look_up(trees, feature), sort=True)
+    codes, names = levels_to_cross(trees, feature)
     states = pd.RangeIndex(probability.shape[1], name="state")
     weights = (
         probability if expected else np.eye(len(states), dtype=int)[profiles.table["viterbi_state"]]

@@ -12,6 +12,7 @@ from mtg_entropy.checking.refit import Original
 from mtg_entropy.emissions.categorical import Categorical
 from mtg_entropy.emissions.sample import Coded
 from mtg_entropy.errors import InputError, whole_number
+from mtg_entropy.files import limits
 from mtg_entropy.fitting.result import Fit
 from mtg_entropy.inference.global_entropy import global_entropy
 from mtg_entropy.search.large_forests import search_any_size
@@ -69,8 +70,8 @@ def weigh_variables(
         raise InputError(
             f"Relevance compares variables, and the model has only {names[0]}. Give more."
         )
-    counts = range(1, whole_number("noise_variables", noise_variables, 1) + 1)
-    draws = range(whole_number("replicates", replicates, 1))
+    counts = range(1, whole_number("noise_variables", noise_variables, 1, limits.SPLITS) + 1)
+    draws = range(whole_number("replicates", replicates, 1, limits.REPEATS))
     whole_number("seed", seed, 0)
     without = np.array([_without(original, name, workers) for name in names])
     tasks = [(count, (seed, draw)) for draw in draws for count in counts]

@@ -11,6 +11,7 @@ import pandas as pd
 
 from mtg_entropy.em.problem import Parameters, Problem
 from mtg_entropy.errors import InputError, whole_number
+from mtg_entropy.files import limits
 from mtg_entropy.fitting.result import Fit, origin_of, parameters_of
 from mtg_entropy.fitting.select import trials_for
 from mtg_entropy.fitting.selection import Selection, grounds_of, kinds_of
@@ -77,7 +78,7 @@ def replicate(
             "Pass what select() or fit() returns."
         )
     with hire(Where(n_jobs, scheduler)) as workers:
-        trials = trials_for(fits, seed, workers, whole_number("splits", splits, 1))
+        trials = trials_for(fits, seed, workers, whole_number("splits", splits, 1, limits.SPLITS))
         return replication_of(chosen, trials, workers)
 
 

@@ -10,6 +10,7 @@ import typer
 
 from mtg_entropy.cli import console
 from mtg_entropy.cli.options import (
+    Columns,
     Encoding,
     Files,
     Plants,
@@ -18,6 +19,7 @@ from mtg_entropy.cli.options import (
     SheetName,
     SkipUnreadable,
     option,
+    parse_columns,
     parse_states,
     parse_variables,
 )
@@ -151,6 +153,7 @@ def analyze(
     no_views: Annotated[bool, option("--no-views", None, "Make no picture and no report.")] = False,
     encoding: Encoding = None,
     sheet: SheetName = None,
+    columns: Columns = None,
 ) -> None:
     """Fit a hidden Markov tree, and write states and entropies onto the plant.
 
@@ -160,6 +163,7 @@ def analyze(
     given = {name: value for name, value in context.params.items() if value not in (None, (), [])}
     given["variables"], given["families"] = parse_variables(var)
     given["n_states"], folder = parse_states(states), out or Path(f"{files[0].stem}_entropy")
+    given["columns"] = parse_columns(columns)
     given["edge_types"] = "both" if compare_edge_types else edge_types
     with console.progress_bar("Reading"):
         from mtg_entropy.analysis.digest import digest

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from mtg_entropy.cli import console
-from mtg_entropy.cli.options import Encoding, Files, SheetName, option
+from mtg_entropy.cli.options import Columns, Encoding, Files, SheetName, option, parse_columns
 from mtg_entropy.errors import counted
 
 
@@ -17,14 +17,15 @@ def check(
     as_json: Annotated[bool, option("--json", None, "Print the same as JSON.")] = False,
     encoding: Encoding = None,
     sheet: SheetName = None,
+    columns: Columns = None,
 ) -> None:
     """List every error and doubt of every file. The exit status is 2 if there is an error."""
     from mtg_entropy.files.patterns import expanded
     from mtg_entropy.files.sheet import Opening
     from mtg_entropy.survey.findings import findings
 
-    files = expanded(files)
-    found = [finding for file in files for finding in findings(file, Opening(encoding, sheet))]
+    files, opening = expanded(files), Opening(encoding, sheet, columns=parse_columns(columns))
+    found = [finding for file in files for finding in findings(file, opening)]
     n_errors = sum(finding.severity == "error" for finding in found)
     if as_json:
         console.say(json.dumps([finding._asdict() for finding in found], indent=1))

@@ -6,7 +6,16 @@ import json
 from typing import Annotated, Any
 
 from mtg_entropy.cli import console
-from mtg_entropy.cli.options import Encoding, Files, Plants, SheetName, SkipUnreadable, option
+from mtg_entropy.cli.options import (
+    Columns,
+    Encoding,
+    Files,
+    Plants,
+    SheetName,
+    SkipUnreadable,
+    option,
+    parse_columns,
+)
 from mtg_entropy.errors import counted, listing
 
 
@@ -17,12 +26,13 @@ def info(
     sheet: SheetName = None,
     skip_unreadable: SkipUnreadable = False,
     plants: Plants = None,
+    columns: Columns = None,
 ) -> None:
     """Get to know files: scales, features, doubts, and an analysis to try."""
     from mtg_entropy.files.sheet import Opening
     from mtg_entropy.survey.contents import survey
 
-    found = survey(file, Opening(encoding, sheet, skip_unreadable), plants)
+    found = survey(file, Opening(encoding, sheet, skip_unreadable, parse_columns(columns)), plants)
     console.say(json.dumps(found, indent=1) if as_json else _text(found))
 
 

@@ -32,6 +32,14 @@ SkipUnreadable = Annotated[
 Plants = Annotated[
     Path | None, option("--plants", "FILE", "A table with a row a plant, such as its treatment.")
 ]
+Columns = Annotated[
+    list[str] | None,
+    option(
+        "--column",
+        "ROLE=NAME",
+        "In a table, the column of vertex, parent, tree, edge_type or label; or none.",
+    ),
+]
 Seed = Annotated[int, option("--seed", "N", "Of the random draws. Default: 0.")]
 
 
@@ -70,3 +78,15 @@ def parse_states(text: str | None) -> list[int] | None:
             )
         sizes += range(int(ends[1]), int(ends[2] or ends[1]) + 1)
     return sizes
+
+
+def parse_columns(texts: list[str] | None) -> dict[str, str | None] | None:
+    columns: dict[str, str | None] = {}
+    for text in texts or ():
+        role, _, name = map(str.strip, text.partition("="))
+        if not name or role in columns:
+            raise InputError(
+                f"Cannot read --column {text!r}. Give each role once, as in --column parent=up."
+            )
+        columns[role] = None if name == "none" else name
+    return columns or None

@@ -8,7 +8,17 @@ from typing import Annotated
 import typer
 
 from mtg_entropy.cli import console
-from mtg_entropy.cli.options import Encoding, Plants, Scale, Seed, SheetName, SkipUnreadable, option
+from mtg_entropy.cli.options import (
+    Columns,
+    Encoding,
+    Plants,
+    Scale,
+    Seed,
+    SheetName,
+    SkipUnreadable,
+    option,
+    parse_columns,
+)
 from mtg_entropy.errors import InputError
 
 
@@ -39,6 +49,7 @@ def simulate(
     sheet: SheetName = None,
     skip_unreadable: SkipUnreadable = False,
     plants: Plants = None,
+    columns: Columns = None,
 ) -> None:
     """Draw states and values from a model, on new trees or on the shape of yours."""
     from mtg_entropy.analysis.sources import shape_of
@@ -57,7 +68,11 @@ def simulate(
         )
     if like is not None:
         shape = shape_of(
-            like, scale, parts_of(loaded), Opening(encoding, sheet, skip_unreadable), plants
+            like,
+            scale,
+            parts_of(loaded),
+            Opening(encoding, sheet, skip_unreadable, parse_columns(columns)),
+            plants,
         )
     elif scale is not None:
         raise InputError("--scale chooses a scale of the file given with --like. Give that too.")

@@ -8,11 +8,18 @@ from typing import Annotated, Any
 import typer
 
 from mtg_entropy.cli import console
-from mtg_entropy.cli.options import Encoding, SheetName, SkipUnreadable, option
+from mtg_entropy.cli.options import (
+    Columns,
+    Encoding,
+    SheetName,
+    SkipUnreadable,
+    option,
+    parse_columns,
+)
 
 
 def view(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="An MTG, such as annotated.mtg.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Such as annotated.mtg or .csv.")],
     color: Annotated[
         str, option("--color", "PROPERTY", "Any feature, or class. Default: conditional_entropy.")
     ] = "conditional_entropy",
@@ -74,6 +81,7 @@ def view(
     encoding: Encoding = None,
     sheet: SheetName = None,
     skip_unreadable: SkipUnreadable = False,
+    columns: Columns = None,
 ) -> None:
     """Draw a plant in 3D, coloured by a property. What you leave out is guessed."""
     from mtg_entropy.mtg.reader import read_mtg
@@ -97,7 +105,9 @@ def view(
         plant=plant, colormap=colormap, limits=ends, azimuth=azimuth, elevation=elevation
     )
     save_view(
-        read_mtg(file, encoding, sheet, skip_unreadable=skip_unreadable),
+        read_mtg(
+            file, encoding, sheet, skip_unreadable=skip_unreadable, columns=parse_columns(columns)
+        ),
         color,
         out,
         palette=palette,

@@ -10,9 +10,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from mtg_entropy.arrays.order import take_rows
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.proportions import free_entries
-from mtg_entropy.forest.order import take_rows
 from mtg_entropy.inference.posterior import Posterior, upward
 from mtg_entropy.inference.subtrees import Subtrees, distinct_subtrees
 from mtg_entropy.model.kinds import Kinds

@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mtg_entropy.arrays.values import as_column, plain
 from mtg_entropy.compiling import elementary
 from mtg_entropy.compiling.kernel import kernel
 from mtg_entropy.compiling.lanes import EIGHT, load, store
@@ -22,7 +23,6 @@ from mtg_entropy.emissions.compiled import (
 from mtg_entropy.emissions.proportions import SMALLEST, draw, free_entries
 from mtg_entropy.emissions.sample import Coded, Sample
 from mtg_entropy.errors import InputError, listing
-from mtg_entropy.forest.values import as_column, plain
 
 
 @kernel

@@ -12,6 +12,7 @@ MISSING_TEXT = frozenset(
 _MISSING_NUMBER = frozenset(
     {word.lower() for word in MISSING_TEXT} | {"none", "n.a.", "nd", "-", "--", "–", "—", "?", "."}
 )
+ERROR = re.compile(r"#(N/?A|[A-Z/0]{3,8}[!?])")  # of a spreadsheet, such as #DIV/0!
 FLAGS = {
     **dict.fromkeys(("1", "true", "t", "yes", "y", "vrai", "oui"), True),
     **dict.fromkeys(("0", "false", "f", "no", "n", "faux", "non"), False),

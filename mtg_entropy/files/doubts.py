@@ -22,6 +22,7 @@ class Doubts:
     def __init__(self, name: str, policy: Policy = "stop") -> None:
         self.name, self.policy = name, policy
         self.losses: list[str] = []  # what was left out, in words
+        self._n_told = 0  # of those
         self._doubts: dict[str, dict[int, str]] = {}  # by kind and line
         self._errors: dict[str, dict[int, str]] = {}
 
@@ -66,9 +67,9 @@ class Doubts:
         for kind, messages in self._doubts.items():
             text = f"{self.name}, line {min(messages)}: {_once(messages, 5)}"
             warn(text, kind, f"{self.name} (line {listing(sorted(messages), 3)})")
-        for loss in self.losses:
+        for loss in self.losses[self._n_told :]:
             warn(loss)
-        self._doubts = {}
+        self._doubts, self._n_told = {}, len(self.losses)
 
 
 def _once(messages: dict[int, str], most: int) -> str:

@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+import gc
 import re
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from mtg_entropy.errors import InputError, listing
+from mtg_entropy.files import limits
+from mtg_entropy.files.cells import is_number
 from mtg_entropy.files.doubts import Doubts
+from mtg_entropy.files.foreign import refuse_foreign, refuse_foreign_text
 from mtg_entropy.files.text import PathLike, decode, read_bytes
-from mtg_entropy.files.workbook import is_workbook, read_workbook
+from mtg_entropy.files.workbook import Grid, as_shown, is_workbook, read_workbook
 
 Row = tuple[int, list[str]]
 
@@ -43,11 +50,13 @@ class Opening(NamedTuple):
     encoding: str | None = None
     sheet: str | None = None
     skip_unreadable: bool = False
+    columns: Mapping[str, str | None] | None = None
 
 
 def read_sheet(path: PathLike, opening: Opening, doubts: Doubts | None = None) -> Sheet:
-    data, (encoding, sheet, skips) = read_bytes(path), opening
+    data, (encoding, sheet, skips, _) = read_bytes(path), opening
     doubts = doubts or Doubts(str(path), "skip" if skips else "stop")
+    refuse_foreign(data, Path(path))
     if is_workbook(data):
         return _choose(read_workbook(data, sheet, doubts), Path(path), doubts)
     if sheet is not None:
@@ -55,17 +64,40 @@ def read_sheet(path: PathLike, opening: Opening, doubts: Doubts | None = None) -
     text = decode(data, encoding, doubts)
     if not text.strip():
         raise InputError(f"{path} is empty. Check that it was saved or copied whole.")
+    refuse_foreign_text(text, Path(path))
     separator = _separator(text)
+    check_width(str(path), text[: 1 << 22].partition("\n")[0].count(separator) * (separator != " "))
     if text[:4].lower() == "sep=":  # a spreadsheet's own hint
         text = text[max(text.find("\n"), 0) :]
-    return Sheet(Path(path), lambda: _split(text, separator), separator, doubts, text)
+    rows = partial(_split_at_spaces, text) if separator == " " else partial(_split, text, separator)
+    return Sheet(Path(path), rows, separator, doubts, text)
 
 
-def _choose(grids: dict[str, list[list[str]]], path: Path, doubts: Doubts) -> Sheet:
+def check_width(name: str, columns: int) -> None:
+    if columns > limits.COLUMNS:
+        raise InputError(
+            f"{name} is over the limit of {limits.COLUMNS:,} columns.\n"
+            "Give a row to each vertex, and a column to each variable."
+        )
+
+
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """Reading makes millions of objects and no cycle: searching them for cycles is all waste."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _choose(grids: dict[str, Grid], path: Path, doubts: Doubts) -> Sheet:
     def as_sheet(grid: list[list[str]]) -> Sheet:
         return Sheet(path, lambda: enumerate(map(list, grid), 1), "\t", doubts)
 
-    sheets = {name: as_sheet(grid) for name, grid in grids.items()}
+    sheets = {name: as_sheet(grid.rows) for name, grid in grids.items()}
     candidates = [name for name in sheets if sheets[name].is_mtg] or list(sheets)
     if not candidates:
         raise InputError(f"{path} is empty. Check that it was saved or copied whole.")
@@ -74,7 +106,7 @@ def _choose(grids: dict[str, list[list[str]]], path: Path, doubts: Doubts) -> Sh
             f"{path} has several sheets with data.\n"
             f"Choose one with --sheet (sheet= in a script): {listing(candidates)}."
         )
-    return sheets[candidates[0]]
+    return as_sheet(as_shown(grids[candidates[0]], doubts))
 
 
 def _separator(text: str) -> str:
@@ -84,15 +116,39 @@ def _separator(text: str) -> str:
     )
     if marked:
         return marked[1]
-    lines = [re.sub(r'"[^"]*"', "", line) for line in head.split("\n")[:200] if line.strip()]
+    lines = [re.sub(r'"[^"]*"', '""', line) for line in head.split("\n")[:200] if line.strip()]
     lines = [line for line in lines if not line.startswith("#")]
+    is_spaced = _is_spaced(lines) and not any(map(_MTG_SECTION.match, lines))
     for separator in "\t;|,":
         holding = [line for line in lines if separator in line]
-        # One column of numbers with decimal commas has no comma in its heading.
+        # Numbers with decimal commas have no comma in their heading.
         decimals = all(re.fullmatch(r"\s*[-+]?\d+,\d+\s*", line) for line in holding)
+        decimals |= separator == "," and is_spaced and not re.search(r",(?!\d)", "".join(lines))
         if len(holding) >= len(lines) / 2 and not decimals:
             return separator
-    return "\t"
+    return " " if is_spaced else "\t"
+
+
+def _is_spaced(lines: list[str]) -> bool:
+    """Most lines have the same few words, with numbers or quotes, and are not one number each."""
+    width, count = max(
+        Counter(len(x.split()) for x in lines).items(), key=lambda x: x[::-1], default=(0, 0)
+    )
+    rows = [line for line in lines if len(line.split()) == width and not is_number(line)]
+    has_values = (
+        sum(any(x == '""' or is_number(x) for x in row.split()) for row in rows) >= count / 2
+    )
+    is_headed = len(lines[0].split()) > 1 or '"' in lines[0] if lines else False
+    return width > 1 and count >= 0.8 * len(lines) - 1 and has_values and (is_headed or width > 2)
+
+
+def _split_at_spaces(text: str) -> Iterator[Row]:
+    for line, row in enumerate(re.finditer(r"(?m)^.*", text), 1):
+        if '"' in row[0]:
+            cells = re.findall(r'"((?:\\"|""|[^"])*)"|(\S+)', row[0])
+            yield line, [bare or re.sub(r'[\\"]"', '"', quoted) for quoted, bare in cells]
+        else:
+            yield line, row[0].split() or [""]
 
 
 def _split(text: str, separator: str) -> Iterator[Row]:

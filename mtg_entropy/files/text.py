@@ -9,6 +9,7 @@ from pathlib import Path
 
 from mtg_entropy.errors import InputError
 from mtg_entropy.files import limits
+from mtg_entropy.files.code_pages import likeliest_page
 from mtg_entropy.files.doubts import Doubts
 
 PathLike = str | os.PathLike[str]
@@ -19,12 +20,6 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
-)
-_WESTERN_PAGES = ("cp1252", "mac_roman", "cp850")
-_OTHER_PAGES = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5"]
-_LIKELY_SIGN = re.compile(
-    r"[àâäáãåçéèêëíîïñóôöõøúùûüßœæ°µ²³±×\xa0]|(?<![a-z])[ÉÈÀÄÖÜÅÇÁ](?=[A-Za-z ])|(?<=[a-z])’(?=\W)"
-    r"|(?<=\b[A-Za-z])’"
 )
 
 
@@ -108,19 +103,5 @@ def _guess(data: bytes) -> tuple[str, str]:
             lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), text
         )
         return "a mix of UTF-8 and cp1252", mended
-    page = _code_page(data)
+    page = likeliest_page(data)
     return page, data.decode(page, "replace")
-
-
-def _code_page(data: bytes) -> str:
-    """General detectors stumble on a table with three accents, so try the western pages first."""
-    words = re.findall(rb"[A-Za-z]*(?:[\x80-\xff][A-Za-z]*)+ ?", data[: 1 << 20]) or [b""]
-    sample = b" ".join(words[:5000])
-    likely = {p: len(_LIKELY_SIGN.findall(sample.decode(p, "replace"))) for p in _WESTERN_PAGES}
-    western = max(likely, key=lambda page: likely[page])
-    if not re.search(rb"[\x80-\xff]{4}", sample):
-        return western
-    import charset_normalizer
-
-    best = charset_normalizer.from_bytes(sample, cp_isolation=_OTHER_PAGES).best()
-    return best.encoding if best else western

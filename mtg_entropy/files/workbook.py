@@ -5,34 +5,42 @@ from __future__ import annotations
 import datetime
 import io
 import re
-import zipfile
-from collections.abc import Iterator
+from typing import Any, NamedTuple
 
-from mtg_entropy.errors import InputError, unknown
-from mtg_entropy.files import limits
+from mtg_entropy.errors import InputError, listing, unknown
+from mtg_entropy.files.cells import decimal_mark
 from mtg_entropy.files.doubts import Doubts
+from mtg_entropy.files.workbook_marks import Marks, marks_of
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+class Grid(NamedTuple):
+    rows: list[list[str]]
+    marks: Marks
 
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLD_EXCEL))
 
 
-def read_workbook(data: bytes, sheet: str | None, doubts: Doubts) -> dict[str, list[list[str]]]:
-    """The rows of the sheet asked for, or of every sheet that holds something."""
-    from python_calamine import CalamineWorkbook
+def read_workbook(data: bytes, sheet: str | None, doubts: Doubts) -> dict[str, Grid]:
+    """The sheet asked for; or every visible one that holds something, or else every hidden one."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
-        if data.startswith(_ZIP):
-            _inspect(zipfile.ZipFile(io.BytesIO(data)), doubts)
+        marks = marks_of(data, doubts.name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         if sheet is not None and sheet not in book.sheet_names:
             raise unknown("sheet", sheet, book.sheet_names, doubts.name)
-        found = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in (book.sheet_names if sheet is None else [sheet])
-        }
+        visible, hidden = dict[str, Grid](), dict[str, Grid]()
+        for number, facts in enumerate(book.sheets_metadata):
+            if sheet in (None, facts.name) and facts.typ == SheetTypeEnum.WorkSheet:
+                rows = book.get_sheet_by_name(facts.name).to_python(skip_empty_area=False)
+                if rows:
+                    found = visible if facts.visible == SheetVisibleEnum.Visible else hidden
+                    own = marks.get(facts.name) or marks.get(number) or Marks()
+                    found[facts.name] = Grid(_texts(rows), own)
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a panic in the Rust reader is no Exception
@@ -40,11 +48,45 @@ def read_workbook(data: bytes, sheet: str | None, doubts: Doubts) -> dict[str, l
             f"{doubts.name} cannot be read as a workbook ({error}).\n"
             "Open it in a spreadsheet and save it again, as .xlsx, .ods or text."
         ) from None
-    return {
-        name: [[_text(cell) for cell in row] for row in rows]
-        for name, rows in found.items()
-        if rows
+    return visible or hidden
+
+
+def as_shown(grid: Grid, doubts: Doubts) -> list[list[str]]:
+    """With merged cells filled downwards, and a doubt for each cell that shows no value."""
+    rows, marks = grid
+    for top, column, bottom in marks.merged:
+        text = rows[top][column] if top < len(rows) and column < len(rows[top]) else ""
+        if text and not re.match(r"\s*(\^|[/<+]\w)", text):  # a code is still one vertex
+            for cells in rows[top + 1 : bottom + 1]:
+                cells[column] = text
+    kinds = {
+        "holds a spreadsheet error; read as missing": marks.errors,
+        "holds a formula that was never calculated; read as missing. Open the file in a "
+        "spreadsheet, and save it again": marks.uncalculated,
     }
+    for cause, places in kinds.items():
+        for row, column in places:
+            if row < len(rows) and column < len(rows[row]):
+                rows[row][column] = "NA"
+        if places:
+            names = listing((f"{_letters(column)}{row + 1}" for row, column in places), 12)
+            message = f"column {_letters(places[0][1])} {cause} ({names})."
+            doubts.add(cause, places[0][0] + 1, message)
+    return rows
+
+
+def _letters(column: int) -> str:
+    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+
+
+def _texts(rows: list[list[Any]]) -> list[list[str]]:
+    """Beside text with decimal commas, the number 1.125 is spelt so that it cannot be 1125."""
+    typed = (cell for row in rows for cell in row if isinstance(cell, str) and "," in cell)
+    texts = [[_text(cell) for cell in row] for row in rows]
+    for row, spelt in zip(rows, texts) if decimal_mark(typed, "") == "," else ():
+        for i, cell in enumerate(row):
+            spelt[i] += "0" * (isinstance(cell, float) and spelt[i][-4:-3] == ".")
+    return texts
 
 
 def _text(cell: object) -> str:
@@ -53,50 +95,3 @@ def _text(cell: object) -> str:
     if isinstance(cell, datetime.date):
         return cell.strftime("%d/%m/%Y %H:%M").removesuffix(" 00:00")
     return str(cell).replace("\0", "\ufffd")
-
-
-def _inspect(archive: zipfile.ZipFile, doubts: Doubts) -> None:
-    """The reader lays a sheet out as a full grid and blanks its errors: look before it does."""
-    if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_WORKBOOK_BYTES:
-        raise InputError(
-            f"{doubts.name} unpacks to over the limit of {limits.UNPACKED_WORKBOOK_BYTES >> 20} MB."
-            "\nSave the sheet as text."
-        )
-    cells = 0
-    for name in archive.namelist():
-        if name == "content.xml" or re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-            xml = archive.read(name)
-            height = width = 0
-            for row, column in (_open_cells if name == "content.xml" else _excel_cells)(xml):
-                height, width = max(height, row), max(width, column)
-            cells += height * width
-            for column_name, line in re.findall(rb' r="([A-Z]+)(\d+)"[^<>]* t="e"', xml):
-                doubts.add(
-                    "formula",
-                    int(line),
-                    f"column {column_name.decode()} holds a spreadsheet error; read as missing.",
-                )
-    if cells > limits.SHEET_CELLS:
-        raise InputError(
-            f"{doubts.name} spans {cells:,} cells, over the limit of {limits.SHEET_CELLS:,}.\n"
-            "Delete stray cells far from the data, or save the sheet as text."
-        )
-
-
-def _excel_cells(xml: bytes) -> Iterator[tuple[int, int]]:
-    for match in re.finditer(rb""" r=["']([A-Z]{1,7})(\d{1,12})["'][^<>/]*>""", xml):
-        column = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(match[1])))
-        yield int(match[2]), column
-
-
-def _open_cells(xml: bytes) -> Iterator[tuple[int, int]]:
-    row = column = 0
-    for match in re.finditer(rb"<table:(?:covered-)?table-(row|cell)\b([^<>]*)>", xml):
-        repeated = re.search(rb"""-repeated=["'](\d{1,12})""", match[2])
-        times = int(repeated[1]) if repeated else 1
-        if match[1] == b"row":
-            row, column = row + times, 0
-        else:
-            column += times
-            if b"value-type" in match[2]:
-                yield row, column

@@ -6,17 +6,19 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from mtg_entropy.arrays.values import is_whole, plain
 from mtg_entropy.em.problem import Constraints, Parameters, Problem
 from mtg_entropy.em.stationary import tied
+from mtg_entropy.emissions.counts import Counts
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.registry import parse_family
-from mtg_entropy.errors import InputError, listing, unknown
+from mtg_entropy.errors import InputError, listing, unknown, whole_number
+from mtg_entropy.files import limits
 from mtg_entropy.fitting.structure import Families
 from mtg_entropy.forest.defaults import default_family
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.forest.values import is_whole, plain
 from mtg_entropy.model.kinds import Kinds
-from mtg_entropy.model.observations import observations_of
+from mtg_entropy.model.observations import Observations, observations_of
 from mtg_entropy.model.parts import Parts
 from mtg_entropy.model.stationary import is_irreducible
 
@@ -43,6 +45,7 @@ def problem_from_families(
         sample = data.samples[variable]
         if not len(sample):
             raise InputError(f"{trees.name}: {name} has no values. Leave it out.")
+        _check_size(trees, data, variable, family, settings)
         blank = family._blank(sample, **settings)
         if len(outside := data.vertices_with(variable, ~blank._supports(sample))):
             row = outside[0]
@@ -86,6 +89,8 @@ def problem_from_start(
             )
         transition = tied(transition[1])
     data = observations_of(trees, emissions)
+    for variable, law in enumerate(emissions.values()):
+        _check_size(trees, data, variable, type(law), {})
     edge = constraints.kinds.of_vertices(trees)
     laws = tuple(emissions.values())
     problem = Problem.of(data, trees.parent, edge, laws, constraints)
@@ -102,6 +107,29 @@ def check_families(
                 f"{name} is {emissions[name].family} in the model that you gave. Leave its family "
                 "out."
             )
+
+
+def _check_size(
+    trees: Trees,
+    data: Observations,
+    variable: int,
+    family: type[Emission],
+    settings: dict[str, int],
+) -> None:
+    name, sample = data.names[variable], data.samples[variable]
+    if not family._is_numeric and len(sample) > limits.CATEGORIES:
+        raise InputError(
+            f"{trees.name}: {name} has {len(sample):,} values, over the limit of "
+            f"{limits.CATEGORIES:,} categories.\nLeave it out, or choose a family of numbers."
+        )
+    for setting, value in settings.items():
+        whole_number(f"The size of {name}'s {setting}", abs(value), 0, limits.COUNT)
+    if issubclass(family, Counts) and len(sample) and sample.values[-1] > limits.COUNT:
+        row = data.vertices_with(variable, sample.values == sample.values[-1])[0]
+        raise InputError(
+            f"{trees.place(row)}: {name} is {plain(sample.values[-1])}, over the limit of "
+            f"{limits.COUNT:,} for a count.\nCorrect it, or choose the family gamma or gaussian."
+        )
 
 
 def _check(constraints: Constraints) -> None:

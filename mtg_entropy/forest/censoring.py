@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mtg_entropy.arrays.values import is_numeric, plain
 from mtg_entropy.errors import InputError
 from mtg_entropy.forest.lookup import look_up
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.forest.values import is_numeric, plain
 from mtg_entropy.mtg.skeleton import BRANCH, SUCCESSOR
 
 _YEAR = re.compile(r"year|yr|ann[eé]e|an|a[nñ]o|jahr", re.I)
@@ -49,12 +49,10 @@ def censored_variables(trees: Trees) -> list[Censored]:
 
 def _years(trees: Trees) -> tuple[str, np.ndarray] | None:
     """An expression that dates the shoots: it does not start again on a branch, as a rank does."""
-    graphs = [source.graph for source in trees.sources]
-    if not graphs or None in graphs:
-        return None
-    names = set.intersection(*(set(g.properties()) for g in graphs if g is not None))
+    names = set.intersection(*(set(source.graph.properties()) for source in trees.sources))
+    indexes = [] if any(source.linked for source in trees.sources) else ["index()"]
     children = np.flatnonzero(trees.edge == BRANCH)
-    for clock in [*sorted(filter(_YEAR.fullmatch, names)), "index()"]:
+    for clock in [*sorted(filter(_YEAR.fullmatch, names)), *indexes]:
         try:
             year = look_up(trees, clock)
         except InputError:

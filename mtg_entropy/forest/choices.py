@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from mtg_entropy.forest.missing import Missing
+from mtg_entropy.arrays.missing import Missing
 from mtg_entropy.forest.recipe import Definition, Variables
 
 

@@ -7,10 +7,10 @@ import re
 import numpy as np
 import pandas as pd
 
+from mtg_entropy.arrays.values import FEW_VALUES, as_column, is_numeric, is_whole
 from mtg_entropy.errors import InputError, listing
 from mtg_entropy.files.shell import command_line
 from mtg_entropy.forest.dates import observations
-from mtg_entropy.forest.values import FEW_VALUES, as_column, is_numeric, is_whole
 from mtg_entropy.mtg.header import is_date_type
 from mtg_entropy.mtg.skeleton import Skeleton
 
@@ -129,25 +129,6 @@ def structural_variables(
     scale = scale or scales[max(len(scales) - 2, 0)]
     finer = ",".join(skeleton.symbols.get(scale + 1, ()))
     return scale, ({"components": f"count({finer})"} if finer else {}) | {"branches": "branches()"}
-
-
-def table_variables(columns: dict[str, np.ndarray], tree: np.ndarray) -> list[str]:
-    """In a table, a lone `x` or `year` may well be the data: names rule out only if others stay."""
-    varying = [
-        n
-        for n, column in columns.items()
-        if describes_vertices(column)
-        and not is_own_output(n)
-        and not describes_plants(column, tree)
-    ]
-    has_position = {"x", "y", "z"} <= set(map(str.lower, columns))
-    measured = [
-        name
-        for name in varying
-        if not _NOT_MEASURED.fullmatch(name)
-        or (re.fullmatch(r"[xyz]\d*", name) and not has_position)
-    ]
-    return measured or varying or (list(columns) if len(columns) == 1 else [])
 
 
 def default_family(column: np.ndarray, expression: str | None) -> str:

@@ -7,16 +7,16 @@ from typing import Any
 
 import pandas as pd
 
+from mtg_entropy.arrays.missing import Missing
 from mtg_entropy.errors import expect, listing
 from mtg_entropy.files.sheet import Opening
 from mtg_entropy.forest.choices import Choices
 from mtg_entropy.forest.from_mtg import trees_from_graphs
-from mtg_entropy.forest.from_table import trees_from_table
-from mtg_entropy.forest.missing import Missing
 from mtg_entropy.forest.recipe import Definition, Variables
-from mtg_entropy.forest.table import as_table
 from mtg_entropy.forest.trees import Trees
+from mtg_entropy.mtg.from_table import mtg_from_table
 from mtg_entropy.mtg.graph import Graph
+from mtg_entropy.tables.opening import as_table
 
 
 class Forest:
@@ -84,20 +84,36 @@ class Forest:
         *,
         encoding: str | None = None,
         sheet: str | None = None,
-        known_states: str | None = None,
+        known_states: Definition | None = None,
         missing: Missing = None,
-        transitions_by: str | None = None,
+        transitions_by: Definition | None = None,
+        columns: Mapping[str, str | None] | None = None,
+        group_by: Definition | None = None,
+        where: Definition | None = None,
+        axes: bool = False,
+        plants: Any = None,
     ) -> Forest:
-        """Trees or sequences from a DataFrame, a CSV file, a workbook, a Series or an array.
+        """Trees or sequences from a DataFrame, a file, a Series or an array, by their own ids.
 
-        The columns `vertex` and `parent` give the trees, with `tree` and `edge_type` if wished.
-        Without `parent`, the rows are a sequence, or one for each value of `tree`.
-        `variables` names columns, or maps new names to columns; so do `known_states`
-        and `transitions_by`.
-        `missing` lists codes, such as [-9], that stand for no value.
+        Columns of ids and of parents give the trees. Without parents, the rows are a sequence, or
+        one for each plant. They are known by their usual names, and `columns` settles the rest, as
+        in `{"vertex": "cyl", "parent": "up"}`. Its roles are vertex, parent, tree, edge_type and
+        label; None says that no column has one. The other arguments are those of `from_mtg`.
         """
-        table = as_table(frame_or_path, Opening(encoding, sheet))
-        return cls(trees_from_table(table, variables, known_states, missing, transitions_by))
+        g = mtg_from_table(as_table(frame_or_path, Opening(encoding, sheet)), columns)
+        choices = Choices(
+            None,
+            variables,
+            group_by,
+            where,
+            None,
+            axes,
+            known_states,
+            missing,
+            plants,
+            transitions_by,
+        )
+        return cls(trees_from_graphs(g, choices, own_ids=True))
 
     def __len__(self) -> int:
         return len(self._trees)

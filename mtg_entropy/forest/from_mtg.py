@@ -9,19 +9,21 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from mtg_entropy.arrays.missing import codes_of
+from mtg_entropy.arrays.order import parents_first, path_sums, take_rows
+from mtg_entropy.arrays.values import as_column
 from mtg_entropy.errors import InputError, listing, warn, warnings_by_kind
 from mtg_entropy.forest import defaults
 from mtg_entropy.forest.choices import Choices
+from mtg_entropy.forest.columns import checked_levels, state_numbers, value_table
 from mtg_entropy.forest.dates import has_dates
 from mtg_entropy.forest.expressions import parse_expression
-from mtg_entropy.forest.missing import codes_of
-from mtg_entropy.forest.order import parents_first, path_sums, take_rows
+from mtg_entropy.forest.from_table import ROWS, default_variables, row_labels, with_measures
 from mtg_entropy.forest.plants import Features, attach
 from mtg_entropy.forest.recipe import Definition, Recipe, named, saved
 from mtg_entropy.forest.source import Source, place, source_keys
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.forest.units import Units
-from mtg_entropy.forest.values import as_column, checked_levels, state_numbers, value_table
 from mtg_entropy.mtg.graph import Graph
 from mtg_entropy.mtg.skeleton import BRANCH, ROOT, Skeleton, skeleton_of
 
@@ -32,11 +34,13 @@ class _Piece(NamedTuple):
     source: Source
     columns: dict[str, np.ndarray]  # the variables
     shape: dict[str, np.ndarray]
-    plants: list[str]
+    plants: list[Any]
+    index: pd.Index
 
 
 @warnings_by_kind()
-def trees_from_graphs(g: Any, choices: Choices) -> Trees:
+def trees_from_graphs(g: Any, choices: Choices, own_ids: bool = False) -> Trees:
+    """With `own_ids`, the rows of a table go by its ids, and not by those of its graph."""
     graphs = _by_name(g)
     skeletons = {key: skeleton for key, (_, skeleton) in graphs.items()}
     attached = None if choices.plants is None else attach(choices.plants, skeletons)
@@ -52,26 +56,44 @@ def trees_from_graphs(g: Any, choices: Choices) -> Trees:
     codes = codes_of(choices.missing)
     choices, pieces = choices._replace(date=date, missing=codes), []
     for key, skeleton in skeletons.items():
+        skeleton = with_measures(skeleton, variables.values(), codes)
         units = Units.of_scale(graphs[key][0], skeleton, skeleton.scale_number(scale), date, codes)
-        pieces.append(_piece(key, units, variables, choices, added[key]))
-    recipe, remarks = _recipe(scale, variables, choices), (attached.remark,) if attached else ()
-    return replace(_joined(pieces, choices), recipe=recipe, remarks=remarks)
+        pieces.append(_piece(key, units, variables, choices, added[key], own_ids))
+    remarks = [remark for x in skeletons.values() if x.linked for remark in x.linked.remarks][:3]
+    return replace(
+        _joined(pieces, choices),
+        recipe=_recipe(None if first.linked and scale == ROWS else scale, variables, choices),
+        remarks=(*remarks, *([attached.remark] if attached else [])),
+        has_edge_types=all(skeleton.has_edge_types for skeleton in skeletons.values()),
+    )
 
 
 def _piece(
-    key: str, units: Units, variables: dict[str, Definition], choices: Choices, added: Features
+    key: str,
+    units: Units,
+    variables: dict[str, Definition],
+    choices: Choices,
+    added: Features,
+    own_ids: bool,
 ) -> _Piece:
     if choices.group_by is not None:
         units = units.grouped(choices.group_by)
+    if choices.axes:
+        units.doubt_the_edges("axes")
     skeleton, rows = units.skeleton, _kept_rows(units, choices.where)
     parent, row_of = take_rows(units.parent, rows)
     members, basal = units.members[row_of[units.owner[units.members]] >= 0], units.basal[rows]
     plants, plant = np.unique(skeleton.plant[basal], return_inverse=True)
+    linked, names, labels, first = skeleton.linked, pd.Index(skeleton.ids), skeleton.labels, 0
+    if linked and units.scale != ROWS:
+        raise InputError(f"{skeleton.name} is a table, whose rows are its one scale. Leave it out.")
+    if linked and own_ids:
+        names, labels = linked.index, row_labels(linked, variables.values())
+        first = len(skeleton.ids) - len(names)
     shape = {
-        "id": skeleton.ids[basal],
         "parent": parent,
         "edge": units.edge[rows],
-        "label": skeleton.labels[basal],
+        "label": labels[basal - first],
         "line": skeleton.lines[basal],
         "plant": plant,
     }
@@ -79,6 +101,9 @@ def _piece(
         shape["known"] = units.evaluate(choices.known_states)[rows]
     if choices.transitions_by is not None:
         shape["level"] = units.factor(choices.transitions_by)[rows]
+    columns = {name: units.evaluate(how)[rows] for name, how in variables.items()}
+    if linked:
+        linked.table.doubts.tell()
     source = Source(
         key,
         skeleton.name,
@@ -87,30 +112,32 @@ def _piece(
         skeleton.ids[members],
         skeleton.labels[members],
         row_of[units.owner[members]],
+        skeleton.ids[basal],
         skeleton.notice,
-        skeleton.losses,
+        tuple(linked.table.doubts.losses) if linked else skeleton.losses,
         added,
+        linked,
+        names[members - first],
     )
-    columns = {name: units.evaluate(how)[rows] for name, how in variables.items()}
-    return _Piece(source, columns, shape, skeleton.plant_names(plants))
+    return _Piece(source, columns, shape, skeleton.plant_names(plants), names[basal - first])
 
 
 def _joined(pieces: list[_Piece], choices: Choices) -> Trees:
     shape = {name: np.concatenate([x.shape[name] for x in pieces]) for name in pieces[0].shape}
-    sizes, n_plants = np.transpose([(len(x.shape["id"]), len(x.plants)) for x in pieces])
+    sizes, n_plants = np.transpose([(len(x.index), len(x.plants)) for x in pieces])
     source_of, offsets = np.arange(len(pieces)).repeat(sizes), sizes.cumsum() - sizes
     sources = [x.source._replace(rows=x.source.rows + at) for x, at in zip(pieces, offsets)]
-    keys, ids = np.array([source.key for source in sources], object), shape["id"]
-    index = pd.Index(ids, name="vertex")
-    if len(sources) > 1:
-        index = pd.MultiIndex.from_arrays([keys[source_of], ids], names=["source", "vertex"])
+    keys, index = np.array([source.key for source in sources], object), _index(pieces)
+    ids = index.get_level_values(-1)
     parent = np.where(shape["parent"] < 0, -1, shape["parent"] + offsets[source_of])
     edge = shape["edge"]
     if choices.axes:
         parent, edge = np.where(edge == BRANCH, -1, parent), np.where(edge == BRANCH, ROOT, edge)
 
     def where_is(row: int) -> str:
-        name = sources[source_of[row]].name
+        name, linked = (source := sources[source_of[row]]).name, source.linked
+        if linked:
+            return linked.table.place(source.table_rows[np.argmax(source.rows == row)])
         return place(name, shape["line"][row], ids[row], shape["label"][row])
 
     known, level = np.full(len(ids), -1), None
@@ -123,6 +150,9 @@ def _joined(pieces: list[_Piece], choices: Choices) -> Trees:
         for name in pieces[0].columns
     }
     names = {"source": keys.repeat(n_plants), "plant": [n for x in pieces for n in x.plants]}
+    plant = shape["plant"] + (n_plants.cumsum() - n_plants)[source_of]
+    is_named = len(pieces) == 1 and (x := sources[0].linked) is not None and x.roles.tree
+    tree_names = pd.Index(names["plant"])[plant[parent < 0]]
     return Trees(
         values=value_table(columns, index, listing((s.name for s in sources), 3), where_is),
         parent=parent,
@@ -131,10 +161,25 @@ def _joined(pieces: list[_Piece], choices: Choices) -> Trees:
         lines=shape["line"],
         known=known,
         sources=tuple(sources),
-        plant=shape["plant"] + (n_plants.cumsum() - n_plants)[source_of],
+        tree_names=tree_names if is_named and tree_names.is_unique else None,
+        plant=plant,
         plant_names=pd.DataFrame(names),
         level=level,
     )
+
+
+def _index(pieces: list[_Piece]) -> pd.Index:
+    if len(pieces) == 1:
+        index = pieces[0].index
+        return index if index.nlevels > 1 else index.rename("vertex")
+    keys = [
+        f"{x.source.key} " + x.index.get_level_values(0).astype(str)
+        if x.index.nlevels > 1
+        else np.full(len(x.index), x.source.key, object)
+        for x in pieces
+    ]
+    ids = np.concatenate([x.index.get_level_values(-1) for x in pieces])
+    return pd.MultiIndex.from_arrays([np.concatenate(keys), ids], names=["source", "vertex"])
 
 
 def _by_name(g: Any) -> dict[str, tuple[Graph, Skeleton]]:
@@ -152,6 +197,10 @@ def _by_name(g: Any) -> dict[str, tuple[Graph, Skeleton]]:
 def _settle(skeleton: Skeleton, choices: Choices) -> tuple[int | str, dict[str, Definition]]:
     """The scale and variables, with what the user left out chosen from the first graph."""
     given = None if choices.scale is None else skeleton.scale_number(choices.scale)
+    if skeleton.linked:
+        is_given = choices.variables is not None
+        chosen = choices.variables if is_given else default_variables(skeleton.linked, choices)
+        return given or ROWS, named(chosen or ())
     if choices.variables is None:
         scale, names = defaults.choose(skeleton, given)
         variables = named(names)
@@ -193,8 +242,9 @@ def _kept_rows(units: Units, where: Definition | None) -> np.ndarray:
     return order[~dropped[order]]
 
 
-def _recipe(scale: int | str, variables: dict[str, Definition], choices: Choices) -> Recipe:
-    recipe = Recipe(scale=scale, variables={name: saved(how) for name, how in variables.items()})
+def _recipe(scale: int | str | None, variables: dict[str, Definition], choices: Choices) -> Recipe:
+    recipe = Recipe() if scale is None else Recipe(scale=scale)
+    recipe["variables"] = {name: saved(how) for name, how in variables.items()}
     if choices.group_by is not None:
         recipe["group_by"] = saved(choices.group_by)
     if choices.where is not None:

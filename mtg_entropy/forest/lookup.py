@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from mtg_entropy.arrays.values import as_column
 from mtg_entropy.errors import unknown, warnings_by_kind
 from mtg_entropy.forest.expressions import parse_expression
 from mtg_entropy.forest.recipe import Definition
 from mtg_entropy.forest.source import Source
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.forest.units import Units
-from mtg_entropy.forest.values import as_column
 from mtg_entropy.mtg.skeleton import skeleton_of
 
 
@@ -25,36 +25,35 @@ def look_up(trees: Trees, definition: Definition) -> np.ndarray:
     if not trees.sources:
         raise unknown("variable", definition, trees.variables)
     with warnings_by_kind():
-        return as_column(np.concatenate([_in_source(trees, s, definition) for s in trees.sources]))
+        columns = [units_of(trees, source).factor(definition) for source in trees.sources]
+    return as_column(np.concatenate(columns))
 
 
 def units_of(trees: Trees, source: Source) -> Units:
     """The units that a graph's rows stand for, numbered from that graph's first row."""
-    assert source.graph is not None
     skeleton, first = skeleton_of(source.graph), source.rows.min()
     skeleton = replace(skeleton, features={**skeleton.features, **source.added})
     members = np.searchsorted(skeleton.ids, source.members)
     scale, unit = int(skeleton.scale[members[0]]), np.full(len(skeleton.ids) + 1, -1)
     unit[members] = source.rows - first
-    ids = trees.values.index.get_level_values(-1)[first : source.rows.max() + 1]
     owner = np.append(unit[skeleton.at_scale(scale)], -1)
     date, missing = trees.recipe.get("date"), tuple(trees.recipe.get("missing", ()))
     return Units(
-        source.graph, skeleton, scale, date, np.searchsorted(skeleton.ids, ids), owner, missing
+        source.graph,
+        skeleton,
+        scale,
+        date,
+        np.searchsorted(skeleton.ids, source.basal),
+        owner,
+        missing,
     )
-
-
-def _in_source(trees: Trees, source: Source, definition: Definition) -> np.ndarray:
-    if source.table is not None:
-        return source.table.values(str(definition))
-    return units_of(trees, source).factor(definition)
 
 
 def measures_behind(trees: Trees, name: str) -> np.ndarray:
     """The values that a variable was made from: a code for no value hides inside a sum."""
     definition, found = trees.recipe.get("variables", {}).get(name), []
     for source in trees.sources:
-        if source.graph is not None and definition:
+        if definition:
             features = source.graph.properties()
             function, arguments, _ = parse_expression(definition, features)
             if function in ("sum", "mean", "min", "max"):

@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from mtg_entropy.arrays.values import plain
 from mtg_entropy.errors import InputError, counted, listing, warn
 from mtg_entropy.files import cells
-from mtg_entropy.forest.table import Table, as_table
-from mtg_entropy.forest.values import plain
 from mtg_entropy.mtg.codes import split_label
 from mtg_entropy.mtg.skeleton import Skeleton
+from mtg_entropy.tables.opening import as_table
+from mtg_entropy.tables.table import Table
 
 Features = dict[str, dict[int, Any]]
 
@@ -43,7 +44,7 @@ def attach(data: Any, skeletons: Mapping[str, Skeleton]) -> Attached:
         shown = listing(map(plain, table.text(key)[spare]), 12)
         warn(f"{table.name}: no plant goes with {counted(len(spare), 'row')}: {key} {shown}.")
     row_of = {(plant.source, plant.position): rows[plant.keys[way]] for plant in plants}
-    columns = {name: table.values_or_text(name) for name in names}
+    columns = {name: table.measures_or_text(name) for name in names}
     features = {}
     for source, skeleton in skeletons.items():
         coarsest = np.flatnonzero(skeleton.scale == 1)
@@ -75,10 +76,12 @@ def _folded(key: object) -> str:
 def _plants(source: str, skeleton: Skeleton) -> list[_Plant]:
     stem, found = skeleton.path.stem if skeleton.path else source, []
     for at in np.unique(skeleton.plant[skeleton.plant >= 0]).tolist():
-        label = skeleton.labels[at]
+        label, index = skeleton.labels[at], split_label(skeleton.labels[at])[1]
+        if skeleton.linked:
+            label = index = skeleton.linked.plant_names[at - 1]
         keys = {
             "plants' labels": label,
-            "plants' indexes": split_label(label)[1],
+            "plants' indexes": index,
             "files' stems": stem,
             "files' names": skeleton.path.name if skeleton.path else source,
             "graphs' names": source,

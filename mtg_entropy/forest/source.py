@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from mtg_entropy.errors import InputError, warn
-from mtg_entropy.forest.table import Table
 from mtg_entropy.mtg.graph import Graph
 from mtg_entropy.mtg.skeleton import skeleton_of
+from mtg_entropy.tables.links import Linked
 
 
 class Source(NamedTuple):
@@ -20,14 +21,21 @@ class Source(NamedTuple):
     key: str
     name: str
     path: Path | None
-    graph: Graph | None
+    graph: Graph
     members: np.ndarray  # its vertex ids; a group has several
     labels: np.ndarray  # of each member
     rows: np.ndarray  # the forest's row for each member
-    notice: str = ""  # what its header says of the data being simulated
-    losses: tuple[str, ...] = ()  # what could not be read, and was left out
-    added: Mapping[str, dict[int, Any]] = {}  # from a table of plants
-    table: Table | None = None  # its other columns, in the forest's order
+    basal: np.ndarray  # the first member of each of its rows
+    notice: str  # what its header says of the data being simulated
+    losses: tuple[str, ...]  # what could not be read, and was left out
+    added: Mapping[str, dict[int, Any]]  # from a table of plants
+    linked: Linked | None  # the table that it was read from
+    names: pd.Index  # of each member, in the forest's index: a table has ids of its own
+
+    @property
+    def table_rows(self) -> np.ndarray:
+        assert self.linked
+        return self.linked.rows[self.members - len(self.linked.plant_names) - 1]
 
 
 def place(name: str, line: int, vertex: object, label: str) -> str:
@@ -57,9 +65,12 @@ def source_of(g: Graph, sources: Sequence[Source]) -> Source:
         if source.members.dtype.kind != "i":
             return False
         at = np.searchsorted(skeleton.ids, source.members).clip(max=len(skeleton.ids) - 1)
-        has_labels = source.graph is None or np.array_equal(skeleton.labels[at], source.labels)
-        return np.array_equal(skeleton.ids[at], source.members) and has_labels
+        is_export = source.linked and not skeleton.linked
+        has_labels = is_export or np.array_equal(skeleton.labels[at], source.labels)
+        return bool(np.array_equal(skeleton.ids[at], source.members) and has_labels)
 
+    if skeleton.linked is None:  # a table may have been exported from it, with its ids
+        sources = [s._replace(members=s.names.to_numpy()) if s.linked else s for s in sources]
     fitting = [s for s in sources if fits(s)]
     if len(fitting) > 1:
         fitting = [s for s in fitting if s.path and s.path == skeleton.path]

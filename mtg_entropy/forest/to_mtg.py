@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.forest.order import path_sums
+from mtg_entropy.arrays.order import path_sums
+from mtg_entropy.arrays.values import is_numeric, is_whole
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.forest.values import is_numeric, is_whole
 from mtg_entropy.mtg.graph import MTG
 from mtg_entropy.mtg.rebuild import rebuild
 from mtg_entropy.mtg.skeleton import Skeleton

@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from mtg_entropy.arrays.order import n_children, roots_of
 from mtg_entropy.errors import InputError, counted, listing, unknown
-from mtg_entropy.forest.order import n_children, roots_of
 from mtg_entropy.forest.recipe import Recipe
 from mtg_entropy.forest.source import Source, place
 from mtg_entropy.mtg.skeleton import EDGE_TYPES
@@ -73,10 +73,7 @@ class Trees:
         """A row a plant, with its `source` and `plant`; the source is in the index if need be."""
         names = self.plant_names
         if names is None:
-            keys = np.full(len(self), "", object)
-            for source in self.sources:
-                keys[source.rows] = source.key
-            names = pd.DataFrame({"source": keys[self.roots], "plant": self.tree_index})
+            names = pd.DataFrame({"source": "", "plant": self.tree_index})
         index = ["plant"] if names["plant"].is_unique else ["source", "plant"]
         return names.set_index(index, drop=False).rename_axis([None] * len(index))
 
@@ -118,7 +115,7 @@ class Trees:
             if isinstance(row, int | np.integer):
                 return int(row)
         for source in self.sources:
-            keys = source.members.tolist()
+            keys = source.names.tolist()
             keys = keys if len(self.sources) == 1 else [(source.key, key) for key in keys]
             if vertex in keys:
                 return int(source.rows[keys.index(vertex)])

@@ -8,6 +8,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from mtg_entropy.arrays.missing import Code, retyped, without
+from mtg_entropy.arrays.order import path_sums, roots_of, take_rows
+from mtg_entropy.arrays.values import as_column, as_numbers, is_numeric
 from mtg_entropy.errors import InputError, listing, unknown, warn
 from mtg_entropy.files import cells
 from mtg_entropy.forest.dates import observations
@@ -17,10 +20,7 @@ from mtg_entropy.forest.expressions import (
     parse_expression,
     split_conditions,
 )
-from mtg_entropy.forest.missing import Code, retyped, without
-from mtg_entropy.forest.order import path_sums, roots_of, take_rows
 from mtg_entropy.forest.recipe import Definition, check_function
-from mtg_entropy.forest.values import as_column, as_numbers, is_numeric
 from mtg_entropy.mtg.codes import split_label
 from mtg_entropy.mtg.graph import Graph
 from mtg_entropy.mtg.skeleton import BRANCH, SUCCESSOR, Skeleton
@@ -72,7 +72,8 @@ class Units:
     def grouped(self, definition: Definition) -> Units:
         """Merge each unit into the one that it follows, where they share a value."""
         codes, _ = pd.factorize(self.evaluate(definition))
-        merges = (self.edge == SUCCESSOR) & (codes >= 0) & (codes == codes[self.parent])
+        follows = self.edge == SUCCESSOR if self.skeleton.has_edge_types else self.parent >= 0
+        merges = follows & (codes >= 0) & (codes == codes[self.parent])
         firsts, group = np.unique(roots_of(np.where(merges, self.parent, -1)), return_inverse=True)
         return replace(self, basal=self.basal[firsts], owner=np.append(group, -1)[self.owner])
 
@@ -131,6 +132,8 @@ class Units:
                 self._numbers(self._value(Expression(function, arguments)), "round") + 0.5
             )
         skeleton = self.skeleton
+        if function in ("branches", "successors", "order"):
+            self.doubt_the_edges(f"{function}()")
         match function:
             case "":
                 return self._own(arguments[0])
@@ -162,6 +165,14 @@ class Units:
             column = retyped(kept) if pd.isna(kept).sum() > pd.isna(column).sum() else kept
         present = ~pd.isna(column)
         return positions[present], column[present]
+
+    def doubt_the_edges(self, use: str) -> None:
+        linked = self.skeleton.linked
+        if linked and linked.is_branched and not self.skeleton.has_edge_types:
+            message = f"no column tells successors from branches, so {use} takes each first child"
+            self._doubt(
+                "edges", f"{message} for the successor. Add a column edge_type, of < and +."
+            )
 
     def _doubt(self, kind: str, message: str) -> None:
         warn(f"{self.skeleton.name}: {message}", kind, self.skeleton.name)

@@ -8,11 +8,11 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from mtg_entropy.arrays.values import as_column, plain
 from mtg_entropy.errors import InputError, listing
 from mtg_entropy.forest.lookup import look_up
 from mtg_entropy.forest.recipe import Definition
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.forest.values import as_column, plain
 
 By: TypeAlias = Definition | Mapping[Any, Any] | pd.Series
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from mtg_entropy.arrays.order import roots_of
 from mtg_entropy.errors import InputError
-from mtg_entropy.forest.order import roots_of
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.inference.best_trees import best_trees
 from mtg_entropy.inference.posterior import Posterior, log_steps

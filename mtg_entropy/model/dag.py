@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from mtg_entropy.arrays.values import as_column
 from mtg_entropy.emissions.checks import laws
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.errors import InputError, listing, unknown
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.forest.values import as_column
 from mtg_entropy.inference.junction_tree import MOST_CELLS, Factor, TooWide, calibrate
 from mtg_entropy.model import observations
 from mtg_entropy.model.parts import checked_emissions

@@ -40,7 +40,8 @@ def _oldest_version(model: Parts) -> int:
     source: dict[str, Any] = dict(model.source)
     texts = [*source.get("variables", {}).values(), source.get("group_by"), source.get("where")]
     is_new = model.kinds.has_levels or source.keys() & {"missing", "transitions_by"}
-    if is_new or any(_SINCE_VERSION_2.search(text or "") for text in texts):
+    is_cut_table = "scale" not in source and source.keys() & {"group_by", "where", "axes"}
+    if is_new or is_cut_table or any(_SINCE_VERSION_2.search(text or "") for text in texts):
         return 2
     return max(law._since_version for law in model.emissions.values())
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mtg_entropy.arrays.values import plain
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.errors import InputError, listing
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.forest.values import plain
 from mtg_entropy.inference.posterior import Impossible, Posterior, upward
 from mtg_entropy.model import observations
 from mtg_entropy.model.observations import Observations

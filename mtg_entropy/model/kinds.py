@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from mtg_entropy.arrays.values import plain
 from mtg_entropy.errors import InputError, listing
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.forest.values import plain
 from mtg_entropy.mtg.skeleton import EDGE_TYPES, ROOT
 
 Level = int | float | str

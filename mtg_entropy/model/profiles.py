@@ -8,9 +8,10 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 import pandas as pd
 
+from mtg_entropy.arrays.order import n_children, path_sums
 from mtg_entropy.errors import InputError, expect, unknown, warn, whole_number
+from mtg_entropy.files import limits
 from mtg_entropy.forest.forest import Forest, trees_of
-from mtg_entropy.forest.order import n_children, path_sums
 from mtg_entropy.forest.source import Source, source_of
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.inference.children_entropy import children_entropy
@@ -163,14 +164,15 @@ class Profiles(Generic[Model]):
             rows = np.arange(len(trees)) if tree is None else trees.tree_rows(tree)
         if not len(rows):
             raise InputError("No vertex was given. Give a zone, a path or a tree.")
-        k = whole_number("k", k, 1)
+        k = whole_number("k", k, 1, min(limits.REPEATS, limits.DRAWN_STATES // len(rows)))
         return alternatives.restorations(trees, evidence.posterior, probability, rows, k)
 
     def sample(self, n: int = 1, *, seed: int = 0) -> pd.DataFrame:
         """Exact, independent draws of all the states given the values: a column a draw."""
         rng = np.random.default_rng(whole_number("seed", seed, 0))
         posterior = self._inferred.evidence.posterior
-        draws = [draw_posterior(posterior, rng) for _ in range(whole_number("n", n, 1))]
+        n = whole_number("n", n, 1, limits.DRAWN_STATES // max(len(self.table), 100))
+        draws = [draw_posterior(posterior, rng) for _ in range(n)]
         return pd.DataFrame(np.transpose(draws), self.table.index).rename_axis(columns="draw")
 
     def write_to(self, g: Graph, prefix: str = "", *, columns: Iterable[str] = WRITTEN) -> None:

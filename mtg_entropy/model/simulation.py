@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from mtg_entropy.arrays.values import as_column, is_numeric, is_whole
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.proportions import draw
 from mtg_entropy.errors import InputError, unknown, whole_number
@@ -17,7 +18,6 @@ from mtg_entropy.files.text import PathLike
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.forest.to_mtg import graph_of
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.forest.values import as_column, is_numeric, is_whole
 from mtg_entropy.inference.draws import draw_states
 from mtg_entropy.model.parts import Parts
 from mtg_entropy.mtg.skeleton import BRANCH, ROOT, SUCCESSOR
@@ -80,6 +80,7 @@ def simulate(
             )
             states = draw_states(parent, model.kinds.of_edges(edge), matrices, rng)
         elif branching in emissions:
+            whole_number("With branching, depth", depth, 1, limits.REPEATS)
             parent, edge, states, drawn[branching] = _grow(
                 model, emissions[branching], n_trees, depth, rng
             )

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 
 from mtg_entropy.errors import counted
+from mtg_entropy.files import limits
 from mtg_entropy.files.doubts import Doubts, line_ranges
 from mtg_entropy.mtg.codes import Code, Step, parse_code, range_labels, split_label
-from mtg_entropy.mtg.growth import Growth
+from mtg_entropy.mtg.growth import Growth, too_many
 from mtg_entropy.mtg.header import EntityClass
 from mtg_entropy.mtg.slips import likely_code, mended
 from mtg_entropy.mtg.topology import NONE
+
+_RANGE = re.compile(r"(?<!\d)(\d{1,18})[\s^]*(?:<\.?<|\+\.?\+)\s*[^\W\d]+(?=(\d{1,18}))")
 
 
 @dataclass
@@ -46,6 +50,7 @@ def _spoilt_by(row: int) -> int:
 
 def walk_through(rows: CodeRows, classes: dict[str, EntityClass], doubts: Doubts) -> Walk:
     """The walk, without the vertices of any row that was left out."""
+    _check_ranges(rows, doubts)
     n_unreadable = -1
     while n_unreadable < (n_unreadable := len(rows.unreadable)):
         walk = Walk(rows, classes, doubts)  # a row that fails half way leaves vertices: start anew
@@ -62,6 +67,15 @@ def walk_through(rows: CodeRows, classes: dict[str, EntityClass], doubts: Doubts
         )
         doubts.lose(rows.lines[row], rows.unreadable[row], f"this row{others if lines else ''}")
     return walk
+
+
+def _check_ranges(rows: CodeRows, doubts: Doubts) -> None:
+    """Before making any vertex: a few rows can ask for millions."""
+    text, total = "\n".join(rows.texts), 0
+    for match in _RANGE.finditer(text) if re.search(r"<\.?<|\+\.?\+", text) else ():
+        total += min(max(int(match[2]) - int(match[1]), 0), limits.RANGE_LENGTH)
+        if total > limits.VERTICES:
+            raise doubts.error(rows.lines[text.count("\n", 0, match.end())], str(too_many()))
 
 
 class Walk:

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mtg_entropy.mtg.header import Header
 from mtg_entropy.mtg.topology import Topology
+
+if TYPE_CHECKING:
+    from mtg_entropy.tables.links import Linked
 
 
 class Contents(NamedTuple):
@@ -15,3 +18,4 @@ class Contents(NamedTuple):
     header: Header
     name: str = "the graph"  # for messages: the path as it was typed
     path: Path | None = None
+    linked: Linked | None = None  # the table that it was read from; its rows are the last vertices

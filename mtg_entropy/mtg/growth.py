@@ -30,7 +30,7 @@ class Growth:
             else:
                 vertex = self._take_range(vertex, step)
         if len(self.topology.label) > limits.VERTICES:
-            raise _too_many()
+            raise too_many()
         return vertex
 
     def _take_range(self, vertex: int, step: Step) -> int:
@@ -52,7 +52,7 @@ class Growth:
             )
         labels = range_labels(previous, step)
         if len(self.topology) + len(labels) > limits.VERTICES:
-            raise _too_many()
+            raise too_many()
         if not labels:
             self.doubt("range", f"the range {previous}{operator}{label} adds no vertex.")
         chain = [vertex]
@@ -102,7 +102,7 @@ class Growth:
         return vertex, meant
 
 
-def _too_many() -> OverflowError:
+def too_many() -> OverflowError:
     return OverflowError(
         f"the file is over the limit of {limits.VERTICES:,} vertices.\nSplit it by plant."
     )

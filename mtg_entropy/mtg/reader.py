@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-import gc
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from itertools import compress, count, zip_longest
 
 from mtg_entropy.errors import InputError
 from mtg_entropy.files import cells
 from mtg_entropy.files.doubts import Doubts
-from mtg_entropy.files.sheet import Opening, Row, Sheet, read_sheet
+from mtg_entropy.files.sheet import Opening, Row, Sheet, check_width, read_sheet, without_collection
 from mtg_entropy.files.text import PathLike
 from mtg_entropy.mtg.columns import CodeRows, Walk, walk_through
 from mtg_entropy.mtg.comments import without_block_comments
 from mtg_entropy.mtg.contents import Contents
 from mtg_entropy.mtg.features import ValueColumn, place_on_vertices, type_values
-from mtg_entropy.mtg.graph import MTG
+from mtg_entropy.mtg.graph import MTG, contents_of
 from mtg_entropy.mtg.header import Header, read_header
 from mtg_entropy.mtg.layout import OWN_ALIASES
 
@@ -31,6 +29,7 @@ def read_mtg(
     sheet: str | None = None,
     *,
     skip_unreadable: bool = False,
+    columns: Mapping[str, str | None] | None = None,
 ) -> MTG:
     """Read an MTG from a text file or a workbook. Vertices get the ids that openalea.mtg gives.
 
@@ -38,29 +37,44 @@ def read_mtg(
     A slip with one sensible reading is read so, with a warning; any other is an `InputError`.
     `skip_unreadable` leaves out such a row instead, with the rows that cannot be placed without
     it, or such a value. A warning says what was lost.
+
+    A table with parent links gives a plant P for each tree, and a vertex U for each row, whose
+    index is the row's id. `columns` is as in `Forest.from_table`.
     """
-    if not (content := read_sheet(path, Opening(encoding, sheet, skip_unreadable))).is_mtg:
-        raise InputError(
-            f"{path} is not an MTG file: it has no CLASSES section.\n"
-            "If it is a table, `analyze` and Forest.from_table read it."
-        )
-    return mtg_from_sheet(content)
+    content = read_sheet(path, Opening(encoding, sheet, skip_unreadable))
+    if content.is_mtg or columns or _names_parents(content):
+        g = graph_from_sheet(content, columns)
+        if not (linked := contents_of(g).linked) or linked.roles.parent:
+            return g
+    raise InputError(
+        f"{path} is not an MTG file: it has no CLASSES section, and no column of parents.\n"
+        "If it is a table of sequences, `analyze` and Forest.from_table read it."
+    )
 
 
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """Reading makes millions of objects and no cycle: searching them for cycles is all waste."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
+def _names_parents(sheet: Sheet) -> bool:
+    from mtg_entropy.tables import names
+    from mtg_entropy.tables.heading import find_heading
+
+    return bool(names.matching(f"{names.PARENT}|{names.KIN}", find_heading(sheet).names))
 
 
-@_without_collection()
-def mtg_from_sheet(sheet: Sheet) -> MTG:
+def graph_from_sheet(sheet: Sheet, columns: Mapping[str, str | None] | None) -> MTG:
+    """Of an MTG file, or of any table."""
+    if sheet.is_mtg:
+        if columns:
+            raise InputError(
+                f"{sheet.doubts.name} is an MTG, and has no columns to name. Leave that out."
+            )
+        return _from_codes(sheet)
+    from mtg_entropy.mtg.from_table import mtg_from_table
+    from mtg_entropy.tables.from_sheet import table_from_sheet
+
+    return mtg_from_table(table_from_sheet(sheet), columns)
+
+
+@without_collection()
+def _from_codes(sheet: Sheet) -> MTG:
     doubts = sheet.doubts
     rows = without_block_comments(sheet.rows(), doubts) if sheet.may_hold("(#") else sheet.rows()
     header, heading = read_header(rows, doubts)
@@ -109,6 +123,7 @@ def mtg_from_sheet(sheet: Sheet) -> MTG:
 
 def _named_columns(heading: Row, header: Header, doubts: Doubts) -> dict[int, ValueColumn]:
     line, names = heading
+    check_width(doubts.name, len(list(filter(None, names))))
     first = next(number for number, name in enumerate(names) if name.strip())
     if re.match(r"\s*[/^]", names[first]) or set(names[first].split()[1:]) & header.types.keys():
         raise doubts.error(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,9 @@ from mtg_entropy.mtg.contents import Contents
 from mtg_entropy.mtg.graph import BUILT_IN, MTG, Graph, contents_of
 from mtg_entropy.mtg.openalea import KEEPSAKE
 from mtg_entropy.mtg.topology import NONE
+
+if TYPE_CHECKING:
+    from mtg_entropy.tables.links import Linked
 
 ROOT, SUCCESSOR, BRANCH = 0, 1, 2
 EDGE_TYPES = ("", "<", "+")
@@ -40,9 +43,16 @@ class Skeleton:
     declared: dict[str, int]  # the scale of each class in the file's header
     notice: str = ""  # what that header says of the data being simulated
     losses: tuple[str, ...] = ()  # what could not be read, and was left out
+    linked: Linked | None = None  # the table that it was read from
+
+    @property
+    def has_edge_types(self) -> bool:
+        return self.linked is None or self.linked.roles.edge_type is not None
 
     @cached_property
     def classes(self) -> np.ndarray:
+        if len(self.declared) == 2 and self.linked:  # a million labels take seconds to split
+            return np.array(["", *self.declared], object)[self.scale]
         symbol = {label: split_label(label)[0] for label in set(self.labels)}
         return np.array([symbol[label] for label in self.labels], dtype=object)
 
@@ -63,8 +73,10 @@ class Skeleton:
             base[coarsest] = base[base[coarsest]]
         return np.append(base, NONE)[self.at_scale(1)]
 
-    def plant_names(self, plants: np.ndarray) -> list[str]:
+    def plant_names(self, plants: np.ndarray) -> list[Any]:
         """Their labels, numbered from 0 where those would not tell them apart."""
+        if self.linked:
+            return self.linked.plant_names[plants - 1].tolist()
         names = [
             label or str(vertex) for label, vertex in zip(self.labels[plants], self.ids[plants])
         ]
@@ -99,7 +111,7 @@ class Skeleton:
     def feature(self, name: str) -> tuple[np.ndarray, list[Any]]:
         """The positions that have a value, in increasing order, and the values."""
         if name not in self.features:
-            raise unknown("feature", name, self.features, self.name)
+            raise unknown("column" if self.linked else "feature", name, self.features, self.name)
         found = self.features[name]
         carriers = np.fromiter(found, np.int64, len(found))
         values = np.fromiter(found.values(), object, len(found))
@@ -137,7 +149,7 @@ def as_read(g: Graph) -> Contents | None:
 
 
 def _from_ours(contents: Contents) -> Skeleton:
-    graph, properties, header, name, path = contents
+    graph, properties, header, name, path, linked = contents
     return Skeleton(
         name,
         path,
@@ -154,6 +166,7 @@ def _from_ours(contents: Contents) -> Skeleton:
         {symbol: entity.scale for symbol, entity in header.classes.items()},
         next((c.strip("#\t ") for c in header.comments if "simulated" in c.lower()), ""),
         tuple(header.losses),
+        linked,
     )
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from mtg_entropy.arrays.order import roots_of
 from mtg_entropy.compiling.kernel import kernel
-from mtg_entropy.forest.order import roots_of
 
 _FEWEST_PLANTS, _PIECES = 6, 80
 _SMALLEST_PIECE, _LARGEST_PIECE = 5, 250

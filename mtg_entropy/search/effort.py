@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mtg_entropy.errors import InputError, whole_number
+from mtg_entropy.files import limits
 
 RESTARTS, MAX_ITERATIONS = 20, 5000
 
@@ -25,7 +26,7 @@ class Effort(NamedTuple):
         if given is not None and not (isinstance(given, Real) and (given >= 0 or given == -np.inf)):
             raise InputError(f"tolerance must be a number, 0 or more, not {given!r}.")
         return Effort(
-            whole_number("restarts", self.restarts, 1),
+            whole_number("restarts", self.restarts, 1, limits.REPEATS),
             whole_number("max_iterations", self.max_iterations, 1),
             None if given is None else float(given),
             whole_number("seed", self.seed, 0),

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mtg_entropy.arrays.order import depth_first
 from mtg_entropy.em.problem import Parameters, Problem
 from mtg_entropy.em.runs import Run
 from mtg_entropy.em.steps import Steps
-from mtg_entropy.forest.order import depth_first
 from mtg_entropy.search.effort import Effort
 from mtg_entropy.search.ladder import Optimum, climb, search
 from mtg_entropy.search.starts import carried_over

@@ -9,47 +9,43 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mtg_entropy.arrays.values import as_column, is_numeric, is_whole
 from mtg_entropy.errors import InputError, counted, warn, warnings_by_kind
 from mtg_entropy.files.patterns import abridged, expanded
 from mtg_entropy.files.sheet import Opening, read_sheet
 from mtg_entropy.files.shell import command_line
 from mtg_entropy.files.text import PathLike
-from mtg_entropy.forest.from_table import trees_from_table, value_columns
-from mtg_entropy.forest.table import Table, as_table
-from mtg_entropy.forest.values import as_column, is_numeric, is_whole
-from mtg_entropy.mtg.graph import MTG
-from mtg_entropy.mtg.reader import mtg_from_sheet
+from mtg_entropy.forest.from_table import value_columns
+from mtg_entropy.mtg.graph import MTG, contents_of
+from mtg_entropy.mtg.reader import graph_from_sheet
 from mtg_entropy.mtg.skeleton import Skeleton, skeleton_of
 from mtg_entropy.survey.disagreements import disagreements
 from mtg_entropy.survey.findings import collected_warnings
-from mtg_entropy.survey.suggestion import options_for_graphs, options_for_table
+from mtg_entropy.survey.suggestion import column_options, suggested_options
+from mtg_entropy.tables.links import Linked
 
 
 def survey(given: Sequence[PathLike], opening: Opening, plants: PathLike | None) -> dict[str, Any]:
     """Several files are described as one, with each under `files`, and their `disagreements`."""
     paths = expanded(given)
     with collected_warnings() as doubts, warnings_by_kind():
-        sheets = (read_sheet(path, opening) for path in paths)
-        items = [mtg_from_sheet(x) if x.is_mtg else as_table(x) for x in sheets]
-        graphs = [item for item in items if isinstance(item, MTG)]
-        tables = [item for item in items if isinstance(item, Table)]
-        if graphs and tables:
+        graphs = [graph_from_sheet(read_sheet(path, opening), opening.columns) for path in paths]
+        tables = [linked for g in graphs if (linked := contents_of(g).linked)]
+        if 0 < len(tables) < len(graphs):
             raise InputError(
-                f"{tables[0].name} is a table, and the others are MTGs. Give files of one kind; a "
-                "table of plants goes after --plants."
+                f"{tables[0].table.name} is a table, and the others are MTGs. Give files of one "
+                "kind; a table of plants goes after --plants."
             )
-        files = [_mtg(g) for g in graphs] + [_table(table) for table in tables]
+        files = list(map(_table, tables) if tables else map(_mtg, graphs))
         files = [{"file": str(path)} | file for path, file in zip(paths, files)]
-        if graphs:
-            options, remarks = options_for_graphs(graphs, plants)
-        else:
-            options, remarks = options_for_table(tables[0]), ()
+        options, remarks = suggested_options(graphs, plants)
     found = files[0]
     if len(files) > 1:
         found = _pooled(files) | {"disagreements": list(disagreements(files)), "files": files}
     flags = ("--encoding", opening.encoding), ("--sheet", opening.sheet)
     options += [word for flag, value in flags if value for word in (flag, value)]
     options += ["--skip-unreadable"] if opening.skip_unreadable else []
+    options += column_options(opening.columns or {})
     command = command_line(["mtg-entropy", "analyze", *abridged(given), *options])
     return found | {"remarks": list(remarks), "doubts": doubts, "command": command}
 
@@ -112,20 +108,20 @@ def _mtg(g: MTG) -> dict[str, Any]:
     }
 
 
-def _table(table: Table) -> dict[str, Any]:
-    trees = trees_from_table(table, None, None)
-    if len(trees) > 1 and trees.n_trees == 1 and trees.is_sequences and len(table.columns) > 2:
+def _table(linked: Linked) -> dict[str, Any]:
+    table, size = linked.table, len(linked.rows)
+    if size > 1 and not (linked.roles.parent or linked.roles.tree) and len(table.columns) > 2:
         warn(f"{table.name} is one sequence. If it holds several plants, name their column tree.")
     features = []
-    for name in value_columns(table):
-        column = table.values(name)
+    for name in value_columns(linked):
+        column = table.measures_or_text(name)[linked.rows]
         kind = "STRING" if not is_numeric(column) else "INT" if is_whole(column) else "REAL"
         present = column[~pd.isna(column)]
-        features.append(_row(name, kind, None, len(present), len(trees)) | _spread(present))
+        features.append(_row(name, kind, None, len(present), size) | _spread(present))
     return {
         "kind": "table",
-        "n_vertices": len(trees),
-        "plants": list(map(str, trees.tree_index)),
+        "n_vertices": size,
+        "plants": list(map(str, linked.plant_names)),
         "scales": [],
         "features": features,
     }

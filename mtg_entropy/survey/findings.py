@@ -11,9 +11,9 @@ from mtg_entropy.errors import InputError, InputWarning
 from mtg_entropy.files.doubts import Doubts, Finding
 from mtg_entropy.files.sheet import Opening, read_sheet
 from mtg_entropy.files.text import PathLike
-from mtg_entropy.forest.from_table import trees_from_table
-from mtg_entropy.forest.table import as_table
-from mtg_entropy.mtg.reader import mtg_from_sheet
+from mtg_entropy.forest.from_table import value_columns
+from mtg_entropy.mtg.graph import contents_of
+from mtg_entropy.mtg.reader import graph_from_sheet
 
 
 @contextmanager
@@ -30,11 +30,10 @@ def findings(path: PathLike, opening: Opening) -> list[Finding]:
     doubts, found = Doubts(str(path), "list"), []
     with collected_warnings() as told:
         try:
-            content = read_sheet(path, opening, doubts)
-            if content.is_mtg:
-                mtg_from_sheet(content)
-            else:
-                trees_from_table(as_table(content), None, None)
+            g = graph_from_sheet(read_sheet(path, opening, doubts), opening.columns)
+            if linked := contents_of(g).linked:
+                for name in value_columns(linked):
+                    linked.table.measures_or_text(name)
         except InputError as error:
             found.append(_finding(doubts.name, str(error))._replace(severity="error"))
     found += [_finding(doubts.name, message) for message in told]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mtg_entropy.forest.values import plain
+from mtg_entropy.arrays.values import plain
 from mtg_entropy.verdict.case import Case, Fault
 
 _EMPTY, _ONE_VALUE = 1.5, 0.7  # vertices, and a share of a state's

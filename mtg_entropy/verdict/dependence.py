@@ -7,8 +7,8 @@ from itertools import combinations
 
 import numpy as np
 
+from mtg_entropy.arrays.values import is_numeric
 from mtg_entropy.errors import listing
-from mtg_entropy.forest.values import is_numeric
 from mtg_entropy.survey.suggestion import linked_groups
 from mtg_entropy.verdict.case import Case, Fault
 

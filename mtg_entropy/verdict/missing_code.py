@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mtg_entropy.arrays.missing import likely_codes
 from mtg_entropy.errors import listing
 from mtg_entropy.forest.lookup import measures_behind
-from mtg_entropy.forest.missing import likely_codes
 from mtg_entropy.verdict.case import Case, Fault
 
 

@@ -30,7 +30,7 @@ def siblings(case: Case) -> Iterator[Fault]:
             found[state] = kappa
     if found:
         kind = "branches" if trees.has_edge_types else "children"
-        is_graph = any(source.graph is not None for source in trees.sources)
+        is_graph = trees.sources and trees.has_edge_types
         example = ', such as --var "order=order()"' if is_graph else "."
         subject = f"state{'s' if len(found) > 1 else ''} {listing(found)}"
         yield Fault(

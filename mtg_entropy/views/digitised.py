@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from mtg_entropy.arrays.order import path_sums
 from mtg_entropy.errors import unknown
-from mtg_entropy.forest.order import path_sums
+from mtg_entropy.tables import names as column_names
 from mtg_entropy.views.frame import Frame
 from mtg_entropy.views.sketch import directions
 
@@ -38,6 +39,28 @@ def measured_points(frame: Frame, names: tuple[str, ...]) -> tuple[np.ndarray, n
         holder = skeleton.at_scale(scale)[frame.position]
         base = np.where((has_point[holder] & (holder >= 0))[:, None], points[holder], base)
     return top, base
+
+
+def cylinder_ends(frame: Frame) -> tuple[np.ndarray, np.ndarray] | None:
+    """Where each starts, and ends: as given, along its axis, or where its successor starts."""
+    found = column_names.cylinders(frame.skeleton.features)
+    if not found.start:
+        return None
+
+    def read(names: tuple[str, ...]) -> np.ndarray:
+        points = np.column_stack([frame.numbers(name)[frame.position] for name in names])
+        return np.where(np.isnan(points).any(axis=1, keepdims=True), np.nan, points)
+
+    start, lengths = read(found.start), column_names.matching("len(gth)?", frame.skeleton.features)
+    end = read(found.end) if found.end else np.full_like(start, np.nan)
+    if found.axis and lengths and not found.end:
+        axis = read(found.axis)
+        end = start + axis * read((lengths[0],)) / (np.linalg.norm(axis, axis=1)[:, None] + 1e-300)
+    follows = np.flatnonzero(
+        (frame.parent >= 0) & ~frame.is_branch & np.isnan(end[frame.parent, 0])
+    )
+    end[frame.parent[follows]] = start[follows]
+    return (start, end) if np.isfinite(end).any() else None
 
 
 def guess_up(frame: Frame, top: np.ndarray) -> str:

@@ -8,9 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mtg_entropy.errors import InputError
-from mtg_entropy.forest.dates import observations
-from mtg_entropy.forest.order import (
+from mtg_entropy.arrays.order import (
     n_children,
     parents_first,
     path_sums,
@@ -18,7 +16,9 @@ from mtg_entropy.forest.order import (
     subtree_sums,
     take_rows,
 )
-from mtg_entropy.forest.values import as_column, as_numbers
+from mtg_entropy.arrays.values import as_column, as_numbers
+from mtg_entropy.errors import InputError
+from mtg_entropy.forest.dates import observations
 from mtg_entropy.mtg.skeleton import BRANCH, Skeleton
 
 

@@ -11,8 +11,11 @@ import pandas as pd
 
 from mtg_entropy.errors import InputError, unknown
 from mtg_entropy.mtg.skeleton import Skeleton
+from mtg_entropy.tables.names import points as points_among
 from mtg_entropy.views import digitised, radii, sketch
 from mtg_entropy.views.frame import Frame, frame_of
+
+_POINTS = ("", "pos", "position", "coord", "point", "node", "end", "top", "m", "cm", "mm")
 
 
 @dataclass(frozen=True)
@@ -119,8 +122,10 @@ def segments_of(skeleton: Skeleton, geometry: Geometry | None = None) -> Segment
         )
     else:
         up = geometry.up or digitised.guess_up(frame, points[0])
-        top, base = (array @ digitised.rotation(up) for array in points)
+        top, base, own = (array @ digitised.rotation(up) for array in points)
         start, end = digitised.filled(frame, top, base, geometry.angle, geometry.phyllotaxy)
+        shift = np.nan_to_num(own - start)  # a cylinder need not start where its parent ends
+        start, end = start + shift, end + shift * np.isnan(top)
         notes += [f"Turned upright: {up} points up."] if up != "z" else []
         if gaps := int(np.isnan(top[:, 0]).sum()):
             notes.append(f"{gaps:,} of {len(top):,} points were not digitised, and are filled in.")
@@ -130,7 +135,7 @@ def segments_of(skeleton: Skeleton, geometry: Geometry | None = None) -> Segment
     radius = _radii(frame, geometry, size, points is not None, notes)
     follows = (frame.parent >= 0) & ~frame.is_branch
     below = np.where(follows, np.clip(radius[frame.parent], radius, 1.3 * radius), radius)
-    names = skeleton.plant_names(bases)
+    names = map(str, skeleton.plant_names(bases))
     found = Segments(
         frame.position, start, end, below, radius, plant, tuple(names), points is None, tuple(notes)
     )
@@ -173,17 +178,22 @@ def _feature(frame: Frame, choice: str | bool | None, patterns: tuple[str, ...])
     )
 
 
-def _points(frame: Frame, geometry: Geometry) -> tuple[np.ndarray, np.ndarray] | None:
+def _points(frame: Frame, geometry: Geometry) -> tuple[np.ndarray, ...] | None:
+    """Each element's top, the base of its complex, and its own base; NaN where unknown."""
+    if geometry.coordinates in (None, True) and (ends := digitised.cylinder_ends(frame)):
+        return ends[1], ends[0], ends[0]
     if not isinstance(geometry.coordinates, bool | None):
         candidates = [list(geometry.coordinates)]
     else:
         usual = digitised.COORDINATE_NAMES if geometry.coordinates is not False else ()
         candidates = [[frame.first_feature(name) or "" for name in names] for names in usual]
+        found = points_among(frame.skeleton.features) if usual and frame.skeleton.linked else {}
+        candidates += [list(x) for stem, x in found.items() if len(x) == 3 and stem in _POINTS]
     for names in filter(all, candidates):
         top, base = digitised.measured_points(frame, tuple(names))
         known = top[~np.isnan(top[:, 0])]
         if len(known) > 1 and np.ptp(known, axis=0).any():
-            return top, base
+            return top, base, np.full_like(top, np.nan)
     if geometry.coordinates:
         raise InputError(
             f"{frame.skeleton.name}: too few vertices have coordinates. Ask for a sketch."
@@ -199,7 +209,9 @@ def _radii(
         radii.measured_radii(frame, feature) if feature else np.full(len(frame.parent), np.nan)
     )
     if np.isfinite(measured).any():
-        unit = geometry.diameter_unit or radii.guess_unit(measured, size)
+        unit = geometry.diameter_unit or radii.guess_unit(
+            measured, size, bool(frame.skeleton.linked)
+        )
         measured = measured * unit
         notes.append(f"Thickness from {feature}{f' × {unit:g}' if unit != 1 else ''}.")
     return radii.completed(frame, measured, size)

@@ -19,7 +19,8 @@ def glb(segments: Segments, rgb: np.ndarray) -> bytes:
     _, first, second = segments.bases()
     turn = np.arange(_SIDES)[:, None] * 2 * np.pi / _SIDES
     ring = np.cos(turn) * first[:, None] + np.sin(turn) * second[:, None]
-    ends = zip((segments.start, segments.end), segments.visible_radii())
+    origin = _origin(segments)
+    ends = zip((segments.start - origin, segments.end - origin), segments.visible_radii())
     corners = np.concatenate(
         [centre[:, None] + radius[:, None, None] * ring for centre, radius in ends], 1
     )
@@ -36,7 +37,11 @@ def glb(segments: Segments, rgb: np.ndarray) -> bytes:
     bounds = {"min": points.min(axis=0).tolist(), "max": points.max(axis=0).tolist()}
     kinds = [("VEC3", _FLOAT), ("VEC3", _FLOAT), ("VEC4", _FLOAT), ("SCALAR", _UNSIGNED)]
     document = {
-        "asset": {"version": "2.0", "generator": "mtg-entropy"},
+        "asset": {
+            "version": "2.0",
+            "generator": "mtg-entropy",
+            "extras": {"origin": origin.tolist()},
+        },
         "scene": 0,
         "scenes": [{"nodes": [0]}],
         "nodes": [{"mesh": 0, "name": "schematic plant" if segments.is_schematic else "plant"}],
@@ -69,6 +74,13 @@ def glb(segments: Segments, rgb: np.ndarray) -> bytes:
     return b"".join(
         [head, text, struct.pack("<I4s", offsets[-1], b"BIN\0"), *(a.tobytes() for a in arrays)]
     )
+
+
+def _origin(segments: Segments) -> np.ndarray:
+    """Single precision cannot hold a twig on a map, so a far plant is brought to the origin."""
+    low, high = segments.start.min(axis=0), segments.start.max(axis=0)
+    foot = np.append((low + high)[:2] / 2, low[2])
+    return foot * (np.abs(foot).max() > 3 * (high - low).max())
 
 
 def _prism() -> np.ndarray:

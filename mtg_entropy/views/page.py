@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
-from mtg_entropy.forest.values import is_numeric, plain
+from mtg_entropy.arrays.values import is_numeric, plain
 from mtg_entropy.views.colors import GREY, Coloring
 from mtg_entropy.views.geometry import Segments
 from mtg_entropy.views.grid import arranged

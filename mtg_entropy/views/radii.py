@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from mtg_entropy.views.frame import Frame
 
+_RADIUS = r"(cyl\w*[_.])?(radius|rayon|rad|r)([_. ]*(cyl|[(\[]?[cm]?m[)\]]?))?"
 DIAMETER_NAMES = (
     r"top_?dia(m|meter)?",
     r"diam(eter|etre)?(_?[cm]?m)?|diasom",
-    r"radius|rayon",
+    _RADIUS,
     r"bottom_?dia.*|diabase",
 )
 _PLAUSIBLE = (1 / 400, 1 / 9)  # the thickest stem over the size of the plant
@@ -18,7 +21,7 @@ _TYPICAL = 1 / 45
 
 def measured_radii(frame: Frame, feature: str) -> np.ndarray:
     """In the feature's own unit. A complex lends its value to the element at its top."""
-    values = frame.numbers(feature) / (1 if feature.lower() in ("radius", "rayon") else 2)
+    values = frame.numbers(feature) / (1 if re.fullmatch(_RADIUS, feature, re.I) else 2)
     found = np.full(len(frame.parent), np.nan)
     for scale in range(min(frame.skeleton.scale.max(), 2), frame.skeleton.scale.max() + 1):
         at = np.flatnonzero((values > 0) & (frame.skeleton.scale == scale))
@@ -30,10 +33,13 @@ def measured_radii(frame: Frame, feature: str) -> np.ndarray:
     )
 
 
-def guess_unit(radii: np.ndarray, size: float) -> float:
-    """The power of ten that makes the thickest stem plausible for a plant of this size."""
+def guess_unit(radii: np.ndarray, size: float, is_table: bool) -> float:
+    """The power of ten that makes the thickest stem plausible for a plant of this size.
+
+    A reconstruction has one unit for all, so only the impossible is changed there.
+    """
     slenderness = 2 * np.nanmax(radii) / size
-    if _PLAUSIBLE[0] <= slenderness <= _PLAUSIBLE[1]:
+    if _PLAUSIBLE[0] <= slenderness <= _PLAUSIBLE[1] or (is_table and slenderness <= 1):
         return 1.0
     return float(10 ** np.round(np.log10(_TYPICAL / slenderness)))
 
@@ -50,4 +56,8 @@ def completed(frame: Frame, measured: np.ndarray, size: float) -> np.ndarray:
         if p >= 0:  # what was not measured goes on from its bearer, and is never thicker
             along = radii[p] * (tips[v] / tips[p]) ** power
             radii[v] = min(radii[v], along) if frame.is_branch[v] else along
-    return np.array(radii)
+    carried = np.nan_to_num(measured).tolist()  # the thickest measure above each element
+    for v, p in zip(range(len(tips) - 1, -1, -1), frame.parent[::-1].tolist()):
+        if p >= 0:
+            carried[p] = max(carried[p], carried[v])
+    return np.where(known, measured, np.maximum(radii, carried))

@@ -9,8 +9,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from mtg_entropy.arrays.values import is_numeric
 from mtg_entropy.errors import InputError, unknown
-from mtg_entropy.forest.values import is_numeric
 from mtg_entropy.model.profiles import Profiles, inferred_of
 from mtg_entropy.views import path
 from mtg_entropy.views.colors import state_colors

@@ -7,7 +7,7 @@ from math import cos, hypot, sin
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.forest.order import path_sums, roots_of
+from mtg_entropy.arrays.order import path_sums, roots_of
 from mtg_entropy.views.frame import Frame
 
 LENGTH_NAMES = (

@@ -11,12 +11,22 @@ import numpy as np
 from mtg_entropy.forest.lookup import units_of
 from mtg_entropy.forest.to_mtg import skeleton_of_trees
 from mtg_entropy.forest.trees import Trees
+from mtg_entropy.tables.links import Linked
+from mtg_entropy.tables.names import points
 from mtg_entropy.views.geometry import Segments, segments_of, side_by_side
 
 
 def has_plants(trees: Trees) -> bool:
     """False for the sequences of a table."""
-    return not trees.is_sequences or any(s.graph is not None for s in trees.sources)
+    return not trees.is_sequences or any(_has_shape(s.linked) for s in trees.sources)
+
+
+def _has_shape(linked: Linked | None) -> bool:
+    return (
+        linked is None
+        or linked.is_branched
+        or bool(linked.roles.parent and points(linked.table.columns))
+    )
 
 
 def stand_of(trees: Trees, groups: Sequence[str] = ()) -> tuple[Segments, np.ndarray]:
@@ -30,14 +40,13 @@ def stand_of(trees: Trees, groups: Sequence[str] = ()) -> tuple[Segments, np.nda
 
 
 def _all_segments(trees: Trees) -> tuple[Segments, np.ndarray]:
-    """The trees of a table are sketched."""
-    graphs = [source for source in trees.sources if source.graph is not None]
-    if not graphs:
+    """Simulated trees have no source, and are sketched."""
+    if not trees.sources:
         segments = segments_of(skeleton_of_trees(trees, trees.values))
         names = tuple(f"tree {name}" for name in trees.tree_index)
         return replace(segments, plant_names=names), segments.position - trees.n_trees - 1
     parts, rows, names_so_far = [], [], list[tuple[str, str]]()
-    for source in graphs:
+    for source in trees.sources:
         units = units_of(trees, source)
         segments = segments_of(units.skeleton)
         unit = units.owner[segments.position]

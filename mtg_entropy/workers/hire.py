@@ -12,6 +12,8 @@ from mtg_entropy.workers.cluster import Cluster, connect
 from mtg_entropy.workers.tasks import Workers
 from mtg_entropy.workers.threads import Threads
 
+_MOST_JOBS = 1024
+
 
 class Where(NamedTuple):
     """Where to work, which never changes a result. By default, on all our cores."""
@@ -23,7 +25,9 @@ class Where(NamedTuple):
 @contextmanager
 def hire(where: Where) -> Iterator[Workers]:
     n_jobs, scheduler = where
-    count = _cores() if n_jobs in (None, -1) else whole_number("n_jobs (--jobs)", n_jobs, 1)
+    count = (
+        _cores() if n_jobs in (None, -1) else whole_number("n_jobs (--jobs)", n_jobs, 1, _MOST_JOBS)
+    )
     if scheduler is None:
         yield Threads(count)
     elif isinstance(scheduler, str):

@@ -1,11 +1,13 @@
 import datetime
 import io
 import re
+import struct
 import zipfile
 
 import openpyxl
 import pandas as pd
 import pytest
+import xlwt
 
 import mtg_entropy as me
 from mtg_entropy.files import limits
@@ -119,7 +121,7 @@ def test_a_table_reads_as_the_clean_file_does(tmp_path, variant):
 
 def test_a_guessed_code_page_is_told_and_can_be_named(tmp_path):
     path = saved(tmp_path, MTG.replace("été", "řez").replace("à côté", "x").encode("cp1250"))
-    with pytest.warns(me.InputWarning, match="read as cp1252.*name the encoding"):
+    with pytest.warns(me.InputWarning, match="read as cp1250.*name the encoding"):
         me.read_mtg(path)
     assert me.read_mtg(path, encoding="cp1250").property("kind")[2] == "řez"
     with pytest.raises(me.InputError, match="line 18: this is not utf-8"):
@@ -181,3 +183,82 @@ def test_text_that_starts_like_a_formula_stays_text_and_reads_back(tmp_path):
     assert written["'=name"].tolist() == ["'" + text for text in texts[:4]] + texts[4:]
     assert (written["n"] == -1.5).all()
     assert me.Forest.from_table(tmp_path / "out.csv").table["=name"].tolist() == texts
+
+
+@pytest.mark.parametrize(
+    ("page", "words"),
+    [
+        ("gbk", "长度 直径 叶片数 节间 树高 品种 花 新梢长度(cm) 贰炼矗护"),
+        ("big5", "長度 直徑 葉片數 節間 品種"),
+        ("cp932", "長さ 直径 葉数 節間長 品種 シュート 葉"),
+        ("cp949", "길이 직경 잎수 품종"),
+        ("cp1250", "délka průměr počet výška řez długość średnica liść hajtás átmérő dužina čvor"),
+        ("cp1251", "длина Диаметр лист ДЛИНА"),
+        ("cp1253", "μήκος Διάμετρος φύλλα"),
+        ("cp1252", "été diamètre Länge größe año número ramificação nœud længde cm² µm età"),
+    ],
+)
+def test_a_heading_of_one_word_gets_its_code_page(tmp_path, page, words):
+    for word in [*words.split(), words]:
+        path = saved(tmp_path, f"{word},b\n1.5,2\n2.5,1\n".encode(page))
+        assert quietly(me.Forest.from_table, path).variables == [word, "b"]
+
+
+def old_excel():
+    book, stream = xlwt.Workbook(), io.BytesIO()
+    (hidden := book.add_sheet("lists")).write(0, 0, "a")
+    hidden.visibility, sheet = 1, book.add_sheet("data")
+    for row, column, value in [(0, 0, "site"), (0, 1, "x"), (1, 1, 1.5), (3, 0, "B"), (3, 1, 2.5)]:
+        sheet.write(row, column, value)
+    sheet.write_merge(1, 2, 0, 0, "A")
+    sheet.row(2).set_cell_error(1, "#DIV/0!")
+    book.save(stream)
+    return stream.getvalue()
+
+
+def open_document_with_an_error():
+    source = zipfile.ZipFile(io.BytesIO(open_document("site\tx\nA\t1.5\n\t#DIV/0!\nB\t2.5")))
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        for name in source.namelist():
+            xml = source.read(name).replace(
+                b"><text:p>A", b' table:number-rows-spanned="2"><text:p>A'
+            )
+            archive.writestr(name, xml.replace(b"><text:p>#", b' table:formula="1/0"><text:p>#'))
+    return stream.getvalue()
+
+
+def binary_excel():
+    def part(*records):
+        heads = (bytes([k] if k < 128 else [k & 127 | 128, k >> 7]) for k, _ in records)
+        return b"".join(head + bytes([len(x)]) + x for head, (_, x) in zip(heads, records))
+
+    def text(value):
+        return struct.pack("<I", len(value)) + value.encode("utf-16-le")
+
+    records = [(148, struct.pack("<4I", 0, 3, 0, 1)), (145, b"")]
+    for row, values in enumerate([("site", "x"), ("A", 1.5), ("", None), ("B", 2.5)]):
+        records.append((0, struct.pack("<I21x", row)))
+        for column, x in enumerate(values):
+            kind, value = (
+                (3, b"\7")
+                if x is None
+                else (6, text(x))
+                if x == str(x)
+                else (5, struct.pack("<d", x))
+            )
+            records.append((kind, struct.pack("<I4x", column) + value))
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        sheet = bytes(8) + text("r1") + text("data")
+        archive.writestr("xl/workbook.bin", part((156, sheet), (144, b""), (132, b"")))
+        link = '<Relationships><Relationship Id="r1" Target="worksheets/s.bin"/></Relationships>'
+        archive.writestr("xl/_rels/workbook.bin.rels", link)
+        merged = 176, struct.pack("<4I", 1, 2, 0, 0)
+        archive.writestr("xl/worksheets/s.bin", part(*records, (146, b""), merged))
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize("make", [old_excel, open_document_with_an_error, binary_excel])
+def test_every_kind_of_workbook_tells_its_errors_and_fills_its_merged_cells(tmp_path, make):
+    with pytest.warns(me.InputWarning, match="line 3: column B holds a spreadsheet error"):
+        table = me.Forest.from_table(saved(tmp_path, make())).table
+    assert (table["site"].tolist(), table["x"].fillna(0).tolist()) == (list("AAB"), [1.5, 0, 2.5])

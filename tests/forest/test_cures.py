@@ -8,8 +8,8 @@ import pytest
 from numpy.testing import assert_equal
 
 import mtg_entropy as me
+from mtg_entropy.arrays.missing import likely_codes
 from mtg_entropy.cli.options import parse_variables
-from mtg_entropy.forest.missing import likely_codes
 from tests import samples
 from tests.conftest import FIXTURES
 

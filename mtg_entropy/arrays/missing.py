@@ -9,9 +9,9 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
+from mtg_entropy.arrays.values import as_numbers, is_numeric, plain
 from mtg_entropy.errors import InputError
 from mtg_entropy.files import cells
-from mtg_entropy.forest.values import as_numbers, is_numeric, plain
 
 Code = int | float | str
 Missing = Code | Iterable[Code] | None

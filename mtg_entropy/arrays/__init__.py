@@ -1,0 +1,1 @@
+"""Columns of values, and walks over arrays of parents."""

@@ -1,0 +1,86 @@
+"""Formats that we do not read, refused by name. As text, they would pass for tables."""
+
+from __future__ import annotations
+
+import pickletools
+import re
+from itertools import islice
+from pathlib import Path
+
+from mtg_entropy.errors import InputError
+
+_TO_TABLE = "Save its table as CSV"
+_CLOUD = (
+    "It has no links: make cylinders of it with TreeQSM, SimpleForest or aRchi, and give their "
+    "table"
+)
+_PICKLE = (
+    "a Python pickle, which we never open since it can run any code",
+    "If you trust it, load it in Python, and pass the graph or the values",
+)
+_BY_BYTES = {
+    rb"\x80[\x02-\x05]": _PICKLE,
+    rb"MATLAB \d\.\d MAT-file|Octave-1|# Created by Octave": (
+        "a MATLAB file",
+        "Export its cylinders as text, as TreeQSM's save_model_text does, or with rTwig in R",
+    ),
+    rb"LASF": ("a LAS point cloud", _CLOUD),
+    rb"ASTM-E57": ("an E57 point cloud", _CLOUD),
+    rb"ply\s+format": ("a PLY point cloud or mesh", _CLOUD),
+    rb"# \.PCD|VERSION \S+\s+FIELDS": ("a PCD point cloud", _CLOUD),
+    rb"glTF[\x01\x02]|(#.*\n|\s|[og] .*\n|mtllib .*\n){0,50}+(v( +[-\d.eE]+){3,6}\s+){3}": (
+        "a mesh",
+        "It has no links: give the MTG or the table that it was made from",
+    ),
+    rb"\x89HDF": ("an HDF5 file", _TO_TABLE),
+    rb"PAR1\x15|ARROW1": ("a Parquet or Arrow file", "Read it with pandas, and pass the DataFrame"),
+    rb"\x93NUMPY": ("a NumPy file", "Read it with numpy.load, and pass the array"),
+    rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|RD[XA]\d\n": (
+        "compressed, or a file of R",
+        "Unpack it, or save its table with write.csv",
+    ),
+}
+_BY_ROOT = {
+    "rsml": ("RSML", "Convert it with rsml2mtg, of openalea.rsml, and save it with write_mtg"),
+    "opf": ("OPF", "Convert it to an MTG with PlantGeom.jl and MultiScaleTreeGraph.jl"),
+    "html": ("a web page", "If you downloaded it, ask for the raw file"),
+}
+
+
+def refuse_foreign(data: bytes, path: Path) -> None:
+    for pattern, (kind, remedy) in _BY_BYTES.items():
+        if re.match(pattern, data[:4000]):
+            raise _refusal(path, kind, remedy)
+    if data.endswith(b".") and _is_old_pickle(data):
+        raise _refusal(path, *_PICKLE)
+
+
+def _is_old_pickle(data: bytes) -> bool:
+    """Those have no mark. Their instructions are only listed here, and not run."""
+    try:
+        places = [at for *_, at in islice(pickletools.genops(data), 500)]
+    except ValueError:
+        return False
+    return len(places) == 500 or (len(places) > 2 and places[-1] == len(data) - 1)
+
+
+def refuse_foreign_text(text: str, path: Path) -> None:
+    head = text[:20_000].lstrip()
+    if root := re.match(
+        r"(?s)(?:<\?.*?\?>\s*|<!.*?>\s*)*+<(?:\w+:)?([A-Za-z]\w*)(?:\s[^<>]*)?/?>", head
+    ):
+        other = "XML", f"{_TO_TABLE}, with a column of parents"
+        raise _refusal(path, *_BY_ROOT.get(root[1].lower(), other))
+    if re.match(r'(\[\s*)?\{\s*"|\[\s*\[', head):
+        raise _refusal(path, "JSON", f"A model goes after --model. Otherwise: {_TO_TABLE.lower()}")
+    is_cloud = path.suffix.lower() in (".xyz", ".pts", ".ptx", ".asc", ".xyzrgb")
+    if re.match(r"(?i)//\s*x\W+y\W+z", head) or (is_cloud and re.match(r"[-\d.,\s]{20}", head)):
+        raise point_cloud(str(path))
+
+
+def point_cloud(name: str) -> InputError:
+    return _refusal(name, "a point cloud", _CLOUD)
+
+
+def _refusal(path: Path | str, kind: str, remedy: str) -> InputError:
+    return InputError(f"{path} is {kind}, and not an MTG or a table.\n{remedy}.")

@@ -1,0 +1,151 @@
+"""A table from a file or from memory, with its columns typed on demand."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy.arrays.missing import Code, retyped, without
+from mtg_entropy.arrays.values import FEW_VALUES, as_column
+from mtg_entropy.errors import InputError, unknown, warn
+from mtg_entropy.files import cells
+from mtg_entropy.files.doubts import Doubts
+from mtg_entropy.files.output import looks_like_formula
+from mtg_entropy.files.sheet import Row
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    doubts: Doubts
+    columns: dict[str, str | np.ndarray]  # those of a file are its cells joined by NUL
+    lines: np.ndarray  # 0 where there is no file
+    index: pd.Index | None = None
+    path: Path | None = None
+    separator: str = ""
+    aside: tuple[Row, ...] = ()  # rows that are no vertices: units, totals and empty ones
+    gaps: tuple[int, ...] = ()  # the lines that were skipped among the rows
+    remarks: tuple[str, ...] = ()  # how its heading was understood
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @property
+    def name(self) -> str:
+        return self.doubts.name
+
+    def place(self, row: int) -> str:
+        line = self.lines[row]
+        return f"{self.name}, line {line}" if line else f"{self.name}, row {row}"
+
+    def fault(self, kind: str, rows: np.ndarray, message: Callable[[int], str], lost: str) -> None:
+        """An error that spoils some rows only. If this returns, leave out what is `lost`."""
+        for row in rows.tolist():
+            if self.doubts.policy == "stop":
+                raise InputError(f"{self.place(row)}: {message(row)}")
+            self.doubts.fault(kind, int(self.lines[row]), cause := message(row))
+            self.doubts.lose(int(self.lines[row]), cause, lost)
+
+    def cells(self, name: str) -> np.ndarray:
+        """A column as it was typed."""
+        if name not in self.columns:
+            raise unknown("column", name, self.columns, self.name)
+        column = self.columns[name]
+        return np.array(column.split("\0"), object) if isinstance(column, str) else column
+
+    def text(self, name: str) -> np.ndarray:
+        """The same trimmed, with None for what is missing."""
+        if self.path is None:
+            return as_column(self.cells(name))
+        codes, texts = pd.factorize(self.cells(name))
+        return np.array([cleaned(text) for text in texts], dtype=object)[codes]
+
+    def values(self, name: str) -> np.ndarray:
+        """Numbers if the column spells numbers, or else text."""
+        if self.path is None:
+            return self.text(name)
+        if (numbers := self._bare_numbers(name)) is not None:
+            return numbers
+        numbers, unread = self._numbers(column := self.text(name))
+        return column if unread else numbers
+
+    def measures(self, name: str, missing: tuple[Code, ...] = ()) -> np.ndarray:
+        """The values of a variable, in which text among numbers is an error."""
+        if self.path is None:
+            return retyped(without(self.text(name), missing)) if missing else self.text(name)
+        if (numbers := self._bare_numbers(name)) is not None:
+            return without(numbers, missing)
+        numbers, unread = self._numbers(column := without(self.text(name), missing))
+        rows, texts = np.flatnonzero(pd.Index(column).isin(unread)), pd.Series(column).dropna()
+        if not any(isinstance(error, cells.AmbiguousNumber) for error in unread.values()):
+            if len(rows) > len(texts) / 2:
+                return column
+            if len(rows) > 1 and texts.nunique() <= FEW_VALUES:
+                cause = f"{name} holds {column[rows[0]][:40]!r} among numbers"
+                warn(f"{self.place(rows[0])}: {cause}; the column is taken as text.")
+                return column
+
+        def message(row: int) -> str:
+            if isinstance(error := unread[column[row]], cells.AmbiguousNumber):
+                return f"{name} holds {column[row]!r}.\n{error.remedy}"
+            return (
+                f"{name} holds {column[row][:40]!r} among numbers.\n"
+                "Write a number without its unit, or leave the cell empty."
+            )
+
+        self.fault(f"value {name}", rows, message, "that value")
+        return numbers
+
+    def measures_or_text(self, name: str) -> np.ndarray:
+        """For a column that need not be a measure, where text among numbers is only a doubt."""
+        strict = replace(self, doubts=Doubts(self.name))
+        try:
+            return strict.measures(name)
+        except InputError as error:
+            warn(f"{str(error).splitlines()[0][:-1]}; the column is taken as text.")
+            return self.text(name)
+
+    def _bare_numbers(self, name: str) -> np.ndarray | None:
+        """A whole column at once, if it holds nothing but plain numbers and gaps, as most do."""
+        text = str(self.columns.get(name, "?")).replace("NA", "")
+        if text.encode(errors="replace").translate(None, b"0123456789.eE+- \0"):
+            return None
+        if "." not in text or self._decimal_mark != ",":
+            with suppress(ValueError):
+                texts = str(self.columns[name]).split("\0")
+                return np.array(["nan" if x in ("", "NA") else x for x in texts], float)
+        return None
+
+    def _numbers(self, column: np.ndarray) -> tuple[np.ndarray, dict[str, ValueError]]:
+        """With NaN for the texts that spell none; and why each does not."""
+        codes, texts = pd.factorize(column)
+        if all(text.lower() in ("true", "false") for text in texts):
+            return np.array([*(t.lower() == "true" for t in texts), None], float)[codes], {}
+        numbers, unread = np.full(len(texts) + 1, np.nan), {}
+        mark = cells.column_mark(texts, lambda: self._decimal_mark)
+        for code, text in enumerate(texts):
+            try:
+                numbers[code] = cells.number(text, mark)
+            except ValueError as error:
+                unread[text] = error.with_traceback(None)
+        return numbers[codes], unread
+
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        if not any(re.search(r",\d", str(text)) for text in self.columns.values()):
+            return None
+        texts = {text for name in self.columns for text in self.cells(name)}
+        return cells.decimal_mark(texts, self.separator)
+
+
+def cleaned(text: str) -> str | None:
+    text = text.strip()
+    if text.startswith("'") and looks_like_formula(text[1:]):  # as our CSV files protect it
+        text = text[1:]
+    return None if text in cells.MISSING_TEXT else text
