@@ -16,7 +16,7 @@ _SIGNS = (
 )
 _CONSONANT = "[b-df-hj-np-tv-z]"
 _WESTERN = re.compile(
-    rf"{_SIGNS}|[âäáåçéêëíîïóôöúûüß]|[àùìò]\b|è(?={_CONSONANT}|\b)|[øæ](?={_CONSONANT})|ø\b"
+    rf"{_SIGNS}|[âäáåçéêëíîïóôöúûüß]|[àùìò]\b|\Bè(?={_CONSONANT})|è\b|[øæ](?={_CONSONANT})|ø\b"
     r"|œ(?=[ui])|ã(?=[oes]|\b)|õ(?=e)|ñ(?=[aeiouáéíóú])|(?<![a-z])[ÉÈÀÄÖÜÅÇÁØÍÓÚ](?=[A-Za-z ])"
     r"|(?<=[A-Z])[ÉÈÄÖÜÇÁÍÓÚÑÊ](?![a-z])"
 )

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import gc
-import re
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -15,15 +13,11 @@ from typing import NamedTuple
 
 from mtg_entropy.errors import InputError, listing
 from mtg_entropy.files import limits
-from mtg_entropy.files.cells import is_number
 from mtg_entropy.files.doubts import Doubts
 from mtg_entropy.files.foreign import refuse_foreign, refuse_foreign_text
+from mtg_entropy.files.separators import MTG_SECTION, Row, separator_of, split
 from mtg_entropy.files.text import PathLike, decode, read_bytes
 from mtg_entropy.files.workbook import Grid, as_shown, is_workbook, read_workbook
-
-Row = tuple[int, list[str]]
-
-_MTG_SECTION = re.compile(r"\W*(CODE\W+FORM|(CLASSES|MTG)\s*:|SYMBOL\W+SCALE)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -41,7 +35,7 @@ class Sheet:
     def is_mtg(self) -> bool:
         lines = (" ".join(cells).strip() for _, cells in self.rows())
         uncommented = (line for line in lines if line and not line.startswith("#"))
-        return any(_MTG_SECTION.match(line) for line in islice(uncommented, 200))
+        return any(MTG_SECTION.match(line) for line in islice(uncommented, 200))
 
 
 class Opening(NamedTuple):
@@ -65,12 +59,11 @@ def read_sheet(path: PathLike, opening: Opening, doubts: Doubts | None = None) -
     if not text.strip():
         raise InputError(f"{path} is empty. Check that it was saved or copied whole.")
     refuse_foreign_text(text, Path(path))
-    separator = _separator(text)
+    separator = separator_of(text)
     check_width(str(path), text[: 1 << 22].partition("\n")[0].count(separator) * (separator != " "))
     if text[:4].lower() == "sep=":  # a spreadsheet's own hint
         text = text[max(text.find("\n"), 0) :]
-    rows = partial(_split_at_spaces, text) if separator == " " else partial(_split, text, separator)
-    return Sheet(Path(path), rows, separator, doubts, text)
+    return Sheet(Path(path), partial(split, text, separator), separator, doubts, text)
 
 
 def check_width(name: str, columns: int) -> None:
@@ -107,73 +100,3 @@ def _choose(grids: dict[str, Grid], path: Path, doubts: Doubts) -> Sheet:
             f"Choose one with --sheet (sheet= in a script): {listing(candidates)}."
         )
     return as_sheet(as_shown(grids[candidates[0]], doubts))
-
-
-def _separator(text: str) -> str:
-    head = text[: 1 << 16]
-    marked = re.match(r"(?i)sep=([\t;,|])", head) or re.search(
-        r'(?im)^[^\w#\n]*(?:SYMBOL|ENTITY-CODE|TOPO)[" ]*([\t;,|])', head
-    )
-    if marked:
-        return marked[1]
-    lines = [re.sub(r'"[^"]*"', '""', line) for line in head.split("\n")[:200] if line.strip()]
-    lines = [line for line in lines if not line.startswith("#")]
-    is_spaced = _is_spaced(lines) and not any(map(_MTG_SECTION.match, lines))
-    for separator in "\t;|,":
-        holding = [line for line in lines if separator in line]
-        # Numbers with decimal commas have no comma in their heading.
-        decimals = all(re.fullmatch(r"\s*[-+]?\d+,\d+\s*", line) for line in holding)
-        decimals |= separator == "," and is_spaced and not re.search(r",(?!\d)", "".join(lines))
-        if len(holding) >= len(lines) / 2 and not decimals:
-            return separator
-    return " " if is_spaced else "\t"
-
-
-def _is_spaced(lines: list[str]) -> bool:
-    """Most lines have the same few words, with numbers or quotes, and are not one number each."""
-    width, count = max(
-        Counter(len(x.split()) for x in lines).items(), key=lambda x: x[::-1], default=(0, 0)
-    )
-    rows = [line for line in lines if len(line.split()) == width and not is_number(line)]
-    has_values = (
-        sum(any(x == '""' or is_number(x) for x in row.split()) for row in rows) >= count / 2
-    )
-    is_headed = len(lines[0].split()) > 1 or '"' in lines[0] if lines else False
-    return width > 1 and count >= 0.8 * len(lines) - 1 and has_values and (is_headed or width > 2)
-
-
-def _split_at_spaces(text: str) -> Iterator[Row]:
-    for line, row in enumerate(re.finditer(r"(?m)^.*", text), 1):
-        if '"' in row[0]:
-            cells = re.findall(r'"((?:\\"|""|[^"])*)"|(\S+)', row[0])
-            yield line, [bare or re.sub(r'[\\"]"', '"', quoted) for quoted, bare in cells]
-        else:
-            yield line, row[0].split() or [""]
-
-
-def _split(text: str, separator: str) -> Iterator[Row]:
-    """Like the csv module, but a stray quote or a ditto mark never swallows the rows below."""
-    mark = re.escape(separator)
-    quoted = re.compile(
-        rf' *"(?![{mark}\n])((?:[^"\n]|"")*+|(?:[^"\t]|""){{0,10000}}+)" *(?=[{mark}\n]|\Z)'
-    )
-    plain = re.compile(rf"[^{mark}\n]*")
-    if '"' not in text and len(text) < 1 << 24:  # the usual case, and small enough to hold twice
-        yield from enumerate((row.split(separator) for row in text.split("\n")), 1)
-        return
-    line, start = 1, 0
-    while start < len(text):
-        end = text.find("\n", start)
-        end = len(text) if end < 0 else end
-        if '"' not in (row := text[start:end]):
-            yield line, row.split(separator)
-            line, start = line + 1, end + 1
-            continue
-        cells, at = list[str](), start
-        while not cells or text[at - 1 : at] == separator:
-            match = quoted.match(text, at) or plain.match(text, at)
-            assert match  # `plain` matches the empty text
-            cells.append(match[1].replace('""', '"') if match.re is quoted else match[0])
-            at = match.end() + 1
-        yield line, ["NA"] if row == '""' else cells  # how pandas marks a gap in a lone column
-        line, start = line + text.count("\n", start, at), at

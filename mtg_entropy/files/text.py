@@ -31,10 +31,11 @@ def read_bytes(path: PathLike) -> bytes:
         if file.is_dir():
             raise InputError(f"{file} is a folder. Give the path of a file.")
         with file.open("rb") as stream:
-            too_large, data = os.fstat(stream.fileno()).st_size > limits.FILE_BYTES, bytearray()
-            while not too_large and (block := stream.read(1 << 20)):  # a pipe has no size
-                data += block
-                too_large = len(data) > limits.FILE_BYTES
+            size, blocks = os.fstat(stream.fileno()).st_size, []
+            too_large = size > limits.FILE_BYTES
+            while not too_large and (block := stream.read(max(size, 1 << 20))):  # a pipe has none
+                blocks.append(block)
+                too_large = sum(map(len, blocks)) > limits.FILE_BYTES
     except FileNotFoundError:
         raise InputError(f"{file}: no such file. Check the name and the folder.") from None
     except OSError as error:
@@ -46,7 +47,7 @@ def read_bytes(path: PathLike) -> bytes:
         raise InputError(
             f"{file} is over the limit of {limits.FILE_BYTES >> 20} MB. Split it by plant."
         )
-    return bytes(data)
+    return b"".join(blocks)
 
 
 def read_text(path: PathLike) -> str:

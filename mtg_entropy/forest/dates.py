@@ -7,12 +7,14 @@ from typing import Any
 
 from mtg_entropy.errors import InputError, listing
 from mtg_entropy.files import cells
+from mtg_entropy.mtg.column import Column
 from mtg_entropy.mtg.features import date_feature
 from mtg_entropy.mtg.skeleton import Skeleton
 
 
 def has_dates(skeleton: Skeleton, names: Iterable[str]) -> bool:
-    return any(list in set(map(type, skeleton.features[name].values())) for name in names)
+    features = (skeleton.features[name] for name in names)
+    return any(not isinstance(x, Column) and list in set(map(type, x.values())) for x in features)
 
 
 def observations(skeleton: Skeleton, name: str, date: str | None) -> tuple[Any, list[Any]]:

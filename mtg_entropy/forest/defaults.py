@@ -49,12 +49,11 @@ def is_identifier(name: str) -> bool:
 def describes_vertices(column: np.ndarray) -> bool:
     """False for a constant, a running number, and text that is different nearly everywhere."""
     present = column[~pd.isna(column)]
-    distinct = len(pd.unique(present))
     if not is_numeric(column):
-        return 1 < distinct <= max(FEW_VALUES, min(50, len(present) // 5))
+        return 1 < len(pd.unique(present)) <= max(FEW_VALUES, min(50, len(present) // 5))
     steps = np.diff(present)
     is_running = len(present) > 2 * FEW_VALUES or (len(present) > 4 and (steps == 1).all())
-    return distinct > 1 and not (is_running and is_whole(present) and (steps > 0).all())
+    return bool(steps.any()) and not (is_running and is_whole(present) and (steps > 0).all())
 
 
 def describes_plants(column: np.ndarray, plant: np.ndarray) -> bool:

@@ -26,6 +26,7 @@ from mtg_entropy.tables.links import Linked
 
 ROWS = 2  # the scale
 _ON_THE_MAP = r"longitude|latitude|easting|northing|utm.*|.*coord.*|xx|yy|zz"
+_PLACES = r"start|end|pos.*|top|base"
 _OF_A_CLOUD = r"[xyz]|n[xyz]|[rgb]|red|green|blue|intensity|reflectance|classification|scalar.*"
 
 
@@ -62,24 +63,27 @@ def measured_columns(
     tree[linked.rows] = linked.plant
     is_cloud = len(names.matching(_OF_A_CLOUD, table.columns)) == len(table.columns)
     if is_cloud and len(points.get("", ())) == 3:
-        raise point_cloud(table.name)
+        raise InputError(f"{point_cloud(table.name)} If these are measures, name them with --var.")
     never = {*filter(names.is_id, columns), *names.matching(_ON_THE_MAP, columns)}
     for stem, axes in points.items():
-        never.update(axes if len(axes) == 3 or roles.parent or stem.isalpha() else ())
+        never.update(axes if len(axes) == 3 or roles.parent or re.fullmatch(_PLACES, stem) else ())
     if roles.parent:
         never.update(names.matching(names.SHOOT, columns))
         never.update(() if roles.is_ours else names.matching(names.BOOKKEEPING, columns))
+    lone = columns if len(columns) == 1 and not never else []
     columns = [x for x in columns if x not in never and not defaults.is_own_output(x)]
     likely = [x for x in columns if defaults.is_measure(x) or re.fullmatch(r"[xyz]\d*", x)]
     for candidates in (likely, [x for x in columns if not defaults.is_identifier(x)] or columns):
         found = list[str]()
         for name in candidates:
-            column = table.measures(name, missing) if len(found) < most else np.zeros(0)
+            if len(found) == most:
+                break
+            column = table.measures(name, missing)
             if defaults.describes_vertices(column) and not defaults.describes_plants(column, tree):
                 found.append(name)
         if found:
             return found
-    return candidates if len(candidates) == 1 else []
+    return lone or (candidates if len(candidates) == 1 else [])
 
 
 def with_measures(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,7 @@ from mtg_entropy.forest.expressions import (
 )
 from mtg_entropy.forest.recipe import Definition, check_function
 from mtg_entropy.mtg.codes import split_label
+from mtg_entropy.mtg.column import Column
 from mtg_entropy.mtg.graph import Graph
 from mtg_entropy.mtg.skeleton import BRANCH, SUCCESSOR, Skeleton
 
@@ -158,7 +160,11 @@ class Units:
         return self._summary(function, arguments[0])
 
     def feature(self, name: str) -> tuple[np.ndarray, np.ndarray]:
-        positions, values = observations(self.skeleton, name, self.date)
+        values: Any
+        if isinstance(own := self.skeleton.features.get(name), Column) and not own.is_edited:
+            positions, values = own.arrays
+        else:
+            positions, values = observations(self.skeleton, name, self.date)
         column = as_column(values)
         if self.missing:
             kept = without(column, self.missing)
@@ -192,8 +198,11 @@ class Units:
                 f"scale {self.scale}, which are left out. To use them too, ask for "
                 f"{_gather(name, column)}.",
             )
-        groups = pd.Series(column[depth == 0]).groupby(self.owner[positions[depth == 0]])
-        if len(self.members) > len(self.basal) and (groups.nunique() > 1).any():
+        values = pd.Series(column[depth == 0], self.owner[positions[depth == 0]])
+        if len(self.members) == len(self.basal):
+            return self._spread(values)
+        groups = values.groupby(level=0)
+        if (groups.nunique() > 1).any():
             raise InputError(
                 f"{self.skeleton.name}: {name} differs between the members of a group.\n"
                 f"Say how to combine them, as in {_gather(name, column)} or last({name})."

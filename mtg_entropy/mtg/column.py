@@ -54,7 +54,8 @@ class Column(MutableMapping[int, Any]):
         return Column(self._first, self._rows, read)
 
     @cached_property
-    def _arrays(self) -> tuple[np.ndarray, np.ndarray]:
+    def arrays(self) -> tuple[np.ndarray, np.ndarray]:
+        """The vertices that have a value, and their values, as they were read."""
         column = self._read()[self._rows]
         values = column[kept := np.flatnonzero(pd.notna(column))]
         is_int = is_numeric(values) and is_whole(values) and (np.abs(values) < 1e15).all()
@@ -62,7 +63,7 @@ class Column(MutableMapping[int, Any]):
 
     @cached_property
     def _found(self) -> dict[int, Any]:
-        return dict(zip(*(x.tolist() for x in self._arrays)))
+        return dict(zip(*(x.tolist() for x in self.arrays)))
 
     def __getitem__(self, vertex: int) -> Any:
         return self._found[vertex]
@@ -75,13 +76,13 @@ class Column(MutableMapping[int, Any]):
         self.is_edited = True
 
     def __iter__(self) -> Iterator[int]:
-        return iter(self._found if self.is_edited else self._arrays[0].tolist())
+        return iter(self._found if self.is_edited else self.arrays[0].tolist())
 
     def __len__(self) -> int:
-        return len(self._found if self.is_edited else self._arrays[0])
+        return len(self._found if self.is_edited else self.arrays[0])
 
     def values(self) -> Any:
-        return self._found.values() if self.is_edited else self._arrays[1].tolist()
+        return self._found.values() if self.is_edited else self.arrays[1].tolist()
 
     def __repr__(self) -> str:
         return repr(self._found)

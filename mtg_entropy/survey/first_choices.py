@@ -21,6 +21,8 @@ from mtg_entropy.tables import names
 from mtg_entropy.tables.links import Linked
 from mtg_entropy.tables.table import Table
 
+_MOST_WEIGHED = 200  # columns
+
 
 def first_choices(skeletons: list[Skeleton]) -> Choices:
     """The features that serve in most files, at the scale that most would choose."""
@@ -52,7 +54,7 @@ def _for_tables(tables: list[Linked]) -> Choices:
     """A cylinder is no botanical unit, so they are merged into segments or shoots if possible."""
     first, table = tables[0], tables[0].table
     columns = [x for x in value_columns(first) if all(_is_sound(y.table, x) for y in tables)]
-    found = measured_columns(first, columns, (), len(columns))
+    found = measured_columns(first, columns, (), _MOST_WEIGHED)
     if len(found) > defaults.MOST_VARIABLES:
         found = _best_measured({x: pd.notna(table.values(x)).mean() for x in found}, table.name)
     unit = next((x for x in names.matching(names.SHOOT, columns) if _merges(first, x)), None)

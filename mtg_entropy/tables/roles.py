@@ -44,7 +44,10 @@ def roles_of(table: Table, given: Mapping[str, str | None]) -> Roles:
     free = [name for name in free if name not in found]
     has_no_need = found.is_ours and identifiers(table, str(found.vertex)).is_unique
     if found.tree is None and "tree" not in given and not has_no_need:
-        found = found._replace(tree=next(iter(names.matching(names.TREE, free)), None))
+        plants = (
+            x for x in names.matching(names.TREE, free) if not identifiers(table, x).is_unique
+        )
+        found = found._replace(tree=next(plants, None))
     free = [name for name in free if name != found.tree]
     parents = [found.parent] if found.parent else []
     if not parents and "parent" not in given:
@@ -87,6 +90,8 @@ def refers_to(table: Table, parent: str, vertex: str, tree: str | None) -> bool:
     if ids.dtype == object or above.dtype == object:
         ids, above = as_text(ids), as_text(above)
     is_link = above.notna() & (~above.isin(NO_PARENT) | above.isin(ids))
+    if is_link.all() and not names.is_parent(parent):  # there is no root
+        return False
     if not is_link.any() or above[is_link][:_SAMPLE].isin(ids).mean() < 0.5:
         return False
     rows = ids if tree is None else pd.MultiIndex.from_arrays([identifiers(table, tree), ids])

@@ -75,7 +75,8 @@ def _likely_plant(table: Table, columns: list[str]) -> str | None:
         is_text, rows = not is_numeric(column), len(codes) / max(len(distinct), 1)
         is_in_runs = np.count_nonzero(np.diff(codes)) + 1 == len(distinct)
         if len(distinct) > 1 and (
-            (is_named and rows >= 2 and (is_in_runs or names.is_id(name)))
+            names.matching(names.TREE, [name])
+            or (is_named and rows >= 2 and (is_in_runs or names.is_id(name)))
             or (is_text and is_in_runs and rows >= _LONG_RUN)
         ):
             return name

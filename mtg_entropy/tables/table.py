@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -18,6 +17,7 @@ from mtg_entropy.errors import InputError, unknown, warn
 from mtg_entropy.files import cells
 from mtg_entropy.files.doubts import Doubts
 from mtg_entropy.files.output import looks_like_formula
+from mtg_entropy.files.separators import stretches
 from mtg_entropy.files.sheet import Row
 
 
@@ -32,6 +32,8 @@ class Table:
     aside: tuple[Row, ...] = ()  # rows that are no vertices: units, totals and empty ones
     gaps: tuple[int, ...] = ()  # the lines that were skipped among the rows
     remarks: tuple[str, ...] = ()  # how its heading was understood
+    _texts: dict[str, np.ndarray] = field(default_factory=dict)
+    _bare: dict[str, np.ndarray | None] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -63,8 +65,10 @@ class Table:
         """The same trimmed, with None for what is missing."""
         if self.path is None:
             return as_column(self.cells(name))
-        codes, texts = pd.factorize(self.cells(name))
-        return np.array([cleaned(text) for text in texts], dtype=object)[codes]
+        if name not in self._texts:
+            codes, texts = pd.factorize(self.cells(name))
+            self._texts[name] = np.array([cleaned(text) for text in texts], dtype=object)[codes]
+        return self._texts[name]
 
     def values(self, name: str) -> np.ndarray:
         """Numbers if the column spells numbers, or else text."""
@@ -72,10 +76,12 @@ class Table:
             return self.text(name)
         if (numbers := self._bare_numbers(name)) is not None:
             return numbers
-        numbers, unread = self._numbers(column := self.text(name))
+        numbers, unread = self._numbers(column := self.text(name), most_unread=1)
         return column if unread else numbers
 
-    def measures(self, name: str, missing: tuple[Code, ...] = ()) -> np.ndarray:
+    def measures(
+        self, name: str, missing: tuple[Code, ...] = (), may_skip: bool = True
+    ) -> np.ndarray:
         """The values of a variable, in which text among numbers is an error."""
         if self.path is None:
             return retyped(without(self.text(name), missing)) if missing else self.text(name)
@@ -99,30 +105,30 @@ class Table:
                 "Write a number without its unit, or leave the cell empty."
             )
 
+        if len(rows) and not may_skip:
+            raise InputError(f"{self.place(rows[0])}: {message(rows[0])}")
         self.fault(f"value {name}", rows, message, "that value")
         return numbers
 
     def measures_or_text(self, name: str) -> np.ndarray:
         """For a column that need not be a measure, where text among numbers is only a doubt."""
-        strict = replace(self, doubts=Doubts(self.name))
         try:
-            return strict.measures(name)
+            return self.measures(name, may_skip=False)
         except InputError as error:
             warn(f"{str(error).splitlines()[0][:-1]}; the column is taken as text.")
             return self.text(name)
 
     def _bare_numbers(self, name: str) -> np.ndarray | None:
         """A whole column at once, if it holds nothing but plain numbers and gaps, as most do."""
-        text = str(self.columns.get(name, "?")).replace("NA", "")
-        if text.encode(errors="replace").translate(None, b"0123456789.eE+- \0"):
-            return None
-        if "." not in text or self._decimal_mark != ",":
-            with suppress(ValueError):
-                texts = str(self.columns[name]).split("\0")
-                return np.array(["nan" if x in ("", "NA") else x for x in texts], float)
-        return None
+        if name not in self._bare:
+            text = str(self.columns.get(name, "?"))
+            is_clear = "." not in text or self._decimal_mark != ","
+            self._bare[name] = _plain_numbers(text) if is_clear else None
+        return self._bare[name]
 
-    def _numbers(self, column: np.ndarray) -> tuple[np.ndarray, dict[str, ValueError]]:
+    def _numbers(
+        self, column: np.ndarray, most_unread: float = np.inf
+    ) -> tuple[np.ndarray, dict[str, ValueError]]:
         """With NaN for the texts that spell none; and why each does not."""
         codes, texts = pd.factorize(column)
         if all(text.lower() in ("true", "false") for text in texts):
@@ -134,6 +140,8 @@ class Table:
                 numbers[code] = cells.number(text, mark)
             except ValueError as error:
                 unread[text] = error.with_traceback(None)
+                if len(unread) >= most_unread:
+                    break
         return numbers[codes], unread
 
     @cached_property
@@ -149,3 +157,17 @@ def cleaned(text: str) -> str | None:
     if text.startswith("'") and looks_like_formula(text[1:]):  # as our CSV files protect it
         text = text[1:]
     return None if text in cells.MISSING_TEXT else text
+
+
+def _plain_numbers(text: str) -> np.ndarray | None:
+    found = []
+    for part in stretches(text, "\0"):
+        if part.replace("NA", "").encode(errors="replace").translate(None, b"0123456789.eE+- \0"):
+            return None
+        filled = f"\0{part}\0".replace("\0\0", "\0NA\0").replace("\0\0", "\0NA\0")
+        line = filled.replace("NA", "nan").replace("\0", ",")
+        try:
+            found.append(np.loadtxt([f"0{line}0"], delimiter=",")[1:-1])
+        except ValueError:
+            return None
+    return np.concatenate(found)

@@ -165,8 +165,10 @@ def _limits(name: str, values: np.ndarray, given: Any) -> tuple[float, float]:
             low, high = map(float, given)
         except (TypeError, ValueError):
             low = high = 0
-        if not -np.inf < low < high < np.inf:
-            raise InputError(f"limits must be two numbers, the lower first, not {given!r}.")
+        if not -1e100 <= low < high <= 1e100:
+            raise InputError(
+                f"limits must be two numbers, the lower first, within ±1e100; not {given!r}."
+            )
         return low, high
     finite = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
     if name.endswith(("entropy", "information")) and finite.min() >= 0:

@@ -48,10 +48,12 @@ class Geometry:
             raise InputError(f"coordinates must name three features, not {self.coordinates!r}.")
         if self.up is not None:
             digitised.rotation(self.up)
-        if self.diameter_unit is not None and not 0 < self.diameter_unit < np.inf:
-            raise InputError(f"The unit of diameter must be above 0, not {self.diameter_unit}.")
-        if not np.isfinite([self.angle, self.phyllotaxy]).all():
-            raise InputError("angle and phyllotaxy must be numbers of degrees.")
+        if self.diameter_unit is not None and not 0 < self.diameter_unit <= 1e9:
+            raise InputError(
+                f"The unit of diameter must be above 0, and at most 1e9, not {self.diameter_unit}."
+            )
+        if not (np.abs([self.angle, self.phyllotaxy]) <= 1e6).all():
+            raise InputError("angle and phyllotaxy must be numbers of degrees, up to 1e6.")
 
 
 @dataclass(frozen=True, eq=False)

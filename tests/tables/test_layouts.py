@@ -148,6 +148,8 @@ def test_other_frames_keep_their_names(make):
         ({"up": [0, 1, 1, 2, 4, 3, 5, 7, 8, 6]}, "up looks like a parent"),
         ({"parent_genotype": list("ababababab")}, "parent_genotype looks like a parent"),
         ({"genotype": [3] * 4 + [7] * 6}, "genotype looks like a plant"),
+        ({"plant": list("abcdefghij")}, "plant looks like a plant"),
+        ({"mother": [3, 3, 4, 1, 2, 2, 9, 9, 9, 1]}, "mother looks like a parent"),
         ({"pot": list("aaaaabbbbb")}, "pot looks like a plant"),
     ],
 )
