@@ -61,8 +61,10 @@ if TYPE_CHECKING:
     from mtg_entropy.views.plant import plot_plant as plot_plant
     from mtg_entropy.views.selection import plot_selection as plot_selection
     from mtg_entropy.views.sequence import plot_sequence as plot_sequence
+    from mtg_entropy.workers.bars import show_progress as show_progress
 
 _HOMES = {
+    "show_progress": "workers.bars",
     "InputError": "errors",
     "InputWarning": "errors",
     "example_path": "examples",

@@ -3,7 +3,6 @@
 After adding to the public surface, list it again with `python -m tests.test_surface`.
 """
 
-import ast
 import dataclasses
 import inspect
 import json
@@ -18,6 +17,7 @@ import mtg_entropy as me
 from mtg_entropy.cli import app
 from tests.conftest import FIXTURES, ROOT
 from tests.samples import quietly
+from visualea_nodes.catalogue import NODES
 
 LISTED, STORED = ROOT / "tests" / "surface.txt", FIXTURES / "stored"
 CONSTRUCTED = [
@@ -75,17 +75,12 @@ def flags():
 
 
 def ports():
-    """From the source, so that this needs no OpenAlea."""
-    for node in ast.walk(
-        ast.parse((ROOT / "visualea_nodes" / "__wralea__.py").read_text(encoding="utf-8"))
-    ):
-        if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "_node":
-            name, _, *sides = (argument.value for argument in node.args)
-            for side, names in zip(("in", "out"), sides):
-                yield from (
-                    f"node {name}: {side} {i} {port.split(':')[0]}"
-                    for i, port in enumerate(names.split())
-                )
+    for name, (_, *sides) in NODES.items():
+        for side, names in zip(("in", "out"), sides):
+            yield from (
+                f"node {name}: {side} {i} {port.split(':')[0]}"
+                for i, port in enumerate(names.split())
+            )
 
 
 def outputs(analysis):

@@ -13,24 +13,31 @@ from pathlib import Path
 from typing import Any
 
 import mtg_entropy as me
+from mtg_entropy.files.patterns import expanded
 from mtg_entropy.files.text import read_bytes
 from mtg_entropy.fitting.result import origin_of
+from mtg_entropy.fitting.selection import grounds_of
 from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.model.document import document_of
 from mtg_entropy.model.hidden_markov_tree import parts_of
 from mtg_entropy.mtg.skeleton import skeleton_of
+from visualea_nodes.waiting import waited_for
 
-_KEPT = 8
+_KEPT = 16
 _results: dict[bytes, Any] = {}
 
 
-def remembered(function: Callable[..., Any], subject: Any, **options: Any) -> Any:
+def remembered(function: Callable[..., Any], subject: Any, /, **options: Any) -> Any:
     """`function(subject, **options)`, computed again only if the content of one has changed."""
     digest = hashlib.sha256(function.__name__.encode())
-    for piece in _content([subject, *options.items()]):
+    for piece in _content(
+        [expanded(subject if isinstance(subject, list) else [subject]), *options.items()]
+    ):
         digest.update(hashlib.sha256(repr(piece).encode()).digest())
     key = digest.digest()
-    _results[key] = _results.pop(key) if key in _results else function(subject, **options)
+    _results[key] = (
+        _results.pop(key) if key in _results else waited_for(lambda: function(subject, **options))
+    )
     if len(_results) > _KEPT:
         del _results[next(iter(_results))]
     return _results[key]
@@ -42,23 +49,23 @@ def _content(value: Any) -> Iterator[Any]:
         for item in value:
             yield from _content(item)
     elif isinstance(value, me.Forest):
-        yield from (value.table.to_csv(), trees_of(value).known.tobytes(), trees_of(value).recipe)
+        trees = trees_of(value)
+        yield from (value.table.to_csv(), trees.recipe, trees.families)
+        sources = [(source.graph, source.added) for source in trees.sources]
+        yield from _content([trees.known, trees.level, trees.plant, sources])
     elif isinstance(value, me.Fit):
-        yield from _content([value.forest, value.model, origin_of(value).problem.constraints])
+        problem, effort, start = origin_of(value)
+        yield from _content([value.forest, value.model, problem.constraints, effort, start is None])
+    elif isinstance(value, me.Selection):
+        yield from _content([value.criterion, *grounds_of(value)[0]])
+    elif isinstance(value, me.Profiles):
+        yield from _content([value.forest, value.model])
     elif isinstance(value, me.HiddenMarkovTree):
         yield document_of(parts_of(value))
     elif hasattr(value, "max_scale"):
         skeleton = skeleton_of(value)
-        yield from (
-            x.tolist()
-            for x in (
-                skeleton.ids,
-                skeleton.parent,
-                skeleton.complex,
-                skeleton.edge,
-                skeleton.labels,
-            )
-        )
+        links = skeleton.ids, skeleton.parent, skeleton.complex, skeleton.edge, skeleton.labels
+        yield from (x.tolist() for x in links)
         yield from (skeleton.name, skeleton.features)
     elif isinstance(value, str | Path) and os.path.isfile(value):
         yield from (value, read_bytes(value))

@@ -5,11 +5,12 @@ from __future__ import annotations
 from textwrap import fill
 
 import numpy as np
+import pandas as pd
 
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.checking.replication import Replication
 from mtg_entropy.errors import listing
-from mtg_entropy.fitting.selection import LEGEND
+from mtg_entropy.fitting.result import LEGEND
 from mtg_entropy.model.description import aligned, state_table
 from mtg_entropy.replication.trials import PASS
 from mtg_entropy.verdict.checks import in_words
@@ -72,6 +73,15 @@ def legend(results: Results) -> str:
     )
 
 
+def verdict_text(checks: pd.DataFrame) -> str:
+    opening, faults = in_words(checks)
+    lines = [
+        f"{fill(finding, 100, initial_indent='- ', subsequent_indent='  ')}\n    {remedy}"
+        for finding, remedy in faults
+    ]
+    return "\n".join([opening, *lines])
+
+
 def digest(results: Results) -> str:
     trees, table, summary = results.trees, results.profiles.table, results.summary
     g, c, m = (summary[f"{name}_entropy"] for name in ("global", "children", "marginal"))
@@ -92,10 +102,5 @@ def digest(results: Results) -> str:
         for name, x in results.crosstabs.items()
     ]
     parts += [str(extra) for extra in (results.relevance, results.bootstrap) if extra]
-    opening, faults = in_words(results.checks)
-    lines = [
-        f"{fill(finding, 100, initial_indent='- ', subsequent_indent='  ')}\n    {remedy}"
-        for finding, remedy in faults
-    ]
-    parts.append("\n".join([opening, *lines]))
+    parts.append(verdict_text(results.checks))
     return "\n\n".join([*parts, fill(results.conclusion, 100)] if results.comparison else parts)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.analysis.tables import NAMES, tables
-from mtg_entropy.errors import InputError
+from mtg_entropy.errors import InputError, warnings_by_kind
 from mtg_entropy.files.output import Writers, refuse_to_overwrite, write_csv, write_text
 from mtg_entropy.files.text import PathLike
 from mtg_entropy.files.together import write_together
@@ -37,6 +37,7 @@ def check_folder(folder: PathLike, inputs: Iterable[object]) -> None:
     refuse_to_overwrite([Path(x) for x in inputs if isinstance(x, str | os.PathLike)], ours)
 
 
+@warnings_by_kind()
 def save_folder(results: Results, folder: PathLike, views: bool) -> list[str]:
     """Returns the names of the files."""
     place, sources = Path(folder), results.trees.sources

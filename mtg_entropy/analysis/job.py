@@ -17,6 +17,7 @@ from mtg_entropy.errors import InputError
 from mtg_entropy.files import limits
 from mtg_entropy.fitting.fit import fit_from
 from mtg_entropy.fitting.posing import check_families
+from mtg_entropy.fitting.result import Fit, origin_of
 from mtg_entropy.fitting.select import search_and_select, trials_for, warn_at_the_end_of_the_range
 from mtg_entropy.fitting.selection import Selection, grounds_of, selection_of, with_trials
 from mtg_entropy.forest.forest import Forest, trees_of
@@ -30,7 +31,7 @@ from mtg_entropy.workers.tasks import Workers
 
 def run_job(source: Any, options: Options) -> Results:
     options = options.checked()
-    goal, extras, seed = options.goal, options.extras, options.effort.seed
+    goal, extras = options.goal, options.extras
     saved = load_model(goal.given) if isinstance(goal.given, str | os.PathLike) else goal.given
     parts = None if saved is None else parts_of(saved)
     trees = trees_from(source, options.opening, options.choices, parts)
@@ -40,18 +41,39 @@ def run_job(source: Any, options: Options) -> Results:
     if extras.compare is not None:
         groups_of(trees, extras.compare)
     with hire(options.where) as workers:
-        model, selection = _model(forest, saved, options, workers)
-        bootstrap = relevance = replication = None
-        if selection and extras.replicate and len(trees) >= limits.TO_SPLIT:
-            selection = _replicated(selection, seed, workers)
-            replication = replication_of(selection.best, grounds_of(selection)[1], workers)
-        if selection:
-            warn_at_the_end_of_the_range(selection)
-        if selection and extras.bootstrap:
-            bootstrap = resample(selection.best, extras.bootstrap, seed, workers)
-        if selection and extras.relevance:
-            relevance = weigh_variables(selection.best, seed, workers)
-    profiles = model.profiles(forest, unseen=goal.unseen, seed=seed)
+        return _results(forest, *_model(forest, saved, options, workers), options, workers)
+
+
+def results_of(found: Selection | Fit) -> Results:
+    """The rest of the job, for a model that was fitted apart."""
+    selection = found if isinstance(found, Selection) else selection_of([found], "bic")
+    problem, effort, start = origin_of(best := selection.best)
+    rules = problem.constraints._asdict() | {"edge_types": problem.constraints.kinds.edge_types}
+    rules |= {"fixed": sorted(problem.constraints.fixed), "start": start and best.model}
+    options = Options.picked_from(rules | effort._asdict()).checked()
+    with hire(options.where) as workers:
+        return _results(best.forest, best.model, selection, options, workers)
+
+
+def _results(
+    forest: Forest,
+    model: HiddenMarkovTree,
+    selection: Selection | None,
+    options: Options,
+    workers: Workers,
+) -> Results:
+    trees, extras, seed = trees_of(forest), options.extras, options.effort.seed
+    bootstrap = relevance = replication = None
+    if selection and extras.replicate and len(trees) >= limits.TO_SPLIT:
+        selection = _replicated(selection, seed, workers)
+        replication = replication_of(selection.best, grounds_of(selection)[1], workers)
+    if selection:
+        warn_at_the_end_of_the_range(selection)
+    if selection and extras.bootstrap:
+        bootstrap = resample(selection.best, extras.bootstrap, seed, workers)
+    if selection and extras.relevance:
+        relevance = weigh_variables(selection.best, seed, workers)
+    profiles = model.profiles(forest, unseen=options.goal.unseen, seed=seed)
     return Results(
         options,
         command_for(trees, parts_of(model), selection, options),

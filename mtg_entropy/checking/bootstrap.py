@@ -13,6 +13,7 @@ from mtg_entropy.em.problem import Parameters, Problem
 from mtg_entropy.emissions.sample import Coded
 from mtg_entropy.errors import InputError, warn, whole_number
 from mtg_entropy.files import limits
+from mtg_entropy.files.notebook import as_html
 from mtg_entropy.fitting.result import Fit
 from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.inference.conditional_entropy import downward
@@ -46,6 +47,9 @@ class Bootstrap:
     vertices: pd.DataFrame
     replicates: pd.DataFrame
     level: float
+
+    def _repr_html_(self) -> str:
+        return as_html("How sure the model is", repr(self), self.parameters)
 
     def __repr__(self) -> str:
         estimate, lower, upper = self.parameters.loc["global_entropy"]

@@ -14,6 +14,7 @@ from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.sample import Sample
 from mtg_entropy.errors import whole_number
 from mtg_entropy.files import limits
+from mtg_entropy.files.notebook import as_html
 from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.forest.lookup import look_up
 from mtg_entropy.forest.recipe import Definition
@@ -64,6 +65,13 @@ class Diagnostics:
         )
         self.distributions = pd.DataFrame(rows)
         self._profiles, self._log_density = profiles, np.column_stack(list(log_densities.values()))
+
+    def _repr_html_(self) -> str:
+        hint = "plot_diagnostics draws the observed and fitted distributions."
+        return as_html("The values that the model explains worst", self.worst(), hint)
+
+    def __repr__(self) -> str:
+        return f"The values that the model explains worst:\n{self.worst().to_string()}"
 
     def worst(self, n: int = 10) -> pd.DataFrame:
         """The vertices that the model explains worst, each by its least likely value.

@@ -13,6 +13,7 @@ from mtg_entropy.emissions.categorical import Categorical
 from mtg_entropy.emissions.sample import Coded
 from mtg_entropy.errors import InputError, whole_number
 from mtg_entropy.files import limits
+from mtg_entropy.files.notebook import as_html
 from mtg_entropy.fitting.result import Fit
 from mtg_entropy.inference.global_entropy import global_entropy
 from mtg_entropy.search.large_forests import search_any_size
@@ -33,6 +34,9 @@ class Relevance:
 
     table: pd.DataFrame
     noise: pd.DataFrame
+
+    def _repr_html_(self) -> str:
+        return as_html("Which variables matter", self.table, repr(self).splitlines()[-1])
 
     def __repr__(self) -> str:
         one = self.noise[1]

@@ -12,6 +12,7 @@ import pandas as pd
 from mtg_entropy.em.problem import Parameters, Problem
 from mtg_entropy.errors import InputError, whole_number
 from mtg_entropy.files import limits
+from mtg_entropy.files.notebook import as_html
 from mtg_entropy.fitting.result import Fit, origin_of, parameters_of
 from mtg_entropy.fitting.select import trials_for
 from mtg_entropy.fitting.selection import Selection, grounds_of, kinds_of
@@ -46,6 +47,12 @@ class Replication:
     table: pd.DataFrame
     states: pd.DataFrame
     vertices: pd.DataFrame
+
+    def _repr_html_(self) -> str:
+        passing = f"Replication is the overlap of the worst state. It passes from {PASS}."
+        return as_html(
+            "Do two halves of the data find the same states?", self.table, passing, self.states.T
+        )
 
     def __repr__(self) -> str:
         overlaps = ", ".join(

@@ -24,6 +24,7 @@ from mtg_entropy.cli.options import (
     parse_variables,
 )
 from mtg_entropy.files.patterns import expanded
+from mtg_entropy.workers.bars import progress_bar
 
 
 def analyze(
@@ -165,7 +166,7 @@ def analyze(
     given["n_states"], folder = parse_states(states), out or Path(f"{files[0].stem}_entropy")
     given["columns"] = parse_columns(columns)
     given["edge_types"] = "both" if compare_edge_types else edge_types
-    with console.progress_bar("Reading"):
+    with progress_bar("Reading"):
         from mtg_entropy.analysis.digest import digest
         from mtg_entropy.analysis.folder import check_folder, save_folder
         from mtg_entropy.analysis.job import run_job
@@ -173,7 +174,7 @@ def analyze(
 
         check_folder(folder, [*files, model, start, plants])
         results = run_job(files, Options.picked_from(given))
-    with console.progress_bar("Writing"):
+    with progress_bar("Writing"):
         written = save_folder(results, folder, not no_views)
     if len(files) > 3:
         written = list(dict.fromkeys(re.sub(".*_annotated", "*_annotated", x) for x in written))

@@ -6,8 +6,6 @@ import io
 import re
 import sys
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from mtg_entropy.errors import InputWarning
@@ -37,32 +35,3 @@ def say(text: str) -> None:
 
 def tell(text: str) -> None:
     print(_CONTROL.sub("?", text), file=sys.stderr)
-
-
-@contextmanager
-def progress_bar(title: str) -> Iterator[None]:
-    """Shows what the fitting layer reports. It vanishes at the end, and stays out of log files."""
-    from rich import progress
-    from rich.console import Console
-
-    from mtg_entropy.workers.progress import listening
-
-    screen = Console(stderr=True)
-    columns = (
-        progress.SpinnerColumn("line"),
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.TaskProgressColumn(),
-        progress.TimeElapsedColumn(),
-    )
-    with progress.Progress(
-        *columns, console=screen, transient=True, disable=not screen.is_terminal
-    ) as bar:
-        task = bar.add_task(title, total=None)
-
-        def update(stage: str, done: int, total: int) -> None:
-            # Never quite complete, or the clock would stop between two stages.
-            bar.update(task, description=stage, completed=done, total=total + 0.01)
-
-        with listening(update):
-            yield

@@ -12,7 +12,7 @@ from mtg_entropy.compiling.kernel import inline, kernel
 from mtg_entropy.compiling.lanes import EIGHT, full, load, store, total
 from mtg_entropy.em.iteration import Plan, Work, expect, maximise
 from mtg_entropy.em.steps import Counts, Steps
-from mtg_entropy.workers.progress import checkpoint
+from mtg_entropy.workers.progress import checkpoint, report
 
 _PLAIN_ITERATIONS = 10  # EM is fast at first, and a leap from there lands anywhere
 _MEASURED_ROWS = 2000  # the length of a leap is judged on about so many
@@ -74,6 +74,8 @@ def _run(
     state = (states := np.array([fields], _STATE))[0]
     while not state["is_over"]:
         checkpoint()
+        if state["iterations"] > 0:
+            report("EM", int(state["iterations"]), max_iterations)
         following = (state["current"] + 1) % 3
         steps.take_interpreted(work, state["source"], following)
         if not _iterate(steps.layout.plan, work, states, steps.turns(work), nan):

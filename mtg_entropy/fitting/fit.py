@@ -22,6 +22,7 @@ from mtg_entropy.model.hidden_markov_tree import (
 from mtg_entropy.search.effort import MAX_ITERATIONS, RESTARTS, Effort
 from mtg_entropy.search.ladder import climb
 from mtg_entropy.search.large_forests import search_any_size
+from mtg_entropy.workers.bars import progress_bar
 from mtg_entropy.workers.hire import Where, hire
 from mtg_entropy.workers.tasks import Workers
 
@@ -75,7 +76,8 @@ def fit(
                 f"The start model has {start.n_states} states, not {n_states}. "
                 "Leave the number out."
             )
-        return fit_from(forest, start, structure, effort)
+        with progress_bar():
+            return fit_from(forest, start, structure, effort)
     if isinstance(n_states, Iterable) and not isinstance(n_states, str):
         raise InputError(f"fit takes one number of states. To compare {n_states}, use select.")
     size = checked_size(trees_of(forest), n_states)

@@ -154,7 +154,7 @@ def _by_variable(families: Families | None, trees: Trees) -> Families:
     for name in families or ():
         if name not in trees.variables:
             raise unknown("variable", name, trees.variables, trees.name)
-    return families or {}
+    return {**trees.families, **(families or {})}
 
 
 def _families_for(values: np.ndarray) -> list[str]:

@@ -8,16 +8,20 @@ from math import inf, log
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from mtg_entropy.em.problem import Parameters, Problem
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.negative_binomial import NegativeBinomial
 from mtg_entropy.errors import expect
+from mtg_entropy.files.notebook import as_html
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, model_from, parts_of
 from mtg_entropy.model.parts import Parts
 from mtg_entropy.search.effort import Effort
 from mtg_entropy.search.ladder import Optimum
+
+LEGEND = "BIC, ICL and AIC: higher is better, as in the paper. NEC: lower is better."
 
 
 class Origin(NamedTuple):
@@ -47,6 +51,12 @@ class Fit:
     iterations: int
     forest: Forest = field(repr=False)
     _origin: Origin = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        names = "log_likelihood", "n_parameters", "entropy", "bic", "icl", "aic", "nec", "converged"
+        figures = pd.DataFrame([{name: getattr(self, name) for name in names}], [""])
+        title = f"Fit to {trees_of(self.forest).size}"
+        return as_html(title, figures, LEGEND) + self.model._repr_html_()
 
     @cached_property
     def entropy(self) -> float:

@@ -8,14 +8,14 @@ from math import nan
 
 import pandas as pd
 
-from mtg_entropy.errors import listing, unknown, warn
-from mtg_entropy.fitting.result import Fit
+from mtg_entropy.errors import counted, listing, unknown, warn
+from mtg_entropy.files.notebook import as_html
+from mtg_entropy.fitting.result import LEGEND, Fit
 from mtg_entropy.model.hidden_markov_tree import parts_of
 from mtg_entropy.model.kinds import Kinds
 from mtg_entropy.replication.trials import PASS, Trials, score
 
 SIGNS = {"bic": 1, "icl": 1, "nec": -1, "aic": 1}  # 1 where higher is better
-LEGEND = "BIC, ICL and AIC: higher is better, as in the paper. NEC: lower is better."
 CRITERIA = (*SIGNS, "replication")
 
 
@@ -35,6 +35,10 @@ class Selection:
     criterion: str
     _every_fit: Sequence[Fit]  # one for each row of the table
     _trials: Mapping[Kinds, Trials]  # where the states were replicated
+
+    def _repr_html_(self) -> str:
+        title = f"By {self.criterion}, the best has {counted(self.best.model.n_states, 'state')}"
+        return as_html(title, self.table, LEGEND)
 
     def __repr__(self) -> str:
         return f"{self.table.round(3).to_string()}\n{LEGEND}"

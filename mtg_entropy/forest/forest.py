@@ -9,6 +9,7 @@ import pandas as pd
 
 from mtg_entropy.arrays.missing import Missing
 from mtg_entropy.errors import expect, listing
+from mtg_entropy.files.notebook import as_html
 from mtg_entropy.files.sheet import Opening
 from mtg_entropy.forest.choices import Choices
 from mtg_entropy.forest.from_mtg import trees_from_graphs
@@ -117,6 +118,9 @@ class Forest:
 
     def __len__(self) -> int:
         return len(self._trees)
+
+    def _repr_html_(self) -> str:
+        return as_html(repr(self)[1:-1], self.table)
 
     def __repr__(self) -> str:
         remarks = "".join(f". {remark[:-1]}" for remark in self._trees.remarks)

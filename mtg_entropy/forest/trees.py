@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -32,6 +32,7 @@ class Trees:
     plant_names: pd.DataFrame | None = None  # `source` and `plant`
     level: np.ndarray | None = None  # of the factor that chooses the matrix; a root needs none
     remarks: tuple[str, ...] = ()  # how the files were understood
+    families: Mapping[str, str] = field(default_factory=dict)  # typed with the variables
 
     def __len__(self) -> int:
         return len(self.parent)

@@ -11,6 +11,7 @@ from scipy.linalg import block_diag
 
 from mtg_entropy.errors import warn, whole_number
 from mtg_entropy.files import limits
+from mtg_entropy.files.notebook import as_html
 from mtg_entropy.groups.intervals import mean_with_interval
 from mtg_entropy.groups.membership import By, factor_name, groups_of
 from mtg_entropy.groups.permutations import permutation_test
@@ -44,6 +45,13 @@ class Comparison:
     shares: pd.DataFrame
     transitions: pd.DataFrame
     _paragraph: str
+
+    def _repr_html_(self) -> str:
+        return as_html(
+            f"States by {self.by}",
+            self._paragraph,
+            self.shares.set_index(["state", "group"]).sort_index(),
+        )
 
     def __repr__(self) -> str:
         return self._paragraph

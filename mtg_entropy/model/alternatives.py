@@ -9,6 +9,7 @@ import pandas as pd
 
 from mtg_entropy.arrays.order import roots_of
 from mtg_entropy.errors import InputError
+from mtg_entropy.files.notebook import as_html
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.inference.best_trees import best_trees
 from mtg_entropy.inference.posterior import Posterior, log_steps
@@ -25,6 +26,9 @@ class Restorations:
 
     states: pd.DataFrame
     log_probability: pd.Series
+
+    def _repr_html_(self) -> str:
+        return as_html("The most probable restorations", self.probability.to_frame().T, self.states)
 
     @property
     def probability(self) -> pd.Series:

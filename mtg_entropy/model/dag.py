@@ -16,6 +16,7 @@ from mtg_entropy.arrays.values import as_column
 from mtg_entropy.emissions.checks import laws
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.errors import InputError, listing, unknown
+from mtg_entropy.files.notebook import as_html
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.inference.junction_tree import MOST_CELLS, Factor, TooWide, calibrate
 from mtg_entropy.model import observations
@@ -37,6 +38,9 @@ class DagProfiles:
     log_likelihood: float
     global_entropy: float
     is_additive: bool
+
+    def _repr_html_(self) -> str:
+        return as_html(f"Profiles, with a global entropy of {self.global_entropy:.4g}", self.table)
 
 
 def dag_profiles(

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from mtg_entropy.emissions.categorical import Categorical
 from mtg_entropy.emissions.emission import Emission
@@ -94,19 +96,33 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
     return "\n".join("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows)
 
 
-def describe(model: Parts) -> str:
-    n_states = model.n_states
-    parts = [
-        f"Hidden Markov tree with {n_states} states. Means, or main categories, by state:",
-        aligned(state_table(model)),
-        "",
-    ]
+def description(model: Parts) -> list[str | list[list[str]]]:
+    """Paragraphs and tables. The first is a title."""
+    states = list(map(str, range(model.n_states)))
+    title = f"Hidden Markov tree with {model.n_states} states. Means, or main categories, by state:"
+    blocks: list[str | list[list[str]]] = [title, state_table(model)]
     for kind, matrix in zip(model.kinds.named, model.matrices[1:]):
         rows = [
-            [str(j), *(f"{p:.2f}" if p >= RARE else "." for p in row)]
-            for j, row in enumerate(matrix)
+            [j, *(f"{p:.2f}" if p >= RARE else "." for p in row)] for j, row in zip(states, matrix)
         ]
-        parts += [f"{_capital(kind.title)}, from the parent's row to the child's column:"]
-        parts += [aligned([["", *map(str, range(n_states))], *rows]), ""]
+        blocks += [f"{_capital(kind.title)}, from the parent's row to the child's column:"]
+        blocks += [[["", *states], *rows]]
     starts = [f"{j} ({p:.0%})" for j, p in enumerate(model.matrices[0, 0]) if p >= RARE]
-    return "\n".join([*parts, f"Roots start in state {listing(starts)}."])
+    return [*blocks, f"Roots start in state {listing(starts)}."]
+
+
+def describe(model: Parts) -> str:
+    return "\n".join(x if isinstance(x, str) else f"{aligned(x)}\n" for x in description(model))
+
+
+def parameter_table(model: Parts) -> pd.DataFrame:
+    """Every parameter of the emissions, with a column a state."""
+    rows: dict[tuple[str, str], dict[int, float]] = {}
+    for name, law in model.emissions.items():
+        for key, value in zip(law._estimate_names(), law._estimates()):
+            parameter, state, category = re.split(r"\[|, ", key[:-1] + ", ", maxsplit=2)
+            row = f"P({category[:-2]})" if category else parameter
+            rows.setdefault((f"{name} ({law.family})", row), {})[int(state)] = value * (
+                abs(value) > 1e-9
+            )
+    return pd.DataFrame.from_dict(rows, "index").rename_axis(columns="state")

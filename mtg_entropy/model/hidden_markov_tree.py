@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike
 
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.errors import expect, listing
+from mtg_entropy.files.notebook import as_html
 from mtg_entropy.files.output import write_text
 from mtg_entropy.files.text import PathLike
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.inference.global_entropy import global_entropy
-from mtg_entropy.model.description import describe
+from mtg_entropy.model.description import describe, description, parameter_table
 from mtg_entropy.model.document import as_json, document_of
 from mtg_entropy.model.evidence import weigh
 from mtg_entropy.model.kinds import Kinds
@@ -114,6 +115,13 @@ class HiddenMarkovTree:
         return (
             f"<HiddenMarkovTree with {self.n_states} states, for {listing(self._parts.emissions)}>"
         )
+
+    def _repr_html_(self) -> str:
+        title, *blocks = description(self._parts)
+        return as_html(str(title), *blocks, "The laws:", parameter_table(self._parts))
+
+    def _repr_pretty_(self, printer: Any, _: bool) -> None:
+        printer.text(str(self))
 
     def __str__(self) -> str:
         return describe(self._parts)

@@ -11,6 +11,7 @@ import pandas as pd
 from mtg_entropy.arrays.order import n_children, path_sums
 from mtg_entropy.errors import InputError, expect, unknown, warn, whole_number
 from mtg_entropy.files import limits
+from mtg_entropy.files.notebook import as_html
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.forest.source import Source, source_of
 from mtg_entropy.forest.trees import Trees
@@ -50,7 +51,10 @@ class Inferred(NamedTuple):
         return {name: self.table[name].to_numpy()[source.rows] for name in names}
 
     def write_to(self, g: Graph, prefix: str, columns: Iterable[str]) -> None:
-        source = source_of(g, self.trees.sources)
+        self.write(source_of(g, self.trees.sources), g, prefix, columns)
+
+    def write(self, source: Source, g: Graph, prefix: str, columns: Iterable[str]) -> None:
+        """Onto the graph of a source, or a copy of it."""
         for name, values in self.columns(
             source, [columns] if isinstance(columns, str) else columns
         ).items():
@@ -110,6 +114,10 @@ class Profiles(Generic[Model]):
         self.table = pd.DataFrame(columns, index=trees.values.index, copy=False)
         self.trees = pd.DataFrame(totals, index=trees.tree_index)
         self._inferred = Inferred(trees, evidence, probability, self.table)
+
+    def _repr_html_(self) -> str:
+        doubtful = self.table.nlargest(10, "conditional_entropy")[list(WRITTEN)]
+        return as_html(repr(self)[1:-1], self.trees, "The most uncertain vertices:", doubtful)
 
     def __repr__(self) -> str:
         entropy = self.trees["global_entropy"].sum()

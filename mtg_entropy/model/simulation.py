@@ -13,6 +13,7 @@ from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.proportions import draw
 from mtg_entropy.errors import InputError, unknown, whole_number
 from mtg_entropy.files import limits
+from mtg_entropy.files.notebook import as_html
 from mtg_entropy.files.output import write_csv
 from mtg_entropy.files.text import PathLike
 from mtg_entropy.forest.forest import Forest, trees_of
@@ -37,6 +38,10 @@ class Simulation:
 
     forest: Forest
     states: pd.Series
+
+    def _repr_html_(self) -> str:
+        title = f"{trees_of(self.forest).size}, simulated"
+        return as_html(title, self.forest.table.join(self.states))
 
     def save(self, path: PathLike) -> None:
         """Write a table (.csv) or an MTG (.mtg), with the states as `true_state`."""

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
+from urllib.parse import unquote
 
+from mtg_entropy.errors import InputError
 from mtg_entropy.files import cells
 from mtg_entropy.files.doubts import Doubts
 from mtg_entropy.mtg.columns import CodeRows, Walk
-from mtg_entropy.mtg.header import is_date_type
+from mtg_entropy.mtg.header import Header, is_date_type
 
 Properties = dict[str, dict[int, Any]]
 
@@ -118,6 +120,32 @@ def _remedy(name: str, kind: str, error: ValueError) -> str:
         return error.remedy
     expected = "0 or 1" if kind == "BOOLEAN" else "a number without its unit"
     return f"Write {expected}, leave the cell empty, or declare {name} as STRING."
+
+
+def undisguised(properties: Properties, header: Header, doubts: Doubts) -> Properties:
+    """With the true names, texts and values on the root. The header's names change too."""
+
+    def decoded(value: Any) -> Any:
+        if isinstance(value, list):
+            return [(date, decoded(x)) for date, x in value]
+        return unquote(value) if isinstance(value, str) else value
+
+    names = {name: name for name in properties}
+    for name, (true_name, is_encoded, root) in header.disguises.items():
+        if true_name and true_name not in names.values():
+            names[name] = true_name
+        try:
+            on_root = {0: _value(root, header.types[name], None)} if root else {}
+        except ValueError:
+            raise InputError(
+                f"{doubts.name}: {name} is {root!r} on the root. Correct that comment."
+            ) from None
+        found = on_root | properties[name]
+        properties[name] = {v: decoded(x) for v, x in found.items()} if is_encoded else found
+    header.types = {names[name]: kind for name, kind in header.types.items()}
+    header.feature_comments = {names.get(n, n): x for n, x in header.feature_comments.items()}
+    header.disguises = {}
+    return {names[name]: values for name, values in properties.items()}
 
 
 def place_on_vertices(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol
@@ -131,8 +132,16 @@ class MTG:
 
     def to_openalea(self) -> Any:
         """An `openalea.mtg.MTG` with the same ids, links and properties."""
-        properties = {name: self.property(name) for name in self.property_names()}
-        return to_openalea(self._contents._replace(properties={}), _copied(properties))
+        graph, lines = self._topology, enumerate(self._topology.line)
+        indexes = {v: re.search(r"[0-9]+", label) for v, label in enumerate(graph.label)}
+        built_in: dict[str, dict[int, Any]] = {
+            "label": {v: label for v, label in enumerate(graph.label) if label},
+            "edge_type": {v: edge for v, edge in enumerate(graph.edge) if edge},
+            "index": {v: int(digits[0]) for v, digits in indexes.items() if digits},
+            "_line": {v: line - 1 for v, line in lines if line},  # it counts from 0
+        }
+        own = {f"{n}_" if n in BUILT_IN else n: x for n, x in _copied(self._properties).items()}
+        return to_openalea(self._contents._replace(properties={}), built_in | own)
 
     def _link(self, links: list[int], vertex: int) -> int | None:
         return links[vertex] if vertex in self and links[vertex] != NONE else None

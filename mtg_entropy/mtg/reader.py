@@ -15,7 +15,7 @@ from mtg_entropy.files.text import PathLike
 from mtg_entropy.mtg.columns import CodeRows, Walk, walk_through
 from mtg_entropy.mtg.comments import without_block_comments
 from mtg_entropy.mtg.contents import Contents
-from mtg_entropy.mtg.features import ValueColumn, place_on_vertices, type_values
+from mtg_entropy.mtg.features import ValueColumn, place_on_vertices, type_values, undisguised
 from mtg_entropy.mtg.graph import MTG, contents_of
 from mtg_entropy.mtg.header import Header, read_header
 from mtg_entropy.mtg.layout import OWN_ALIASES
@@ -106,6 +106,7 @@ def _from_codes(sheet: Sheet) -> MTG:
     header.types.pop(OWN_ALIASES, None)
     by_name = {column.name: column for column in columns}
     properties = place_on_vertices(by_name, header.types, codes, walk, doubts)
+    properties = undisguised(properties, header, doubts)
     if header.form == "FORM-B":
         try:
             walk.topology.reverse_axes()

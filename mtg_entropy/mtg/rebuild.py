@@ -13,11 +13,11 @@ from mtg_entropy.mtg.topology import NONE, Topology
 
 
 def rebuild(source: Skeleton) -> Contents:
-    """Ids are kept if a file could have given them; otherwise vertices go depth first."""
+    """Vertices go depth first, unless their ids are those that an MTG file could have given."""
     operator, origin = _steps(source)
     labels, classes = _labels(source)
     graph, new = Topology(), {NONE: NONE, 0: 0}
-    for v in _order(origin, operator):
+    for v in _order(origin, operator, source.linked is None):
         new[v] = graph.add(new[origin[v]], operator[v], labels[v], int(source.scale[v]), 0)
     for v in range(1, len(source.ids)):
         wanted = new.get(source.parent[v]), new.get(source.complex[v]), EDGE_TYPES[source.edge[v]]
@@ -59,7 +59,7 @@ def _steps(source: Skeleton) -> tuple[list[str], list[int]]:
     return operator, origin
 
 
-def _order(origin: list[int], operator: list[str]) -> list[int]:
+def _order(origin: list[int], operator: list[str], keeps_ids: bool) -> list[int]:
     following: dict[int, list[int]] = {}
     for v in range(1, len(origin)):
         following.setdefault(origin[v], []).append(v)
@@ -73,7 +73,7 @@ def _order(origin: list[int], operator: list[str]) -> list[int]:
         return order[1:]
 
     by_id = depth_first("")
-    return by_id if by_id == sorted(by_id) else depth_first("+/<")
+    return by_id if keeps_ids and by_id == sorted(by_id) else depth_first("+/<")
 
 
 def _labels(source: Skeleton) -> tuple[list[str], dict[str, EntityClass]]:

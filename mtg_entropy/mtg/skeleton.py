@@ -194,7 +194,7 @@ def _from_openalea(g: Graph) -> Skeleton:
         complex_,
         np.where(parent == NONE, ROOT, np.where(branching, BRANCH, SUCCESSOR)),
         np.array([str(labels.get(v) or "") for v in ids], dtype=object),
-        np.array([line if isinstance(line := lines.get(v), int) else 0 for v in ids]),
+        np.array([line + 1 if isinstance(line := lines.get(v), int) else 0 for v in ids]),
         parent,
         {name: values for name, values in properties.items() if name not in BUILT_IN},
         {},

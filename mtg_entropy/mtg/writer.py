@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,10 +16,12 @@ from mtg_entropy.files.cells import MISSING_TEXT
 from mtg_entropy.files.output import refuse_to_overwrite, write_text
 from mtg_entropy.files.text import PathLike
 from mtg_entropy.mtg.contents import Contents
+from mtg_entropy.mtg.disguise import Disguise, encoded, safe_names, unsafe_signs
 from mtg_entropy.mtg.features import date_feature
 from mtg_entropy.mtg.graph import MTG, Graph, contents_of
 from mtg_entropy.mtg.header import header_rows
 from mtg_entropy.mtg.layout import OWN_ALIASES, alias, lay_out
+from mtg_entropy.mtg.misreadings import warn_of_misreadings
 from mtg_entropy.mtg.rebuild import rebuild
 from mtg_entropy.mtg.skeleton import as_read, skeleton_of
 
@@ -29,7 +32,8 @@ _FLOATS = (float, np.floating)
 def write_mtg(g: Graph, path: PathLike) -> None:
     """Write our graph or openalea.mtg's, with all its properties, as UTF-8 text.
 
-    The file that the graph was read from is never overwritten.
+    The file that the graph was read from is never overwritten. Names and texts that openalea.mtg
+    cannot hold are disguised, with a warning, and `read_mtg` restores them.
     """
     write_annotated(g, {}, path)
 
@@ -38,14 +42,15 @@ def write_annotated(g: Graph, added: dict[str, Any], path: PathLike) -> None:
     """Write a graph with more properties, which may be any mappings, and leave it unchanged."""
     if (ours := contents_of(g) if isinstance(g, MTG) else as_read(g)) is not None:
         refuse_to_overwrite([ours.path], [path])
+    if ours is not None and ours.linked is None:
         graph = ours._replace(properties=ours.properties | added)
     else:
         skeleton = skeleton_of(g)
         graph = rebuild(replace(skeleton, features=skeleton.features | added))
-    write_text(path, _text(graph))
+    write_text(path, _text(graph, Path(graph.path or path).name))
 
 
-def _text(g: Contents) -> Iterator[str]:
+def _text(g: Contents, file: str) -> Iterator[str]:
     layout = lay_out(g.topology)
     features = dict(g.properties)
     if layout.aliased:
@@ -58,10 +63,24 @@ def _text(g: Contents) -> Iterator[str]:
     dating = date_feature(types) or "Date"
     if series and not features.get(dating):
         features[dating], types[dating] = {}, g.header.types.get(dating, "DD/MM/YY")
-    width = max(layout.columns) + 1
+    width, unsafe = max(layout.columns) + 1, unsafe_signs(g.header.classes)
+    names = safe_names(types, unsafe)
+    disguises = {
+        name: _disguise(name, names[name], values, types[name], unsafe)
+        for name, values in features.items()
+    }
+    spell = {
+        name: (lambda value: encoded(_cell(value), unsafe)) if disguise.is_encoded else _cell
+        for name, disguise in disguises.items()
+    }
+    is_dated = (dating, "/" in types.get(dating, "")) == ("Date", True)
+    is_dated = not series or (is_dated and all(v in features[dating] for v in series))
+    warn_of_misreadings(file, g, layout, disguises, names, is_dated and 0 not in series)
+    header = replace(g.header, disguises={names[name]: x for name, x in disguises.items()})
     # openalea.mtg looks for the first feature's name anywhere in the heading.
-    heading = "TOPO" if next(iter(types), "TOPO") in "ENTITY-CODE" else "ENTITY-CODE"
-    for row in [*header_rows(g.header, types), [heading, *[""] * (width - 1), *types]]:
+    heading = "TOPO" if next(iter(names.values()), "TOPO") in "ENTITY-CODE" else "ENTITY-CODE"
+    declared = {names[name]: kind for name, kind in types.items()}
+    for row in [*header_rows(header, declared), [heading, *[""] * (width - 1), *declared]]:
         yield "\t".join(map(_quoted, row)).rstrip("\t") + "\n"
 
     def line(column: int, code: str, cells: Any) -> str:
@@ -69,12 +88,12 @@ def _text(g: Contents) -> Iterator[str]:
             "\t"
         ) + "\n"
 
-    if any(0 in values for values in features.values()):  # values on the root need a row
+    if 0 in series:  # only a row can hold dates
         root = next((s for s, c in g.header.classes.items() if c.scale == 0 and s != "$"), "Scene")
-        yield line(0, f"/{root}0", [_cell(values.get(0)) for values in features.values()])
-    for start in range(1, len(g.topology), _BLOCK):
+        layout.codes[0] = f"/{root}0"
+    for start in range(0 if 0 in series else 1, len(g.topology), _BLOCK):
         block = range(start, min(start + _BLOCK, len(g.topology)))
-        columns = [map(_cell, map(values.get, block)) for values in features.values()]
+        columns = [map(spell[name], map(values.get, block)) for name, values in features.items()]
         for vertex, *cells in zip(block, *columns):
             column, code = layout.columns[vertex], layout.codes[vertex]
             if vertex not in series:
@@ -83,8 +102,19 @@ def _text(g: Contents) -> Iterator[str]:
             for dated in _dated_rows(
                 {n: values.get(vertex) for n, values in features.items()}, dating
             ):
-                yield line(column, code, [_cell(dated.get(name)) for name in features])
+                yield line(column, code, [spell[name](dated.get(name)) for name in features])
                 code = "*"
+
+
+def _disguise(
+    name: str, written: str, values: dict[int, Any], kind: str, unsafe: re.Pattern[str]
+) -> Disguise:
+    flat = values.values() if kind not in ("INT", "REAL", "BOOLEAN") else ()
+    texts = {_cell(x) for v in flat for x in ([x for _, x in v] if _is_series(v) else [v])}
+    is_encoded = any(map(unsafe.search, texts))
+    root = "" if _is_series(values.get(0)) else _cell(values.get(0))
+    root = encoded(root, unsafe) if is_encoded else root
+    return Disguise(name if name != written else "", is_encoded, root)
 
 
 def _is_series(value: Any) -> bool:
@@ -141,7 +171,7 @@ def _cell(value: Any) -> str:
         return repr(float(value)).replace("+", "") if value == value else ""
     if isinstance(value, int | np.bool_):
         return str(int(value))
-    return _quoted(" ".join(map(str, value)) if isinstance(value, tuple) else str(value))
+    return " ".join(map(str, value)) if isinstance(value, tuple) else str(value)
 
 
 def _quoted(text: str) -> str:

@@ -30,12 +30,23 @@ def detached() -> Iterator[None]:
         _is_detached.reset(token)
 
 
+class _ShownOnce(Figure):
+    """A notebook shows a cell's last value, and then every figure that pyplot still holds."""
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        from matplotlib import pyplot
+
+        if "inline" in pyplot.get_backend():
+            pyplot.close(self)
+        return {}  # the picture itself comes from the usual formatters
+
+
 def new_figure(width: float, height: float) -> Figure:
     if _is_detached.get():
         return Figure((width, height), layout="constrained")
     from matplotlib import pyplot
 
-    return pyplot.figure(figsize=(width, height), layout="constrained")
+    return pyplot.figure(figsize=(width, height), layout="constrained", FigureClass=_ShownOnce)
 
 
 def figure_of(ax: Axes) -> Figure:

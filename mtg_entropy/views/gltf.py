@@ -48,9 +48,17 @@ def glb(segments: Segments, rgb: np.ndarray) -> bytes:
         "meshes": [
             {
                 "primitives": [
-                    {"attributes": {"POSITION": 0, "NORMAL": 1, "COLOR_0": 2}, "indices": 3}
+                    {
+                        "attributes": {"POSITION": 0, "NORMAL": 1, "COLOR_0": 2},
+                        "indices": 3,
+                        "material": 0,
+                    }
                 ]
             }
+        ],
+        # Without a material, a viewer may ignore the colours; and the default one is a metal.
+        "materials": [
+            {"name": "plant", "pbrMetallicRoughness": {"metallicFactor": 0, "roughnessFactor": 0.9}}
         ],
         "accessors": [
             {"bufferView": i, "type": kind, "componentType": number, "count": len(arrays[i])}

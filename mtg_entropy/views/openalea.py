@@ -10,7 +10,7 @@ from matplotlib.colors import Colormap
 from mtg_entropy.errors import InputError, counted, warn
 from mtg_entropy.mtg.graph import Graph
 from mtg_entropy.mtg.openalea import require
-from mtg_entropy.mtg.skeleton import skeleton_of
+from mtg_entropy.mtg.skeleton import Skeleton, skeleton_of
 from mtg_entropy.views.colors import Limits, color_property
 from mtg_entropy.views.geometry import Geometry, Segments, segments_of
 
@@ -58,7 +58,7 @@ def plantgl_scene(
     """A PlantGL scene with a shape for each vertex without components, whose id is the vertex's.
 
     Given your own `scene`, returns a recoloured copy; shapes whose id is no vertex keep their
-    colour. The other arguments are those of `plot_plant`.
+    colour. PlantFrame must draw it with `gc=False`. The other arguments are those of `plot_plant`.
     """
     pgl, skeleton = require("openalea.plantgl.all"), skeleton_of(g)
     colors = color_property(skeleton, property, colormap, limits, palette).bytes.tolist()
@@ -66,6 +66,7 @@ def plantgl_scene(
         segments = segments_of(skeleton, geometry)
         scene = _build(pgl, segments, skeleton.ids[segments.position].tolist())
     elif isinstance(scene, pgl.Scene):
+        _refuse_whole_axes(scene, skeleton)
         scene = scene.deepcopy()
     else:
         raise InputError(f"scene must be a PlantGL Scene, not a {type(scene).__name__}.")
@@ -83,6 +84,29 @@ def plantgl_scene(
     for shape in known:  # a new material, since a turtle's shapes share theirs
         shape.appearance = pgl.Material(pgl.Color3(*color_of[shape.id]), diffuse=1.0)
     return scene
+
+
+def _refuse_whole_axes(scene: Any, skeleton: Skeleton) -> None:
+    """A turtle's generalised cylinder runs along several vertices, and has the id of none of them.
+
+    Such a scene has bent tubes, whose vertices bear others that have no shape.
+    """
+    tubes = [(shape.id, tube) for shape in scene if hasattr(tube := _solid(shape), "crossSection")]
+    if not any(len(getattr(tube.axis, "pointList", "bent")) > 2 for _, tube in tubes):
+        return
+    is_drawn = np.isin(skeleton.ids, [shape.id for shape in scene])
+    bearers = skeleton.ids[skeleton.parent[~is_drawn & (skeleton.parent >= 0)]]
+    if np.isin([vertex for vertex, _ in tubes], bearers).mean() > 0.3:
+        raise InputError(
+            "The scene has one shape for each axis, with the id of its bearer, so its colours "
+            "would be wrong.\nBuild it with plot(gc=False), or leave the scene out."
+        )
+
+
+def _solid(shape: Any) -> Any:
+    while hasattr(shape, "geometry"):
+        shape = shape.geometry
+    return shape
 
 
 def _build(pgl: Any, segments: Segments, ids: list[int]) -> Any:

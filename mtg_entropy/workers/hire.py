@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from mtg_entropy.errors import InputError, whole_number
+from mtg_entropy.workers.bars import progress_bar
 from mtg_entropy.workers.cluster import Cluster, connect
 from mtg_entropy.workers.tasks import Workers
 from mtg_entropy.workers.threads import Threads
@@ -28,15 +29,16 @@ def hire(where: Where) -> Iterator[Workers]:
     count = (
         _cores() if n_jobs in (None, -1) else whole_number("n_jobs (--jobs)", n_jobs, 1, _MOST_JOBS)
     )
-    if scheduler is None:
-        yield Threads(count)
-    elif isinstance(scheduler, str):
-        with connect(scheduler) as client:
-            yield Cluster(client)
-    elif hasattr(scheduler, "nthreads"):
-        yield Cluster(scheduler)
-    else:
-        raise InputError(f"scheduler must be an address or a Dask Client, not {scheduler!r}.")
+    with progress_bar():
+        if scheduler is None:
+            yield Threads(count)
+        elif isinstance(scheduler, str):
+            with connect(scheduler) as client:
+                yield Cluster(client)
+        elif hasattr(scheduler, "nthreads"):
+            yield Cluster(scheduler)
+        else:
+            raise InputError(f"scheduler must be an address or a Dask Client, not {scheduler!r}.")
 
 
 def _cores() -> int:

@@ -19,6 +19,10 @@ def listening(listener: Listener | None) -> AbstractContextManager[None]:
     return _holding(_listener, listener)
 
 
+def is_heard() -> bool:
+    return _listener.get() is not None
+
+
 def report(title: str, done: int, total: int) -> None:
     if listener := _listener.get():
         listener(title, done, total)

@@ -4,12 +4,15 @@ import copy
 import sys
 
 import pytest
+from hypothesis import given, reject
+from hypothesis import strategies as st
 
 import mtg_entropy as me
 from mtg_entropy.mtg.graph import contents_of
 from tests import samples
 from tests.samples import quietly, vertices
 
+STEPS = ["+U", "<U", "+E", "<E", "/E", "+U2/E", "<U2/E"]
 READABLE = [
     "fuji_42_47.txt",
     "wij10.mtg",
@@ -105,3 +108,55 @@ def test_without_openalea_a_call_that_needs_it_says_how_to_install_it(pines, mon
     for call in (pines.to_openalea, lambda: me.plantgl_scene(pines, "length")):
         with pytest.raises(ImportError, match="conda install -c openalea3"):
             call()
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("leaf area", {2: 1.5, 3: 2.5}),
+        ("length(cm)", {2: 1.5}),
+        ("parent", {3: 2}),
+        ("T", {2: 1}),
+        ("a=b,c/U", {2: 1}),
+        ("site", {0: "east, 50%", 2: "west"}),
+        ("year", {0: 1999}),
+        *(
+            ("note", {2: f"a{sign}b 5%25"})
+            for sign in ("]", "[", "/U", "+", "<", ",", "=", ")(", "\n")
+        ),
+    ],
+)
+def test_results_reach_openalea_whatever_else_the_file_holds(request, tmp_path, name, values):
+    g = samples.read(tmp_path, "/P1; ^/U1; |+U2; ^<U3")
+    g.properties().update({name: values, "conditional_entropy": {2: 0.25, 3: 0.5, 4: 0.75}})
+    with pytest.warns(me.InputWarning, match="openalea.mtg will"):
+        me.write_mtg(g, tmp_path / "out.mtg")
+    assert me.read_mtg(tmp_path / "out.mtg").properties() == g.properties()
+    theirs = request.getfixturevalue("openalea").MTG(str(tmp_path / "out.mtg"))
+    assert vertices(theirs) == vertices(g)
+    assert theirs.property("conditional_entropy") == g.property("conditional_entropy")
+
+
+@pytest.mark.filterwarnings("error:.* in the file that we write")
+@given(
+    st.lists(
+        st.tuples(st.integers(0, 2), st.sampled_from(["", "^"]), st.sampled_from(STEPS)), max_size=5
+    )
+)
+def test_links_that_it_misreads_are_never_written_in_silence(openalea, tmp_path_factory, steps):
+    rows = ["/P1/U1/E1", *(f"{'|' * column}{mark}{step}7" for column, mark, step in steps)]
+    folder = tmp_path_factory.mktemp("links")
+    try:
+        g = quietly(samples.read, folder, ";".join(rows))
+        me.write_mtg(g, folder / "out.mtg")
+    except (me.InputError, me.InputWarning):
+        reject()
+    assert vertices(openalea.MTG(str(folder / "out.mtg"))) == vertices(g)
+
+
+def test_to_openalea_gives_its_own_indexes_and_lines(openalea):
+    path = me.example_path("pines.mtg")
+    ours, theirs = me.read_mtg(path), openalea.MTG(str(path))
+    assert ours.to_openalea().properties() == theirs.properties()
+    lines = [me.analyze(g, n_states=1).diagnostics.worst()["line"] for g in (ours, theirs)]
+    assert lines[0].equals(lines[1])

@@ -1,6 +1,5 @@
 """The nodes in the real openalea.core, found through the entry point of an installed package."""
 
-import inspect
 import os
 import subprocess
 import sys
@@ -10,8 +9,9 @@ import pytest
 
 import mtg_entropy as me
 from mtg_entropy.workers.progress import listening
-from tests.conftest import ROOT
-from visualea_nodes import nodes
+from tests.conftest import ROOT, python
+from tests.samples import quietly
+from visualea_nodes.catalogue import NODES
 
 
 @pytest.fixture(scope="module")
@@ -34,24 +34,35 @@ def evaluate(factory, *inputs):
     return [node.get_output(port) for port in range(node.get_nb_output())]
 
 
-def test_ports_agree_with_the_functions_and_have_help(packages):
-    functions = {
-        name
-        for name, x in vars(nodes).items()
-        if inspect.isfunction(x) and x.__module__ == nodes.__name__ and name[0] != "_"
-    }
-    assert {factory.nodeclass_name for factory in packages["mtg_entropy"].values()} == functions
-    for factory in packages["mtg_entropy"].values():
-        parameters = inspect.signature(getattr(nodes, factory.nodeclass_name)).parameters
-        assert [port["name"] for port in factory.inputs] == list(parameters)
-        for port, parameter in zip(factory.inputs, parameters.values()):
-            assert port["desc"]
-            assert parameter.default in (parameter.empty, port["value"], port["value"] or None)
+def test_the_help_tab_has_the_text_of_every_node(packages):
+    for name in NODES:
+        factory = packages["mtg_entropy"][name]
+        assert "For example" in factory.get_documentation() == factory.instantiate().get_tip()
+
+
+@pytest.mark.parametrize("name", ["forest", "analyze"])
+def test_a_node_follows_its_file(packages, tmp_path, name):
+    node, path = packages["mtg_entropy"][name].instantiate(), tmp_path / "counts.csv"
+    for size in (8, 9):
+        path.write_text("n\n" + "3\n1\n" * size)
+        node.set_input("source", str(path))
+        quietly(node.eval)
+        forest = node.get_output(0) if name == "forest" else node.get_output(1).forest
+        assert len(forest) == 2 * size
+
+
+def test_a_family_typed_in_forest_needs_no_second_wire(packages, shared):
+    path, typed = str(shared / "mtg" / "fuji_42_47.txt"), "NbInternode:poisson\n"
+    forest, _ = evaluate(packages["mtg_entropy"]["forest"], path, "V\n", typed)
+    model, _ = evaluate(packages["mtg_entropy"]["fit model"], forest, 2)
+    assert model.emissions["NbInternode"].family == "poisson"
 
 
 def test_every_node_evaluates_with_its_defaults(packages, plantgl, tmp_path):
     sequence = me.analyze(me.example_path("earthquakes.csv"), n_states=2)
-    analysis = me.analyze(me.example_path("pines.mtg"), variables=["length"], n_states=2)
+    analysis = me.analyze(
+        me.example_path("pines.mtg"), variables=["length", "branches"], n_states=2
+    )
     g = me.read_mtg(me.example_path("pines.mtg")).to_openalea()
     analysis.write_to(g)
     ready = {
@@ -61,7 +72,15 @@ def test_every_node_evaluates_with_its_defaults(packages, plantgl, tmp_path):
         "model": analysis.model,
         "profiles": analysis.profiles,
         "analysis": analysis,
-        "fit": sequence.selection.best,
+        "fit": analysis.selection.best,
+        "selection": analysis.selection,
+        "comparison": me.compare(
+            analysis.profiles, groups := {f"P{n}": n % 2 for n in range(1, 8)}
+        ),
+        "by": groups,
+        "table": analysis.checks,
+        "folder": tmp_path,
+        "replicates": 2,
     }
     special = {
         "read mtg": {"filename": me.example_path("pines.mtg")},
@@ -69,7 +88,12 @@ def test_every_node_evaluates_with_its_defaults(packages, plantgl, tmp_path):
         "analyze": {"source": g, "model": None, "states": "2"},
         "select model": {"forest": sequence.forest},
         "plot sequence": {"profiles": sequence.profiles},
-        **{name: {"filename": tmp_path / name} for name in ("write mtg", "save model", "report")},
+        **{
+            name: {"filename": tmp_path / name}
+            for name in ("write mtg", "write table", "save model", "report")
+        },
+        "save view": {"filename": tmp_path / "plant.html"},
+        "simulate": {"forest": None},
     }
     for factory in packages["mtg_entropy"].values():
         given = ready | special.get(factory.name, {})
@@ -98,6 +122,7 @@ def test_pines_gives_the_entropies_of_the_command_and_fits_once(packages, run, t
 def test_the_other_demos_evaluate(packages, plantgl):
     profiles, *_ = evaluate(packages["mtg_entropy.demo"]["earthquakes"])
     assert profiles.trees["log_likelihood"][0] == pytest.approx(-329.4603, abs=5e-5)
+    assert evaluate(packages["mtg_entropy.demo"]["groups"])[0].p_value < 0.01
     (scene,) = evaluate(packages["mtg_entropy.demo"]["recolor"])
     assert len(scene) == 838
     assert len({str(shape.appearance.ambient) for shape in scene}) > 20
@@ -117,3 +142,29 @@ def test_pines_runs_in_visualea_and_shows_its_figure(packages, tmp_path):
     done = subprocess.run(script, env=environment, capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, done.stderr
     assert "The node's window shows: Entropy given the parent" in done.stdout
+
+
+CANCEL = """
+import threading
+from concurrent.futures import CancelledError
+from qtpy import QtCore, QtWidgets
+from visualea_nodes import nodes
+
+def cancel():
+    if (dialog := app.activeModalWidget()) and dialog.value() > 0:
+        print(dialog.labelText())
+        dialog.findChild(QtWidgets.QPushButton).click()
+
+app, timer = QtWidgets.QApplication([]), QtCore.QTimer(interval=50, timeout=cancel)
+timer.start()
+try:
+    nodes.fit_model(nodes.forest(*nodes.example_path())[0], 30, restarts=5000)
+except CancelledError as error:
+    print(error, threading.active_count())
+"""
+
+
+def test_a_fit_shows_its_progress_and_can_be_cancelled(packages):
+    pytest.importorskip("openalea.visualea", reason="VisuAlea is not installed")
+    printed = python(CANCEL, QT_QPA_PLATFORM="offscreen").stdout
+    assert printed == "Search, round 1\nCancelled. Run the node to start again. 1\n"

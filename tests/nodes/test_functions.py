@@ -1,10 +1,15 @@
 """The nodes as plain functions, which needs no OpenAlea."""
 
+import inspect
+
 import pytest
 
 import mtg_entropy as me
 from mtg_entropy.workers.progress import listening
+from tests import samples
 from visualea_nodes import nodes
+from visualea_nodes.catalogue import NODES
+from visualea_nodes.ports import PORTS
 
 
 def test_a_chain_of_nodes_gives_what_the_library_gives_and_changes_no_input(tmp_path):
@@ -74,3 +79,79 @@ def test_an_empty_port_gets_a_clear_error(node):
 def test_a_code_typed_in_the_box_missing_is_left_out():
     forest, _ = nodes.forest([1.5, -9, 2.5, 999], missing="-9; 999")
     assert forest.table["x"].isna().tolist() == [False, True, False, True]
+
+
+def test_what_is_typed_in_forest_reaches_the_fit_by_one_wire(pines):
+    forest, _ = nodes.forest(pines, " U\n", "length:poisson\r\n\n branches \n")
+    laws = nodes.fit_model(forest, 2)[0].emissions
+    assert [law.family for law in laws.values()] == ["poisson", "categorical"]
+    assert nodes.select_model(forest, "2\n")[0].emissions == laws
+    assert nodes.analyze(forest, states="2", replicate=False)[2].emissions == laws
+    other, _ = nodes.forest(pines, "U", "length:gamma\nbranches")
+    assert nodes.fit_model(other, 2)[0].emissions["length"].family == "gamma"
+
+
+def test_a_wire_from_the_wrong_port_works_or_names_the_right_one(pine_analysis):
+    fit, forest = pine_analysis.selection.best, pine_analysis.forest
+    for model in (fit, pine_analysis.selection, pine_analysis):
+        assert nodes.entropy_profiles(model, pine_analysis)[1].equals(pine_analysis.profiles.table)
+    for call, message in [
+        (lambda: nodes.bootstrap(fit.model), "fit, which got HiddenMarkovTree.\nThe output fit of"),
+        (
+            lambda: nodes.plot_plant(pine_analysis.profiles),
+            "g, which got Profiles.\n.*annotate mtg",
+        ),
+        (lambda: nodes.fit_model([forest, forest]), "forest, which got several wires"),
+        (lambda: nodes.fit_model(forest, forest), "n_states, which got Forest"),
+    ]:
+        with pytest.raises(me.InputError, match=f"^Wrong wire at the port {message}"):
+            call()
+
+
+def test_an_error_opens_with_its_cause(tmp_path):
+    (folder := tmp_path / "my long folder").mkdir()
+    (folder / "empty.mtg").touch()
+    for call, opening in [
+        (lambda: nodes.read_mtg(folder / "none.mtg"), "no such file"),
+        (lambda: nodes.read_mtg(folder / "empty.mtg"), "empty.mtg is empty"),
+        (lambda: nodes.forest(samples.write(folder, "/P1; ^/X1")), "class X is not declared"),
+        (
+            lambda: nodes.forest(*nodes.example_path(), "U", "lenght"),
+            "there is no feature 'lenght'",
+        ),
+    ]:
+        with pytest.raises(me.InputError, match=f"^{opening}"):
+            call()
+
+
+def test_every_node_explains_each_box_with_an_example():
+    assert sorted(name.replace(" ", "_") for name in NODES) == nodes.__all__
+    for name, (_, inputs, _) in NODES.items():
+        function = getattr(nodes, name.replace(" ", "_"))
+        parameters = inspect.signature(function).parameters.values()
+        assert [x.name for x in parameters] == [port.split(":")[0] for port in inputs.split()]
+        for x, port in zip(parameters, inputs.split()):
+            assert f"**{x.name}**: {PORTS[port].help}" in function.__doc__
+            assert x.default in (x.empty, PORTS[port].value, PORTS[port].value or None)
+        assert "For example" in function.__doc__
+
+
+def test_a_dataflow_can_do_a_whole_experiment(tmp_path):
+    trial, plants = me.example_path("trial.mtg"), me.example_path("trial_plants.csv")  # simulated
+    expected = me.analyze(trial, n_states=range(2, 5), plants=plants, compare="light")
+    forest, _ = nodes.forest(trial, plants=plants)
+    model, _, selection, table = nodes.select_model(forest, "2-4")
+    profiles = nodes.entropy_profiles(model, forest)[0]
+    assert nodes.compare(profiles, "light")[1] == str(expected.comparison)
+    assert nodes.verdict(selection)[1].equals(expected.checks)
+    assert nodes.replicate(selection)[1].equals(expected.replication.states)
+    nodes.save_results(selection, tmp_path, False)
+    nodes.write_table(table, tmp_path / "table.csv")
+    assert me.load_model(tmp_path / "model.json") == model
+    assert (tmp_path / "table.csv").read_text().startswith("n_states,edge_types,log_likelihood")
+    g, *_, comparison = nodes.analyze(trial, states="2-4", plants=plants, compare="light")
+    assert comparison.p_value == expected.comparison.p_value < 0.01
+    (geometry,) = nodes.geometry(length="none", spread="no")
+    assert geometry == me.Geometry(length=False, spread=False)
+    (figure,) = nodes.plot_plant(g, limits="0, 2", geometry=geometry)
+    assert figure.axes[1].get_ylim() == (0, 2)

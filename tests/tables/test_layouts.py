@@ -17,7 +17,7 @@ from mtg_entropy.mtg.skeleton import skeleton_of
 from mtg_entropy.survey.contents import survey
 from mtg_entropy.survey.findings import findings
 from mtg_entropy.views.geometry import segments_of
-from tests.samples import quietly
+from tests.samples import links, quietly
 
 NAMES = [
     ("vertex", "parent"),
@@ -125,7 +125,7 @@ def test_a_tables_graph_takes_results_and_is_written_as_an_mtg(tmp_path):
     again = me.read_mtg(tmp_path / "shoots.mtg")
     by_id = {int(again.index(v)): x for v, x in again.property("marginal_entropy").items()}
     assert by_id == analysis.profiles.table["marginal_entropy"].to_dict()
-    assert [again.parent(v) for v in again.vertices()] == [g.parent(v) for v in g.vertices()]
+    assert sorted(links(again).split()) == sorted(links(g).split())
     assert me.Forest.from_mtg(g).table["length"][2] == 9.5
 
 

@@ -1,9 +1,12 @@
 import io
+import os
+import shutil
+import subprocess
 
 import numpy as np
 import pytest
 import trimesh
-from matplotlib import colormaps, rc_context
+from matplotlib import colormaps, pyplot, rc_context
 from matplotlib.colors import to_rgb
 from matplotlib.patches import FancyArrowPatch
 from numpy.testing import assert_allclose
@@ -12,6 +15,7 @@ import mtg_entropy as me
 from mtg_entropy.mtg.skeleton import skeleton_of
 from mtg_entropy.views.colors import color_property
 from tests import samples
+from tests.conftest import ROOT
 from tests.views.conftest import BLUE, COLORS, GREY, RED, TOPS
 
 
@@ -39,7 +43,7 @@ def test_an_independent_library_reads_the_gltf_file(small, tmp_path):
     assert_allclose(tops, [(x, z, -y) for x, y, z in TOPS.values()], atol=1e-5)  # y is up
     srgb = np.array(list(COLORS.values())) / 255
     assert_allclose(
-        mesh.visual.vertex_colors[::12, :3] / 255, ((srgb + 0.055) / 1.055) ** 2.4, atol=0.006
+        mesh.visual.vertex_attributes["color"][::12, :3], ((srgb + 0.055) / 1.055) ** 2.4, atol=0.006
     )
     assert mesh.is_winding_consistent
     assert mesh.volume > 0
@@ -111,6 +115,41 @@ def test_the_walnuts_own_reconstruction_is_recoloured_in_a_copy(plantgl, openale
         (BLUE, RED)[g.complex(shape.id) % 2] for shape in scene
     ]
     assert list(map(rgb, scene)) == before
+
+
+def test_a_scene_of_whole_axes_is_refused_with_its_cure(plantgl, openalea, shared):
+    g = openalea.MTG(str(shared / "mtg" / "walnut_noylum2.mtg"))
+    g.properties()["odd"] = {axis: axis % 2 for axis in g.vertices(scale=2)}
+    frame = openalea.PlantFrame(g, TopDiameter="TopDia")
+    with pytest.raises(me.InputError, match="gc=False"):
+        me.plantgl_scene(g, "odd", scene=frame.plot(display=False))
+    scene = me.plantgl_scene(g, "odd", scene=frame.plot(display=False, gc=False))
+    assert all(rgb(shape) == (BLUE, RED)[g.complex(shape.id) % 2] for shape in scene)
+
+
+def test_blender_renders_the_mesh_in_its_colours(small, tmp_path):
+    small.properties()["state"] = dict.fromkeys(small.vertices(2), 2)  # which is green
+    me.save_view(small, "state", tmp_path / "plant.glb")
+    (mesh,) = trimesh.load(tmp_path / "plant.glb").geometry.values()
+    assert mesh.visual.material.metallicFactor == 0
+    if not shutil.which("blender"):
+        pytest.skip("Blender is not installed")
+    script = ROOT / "tests" / "views" / "in_blender.py"
+    command = [
+        "blender",
+        "-b",
+        "--factory-startup",
+        "-P",
+        script,
+        "--",
+        "plant.glb",
+        "out.png",
+        "60",
+    ]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, env={"PATH": os.defpath})
+    pixels = pyplot.imread(tmp_path / "out.png").reshape(-1, 4)
+    red, green, _, _ = pixels[pixels[:, 3] > 0.5].mean(axis=0)
+    assert green > red + 0.3
 
 
 def test_a_state_keeps_its_colour_and_entropies_can_share_limits(small):

@@ -11,7 +11,7 @@ __description__ = "Dataflows that run on the data bundled with mtg-entropy."
 __license__ = "MIT"
 __authors__ = "The mtg-entropy developers"
 __editable__ = False
-__all__ = ["earthquakes", "pines", "recolor"]
+__all__ = ["earthquakes", "groups", "pines", "recolor"]
 
 Box = tuple[str, tuple[int, int], dict[int, Any]]  # a node, its place, and values by port
 Wire = tuple[str, int, str, int]  # from a box's output to a box's input
@@ -64,7 +64,6 @@ pines = _dataflow(
         ("simulated pines", 0, "read mtg", 0),
         ("read mtg", 0, "forest", 0),
         ("forest", 0, "select model", 0),
-        ("forest", 1, "select model", 2),
         ("select model", 0, "entropy profiles", 0),
         ("forest", 0, "entropy profiles", 1),
         ("read mtg", 0, "annotate mtg", 0),
@@ -91,7 +90,6 @@ earthquakes = _dataflow(
     [
         ("earthquakes", 0, "forest", 0),
         ("forest", 0, "fit model", 0),
-        ("forest", 1, "fit model", 2),
         ("fit model", 0, "entropy profiles", 0),
         ("forest", 0, "entropy profiles", 1),
         ("entropy profiles", 0, "plot sequence", 0),
@@ -119,4 +117,37 @@ recolor = _dataflow(
         ("reconstruction", 0, "recolour", 2),
     ],
     {"scene": "recolour"},
+)
+
+groups = _dataflow(
+    "groups",
+    "A simulated trial: do the plants in the shade differ from those in the sun?",
+    {
+        "simulated trial": ("example path", (40, 0), {0: "trial.mtg"}),
+        "its treatments": ("example path", (230, 0), {0: "trial_plants.csv"}),
+        "forest": ("forest", (90, 75), {2: "length:gamma\nflowers"}),
+        "select model": ("select model", (190, 150), {1: "1-4", 3: "replication"}),
+        "entropy profiles": ("entropy profiles", (40, 230), {}),
+        "compare": ("compare", (50, 305), {1: "light"}),
+        "plot comparison": ("plot comparison", (30, 380), {}),
+        "plot selection": ("plot selection", (210, 305), {}),
+        "verdict": ("verdict", (350, 305), {}),
+    },
+    [
+        ("simulated trial", 0, "forest", 0),
+        ("its treatments", 0, "forest", 9),
+        ("forest", 0, "select model", 0),
+        ("select model", 0, "entropy profiles", 0),
+        ("forest", 0, "entropy profiles", 1),
+        ("entropy profiles", 0, "compare", 0),
+        ("compare", 0, "plot comparison", 0),
+        ("select model", 2, "plot selection", 0),
+        ("select model", 2, "verdict", 0),
+    ],
+    {
+        "comparison": "compare",
+        "shares": "plot comparison",
+        "criteria": "plot selection",
+        "verdict": "verdict",
+    },
 )

@@ -1,0 +1,142 @@
+"""Each node's purpose and ports. Saved dataflows address ports by position: only append."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class Entry(NamedTuple):
+    description: str
+    inputs: str
+    outputs: str
+
+
+_OPEN = "Open the node to see it."
+NODES = {
+    "example path": Entry("The path of a bundled file.", "name", "filename"),
+    "read mtg": Entry(
+        "Read an MTG, or a table with parents, from text or a workbook.",
+        "filename encoding sheet skip_unreadable columns",
+        "g",
+    ),
+    "write mtg": Entry("Write an MTG with all its properties.", "g filename:out", "filename"),
+    "write table": Entry("Write a table as CSV.", "table filename:out", "filename"),
+    "load model": Entry(
+        "Read a .json model, or one of the authors' programs.", "filename", "model"
+    ),
+    "save model": Entry("Write a model as JSON.", "model filename:out", "filename"),
+    "report": Entry("Write the interactive page.", "analysis filename:report", "filename"),
+    "save results": Entry(
+        "Write the folder that the command writes.", "analysis folder views", "folder"
+    ),
+    "forest": Entry(
+        "Choose the scale and the variables to analyse.",
+        "source scale variables group_by where date known_states axes missing plants "
+        "transitions_by skip_unreadable columns",
+        "forest families",
+    ),
+    "fit model": Entry(
+        "Fit a model with a given number of states.",
+        "forest n_states families edge_types stationary left_right start fixed restarts seed "
+        "max_iterations tolerance",
+        "model fit",
+    ),
+    "select model": Entry(
+        "Fit several numbers of states, and choose one.",
+        "forest states families criterion edge_types:choice stationary left_right restarts seed "
+        "max_iterations tolerance",
+        "model fit selection table",
+    ),
+    "entropy profiles": Entry(
+        "Probabilities, entropies and Viterbi states of every vertex.",
+        "model forest unseen",
+        "profiles table trees",
+    ),
+    "annotate mtg": Entry(
+        "A copy of the MTG, with three entropies and the Viterbi state.", "g profiles prefix", "g"
+    ),
+    "analyze": Entry(
+        "Forest, selection, profiles and annotation in one box.",
+        "source scale variables states criterion group_by where date known_states "
+        "edge_types:choice stationary model:given seed missing replicate plants compare "
+        "transitions_by skip_unreadable columns axes left_right start fixed unseen restarts "
+        "bootstrap relevance crosstab alternatives diagnose",
+        "g analysis model profiles selection comparison",
+    ),
+    "simulate": Entry(
+        "Draw states and values from a model.",
+        "model forest:shape n_trees depth branching seed filename:simulated",
+        "forest states",
+    ),
+    "verdict": Entry("What to distrust in a model, and the cure.", "analysis", "text checks"),
+    "replicate": Entry(
+        "Do two halves of the data find the same states?",
+        "selection:or_fit splits seed",
+        "table states vertices",
+    ),
+    "compare": Entry(
+        "Do groups of plants differ in their states?",
+        "profiles by permutations seed",
+        "comparison text p_value plants shares transitions",
+    ),
+    "bootstrap": Entry(
+        "Intervals for the parameters and the entropies.",
+        "fit replicates seed",
+        "parameters vertices",
+    ),
+    "relevance": Entry("Which variables tell the states apart.", "fit seed", "table"),
+    "alternatives": Entry(
+        "The zones where subtrees compete, and their best restorations.",
+        "profiles k",
+        "zones restorations",
+    ),
+    "diagnose": Entry(
+        "Fitted distributions, the worst explained shoots, and a cross table.",
+        "profiles feature filename:figure",
+        "figure worst crosstab",
+    ),
+    "geometry": Entry(
+        "Override the guesses about how to draw a plant.",
+        "coordinates up diameter diameter_unit length angle phyllotaxy spread",
+        "geometry",
+    ),
+    "color mtg": Entry(
+        "A copy of the MTG, with a color on every vertex.",
+        "g property colormap palette overwrite limits",
+        "g",
+    ),
+    "plantgl scene": Entry(
+        "A coloured scene for plot3D. It needs PlantGL.",
+        "g property scene colormap palette limits geometry",
+        "scene",
+    ),
+    "plot plant": Entry(
+        f"The coloured plant. {_OPEN}",
+        "g property colormap palette plant azimuth elevation filename:figure limits geometry",
+        "figure",
+    ),
+    "save view": Entry(
+        "The coloured plant as a picture, a page or a mesh.",
+        "g property filename:view colormap palette plant azimuth elevation limits geometry",
+        "filename",
+    ),
+    "plot path": Entry(
+        f"The profile from the root to a vertex. {_OPEN}",
+        "profiles vertex filename:figure palette",
+        "figure",
+    ),
+    "plot sequence": Entry(
+        f"The profile along a sequence. {_OPEN}",
+        "profiles filename:figure tree variable palette",
+        "figure",
+    ),
+    "plot model": Entry(
+        f"The transition diagram. {_OPEN}", "model filename:figure palette", "figure"
+    ),
+    "plot selection": Entry(
+        f"A graph of the criteria. {_OPEN}", "selection criterion:shown filename:figure", "figure"
+    ),
+    "plot comparison": Entry(
+        f"A graph of the shares by group. {_OPEN}", "comparison filename:figure palette", "figure"
+    ),
+}

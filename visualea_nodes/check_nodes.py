@@ -1,0 +1,74 @@
+"""Nodes that say how far a model can be trusted, and whether groups differ."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import mtg_entropy as me
+from mtg_entropy.analysis.digest import verdict_text
+from mtg_entropy.analysis.job import results_of
+from visualea_nodes.memory import remembered
+from visualea_nodes.view_nodes import figure
+from visualea_nodes.wrapping import node
+
+
+def as_analysis(result: Any) -> me.Analysis:
+    """A fit is replicated and checked, as `analyze` would do; profiles are only checked."""
+    if isinstance(result, me.Analysis):
+        return result
+    if isinstance(result, me.Profiles):
+        return remembered(me.analyze, result.forest, model=result.model, unseen="missing")
+    return me.Analysis(remembered(results_of, result))
+
+
+@node
+def verdict(analysis: Any) -> tuple[str, Any]:
+    """For example, wire the selection of select model to it, run it, and open the node."""
+    checks = as_analysis(analysis).checks
+    return verdict_text(checks), checks
+
+
+@node
+def replicate(selection: Any, splits: int = 3, seed: int = 0) -> tuple[Any, ...]:
+    """For example, wire the selection of select model to it. A replication of 0.9 passes."""
+    found = remembered(me.replicate, selection, splits=splits, seed=seed)
+    return found.table, found.states, found.vertices
+
+
+@node
+def compare(
+    profiles: me.Profiles, by: Any = "", permutations: int = 999, seed: int = 0
+) -> tuple[Any, ...]:
+    """For example, give the node forest a table of plants, and type its column treatment in by."""
+    if isinstance(by, str) and not by:
+        raise me.InputError("Nothing to compare by. Type a feature of the plants in the box by.")
+    found = remembered(me.compare, profiles, by=by, permutations=permutations, seed=seed)
+    return found, str(found), found.p_value, found.plants, found.shares, found.transitions
+
+
+@node
+def bootstrap(fit: me.Fit, replicates: int = 200, seed: int = 0) -> tuple[Any, Any]:
+    """For example, wire the fit of fit model to it, and its parameters to write table."""
+    found = remembered(me.bootstrap, fit, replicates=replicates, seed=seed)
+    return found.parameters, found.vertices
+
+
+@node
+def relevance(fit: me.Fit, seed: int = 0) -> tuple[Any]:
+    """For example, wire to it the fit of a model with several variables."""
+    return (remembered(me.variable_relevance, fit, seed=seed).table,)
+
+
+@node
+def alternatives(profiles: me.Profiles, k: int = 3) -> tuple[Any, list[me.Restorations]]:
+    """For example, set k to 2 to see the nearest rival of the Viterbi states in each zone."""
+    zones = profiles.zones()
+    return zones, [profiles.best_trees(k, vertices=vertices) for vertices in zones["vertices"]]
+
+
+@node
+def diagnose(profiles: me.Profiles, feature: str = "", filename: str = "") -> tuple[Any, Any, Any]:
+    """For example, type order() in feature to count the states in each branching order."""
+    found = me.diagnose(profiles)
+    crossed = found.crosstab(feature) if feature else None
+    return *figure(filename, me.plot_diagnostics, found), found.worst(), crossed

@@ -1,0 +1,182 @@
+"""Nodes that draw."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import mtg_entropy as me
+from mtg_entropy.views.figures import detached, save_figure
+from mtg_entropy.views.page import vertex_name
+from visualea_nodes.wrapping import file, node, number
+
+
+def figure(filename: str, plot: Any, *arguments: Any, **options: Any) -> tuple[Any]:
+    with detached():
+        drawn = plot(*arguments, **options)
+    if filename:
+        save_figure(drawn, filename)
+    return (drawn,)
+
+
+@node
+def geometry(
+    coordinates: str = "",
+    up: str = "",
+    diameter: str = "",
+    diameter_unit: str = "",
+    length: str = "",
+    angle: float = 55.0,
+    phyllotaxy: float = 137.5,
+    spread: str = "guess",
+) -> tuple[me.Geometry]:
+    """For example, type TopDia in diameter and 0.1 in diameter_unit, and wire it to plot plant."""
+    words: dict[str, Any] = {"": None, "guess": None, "none": False, "no": False, "yes": True}
+    return (
+        me.Geometry(
+            words.get(coordinates, _listed(coordinates)),
+            up or None,
+            words.get(diameter, diameter),
+            number("diameter_unit", diameter_unit),
+            words.get(length, length),
+            angle,
+            phyllotaxy,
+            words.get(spread, spread),
+        ),
+    )
+
+
+@node
+def color_mtg(
+    g: Any,
+    property: str = "conditional_entropy",
+    colormap: str = "",
+    palette: str = "safe",
+    overwrite: bool = False,
+    limits: Any = "",
+) -> tuple[Any]:
+    """For example, wire annotate mtg to it, and draw the result with PlantFrame.plot(gc=False)."""
+    me.color_mtg(
+        copy := g.copy(), property, overwrite=overwrite, **_colors(colormap, palette, limits)
+    )
+    return (copy,)
+
+
+@node
+def plantgl_scene(
+    g: Any,
+    property: str = "conditional_entropy",
+    scene: Any = None,
+    colormap: str = "",
+    palette: str = "safe",
+    limits: Any = "",
+    geometry: me.Geometry | None = None,
+) -> tuple[Any]:
+    """For example, wire annotate mtg to it, and wire it to plot3D."""
+    colors = _colors(colormap, palette, limits)
+    return (me.plantgl_scene(g, property, scene, geometry=geometry, **colors),)
+
+
+@node
+def plot_plant(
+    g: Any,
+    property: str = "conditional_entropy",
+    colormap: str = "",
+    palette: str = "safe",
+    plant: str = "",
+    azimuth: float = 0.0,
+    elevation: float = 12.0,
+    filename: str = "",
+    limits: Any = "",
+    geometry: me.Geometry | None = None,
+) -> tuple[Any]:
+    """For example, wire annotate mtg to it, and type viterbi_state in property."""
+    view = _view(plant, azimuth, elevation, geometry) | _colors(colormap, palette, limits)
+    return figure(filename, me.plot_plant, g, property, **view)
+
+
+@node
+def save_view(
+    g: Any,
+    property: str = "conditional_entropy",
+    filename: str = "plant.html",
+    colormap: str = "",
+    palette: str = "safe",
+    plant: str = "",
+    azimuth: float = 0.0,
+    elevation: float = 12.0,
+    limits: Any = "",
+    geometry: me.Geometry | None = None,
+) -> tuple[str]:
+    """For example, wire annotate mtg to it, and choose plant.glb for Blender."""
+    view = _view(plant, azimuth, elevation, geometry) | _colors(colormap, palette, limits)
+    me.save_view(g, property, file(filename), **view)
+    return (filename,)
+
+
+@node
+def plot_path(
+    profiles: me.Profiles, vertex: Any = "", filename: str = "", palette: str = "safe"
+) -> tuple[Any]:
+    """For example, type 9 in vertex; with several files, the stem and then the id."""
+    return figure(
+        filename, me.plot_path, profiles, _named(vertex, profiles.table.index), palette=palette
+    )
+
+
+@node
+def plot_sequence(
+    profiles: me.Profiles,
+    filename: str = "",
+    tree: Any = "",
+    variable: str = "",
+    palette: str = "safe",
+) -> tuple[Any]:
+    """For example, tick axes in the node forest, and type 3 in tree."""
+    tree = _named(tree, profiles.trees.index)
+    return figure(
+        filename, me.plot_sequence, profiles, tree, variable=variable or None, palette=palette
+    )
+
+
+@node
+def plot_model(model: Any, filename: str = "", palette: str = "safe") -> tuple[Any]:
+    """For example, wire fit model to it, and choose model.pdf for a paper."""
+    return figure(filename, me.plot_model, model, palette=palette)
+
+
+@node
+def plot_selection(selection: me.Selection, criterion: str = "", filename: str = "") -> tuple[Any]:
+    """For example, wire the selection of select model to it."""
+    return figure(filename, me.plot_selection, selection, criterion or None)
+
+
+@node
+def plot_comparison(
+    comparison: me.Comparison, filename: str = "", palette: str = "safe"
+) -> tuple[Any]:
+    """For example, wire compare to it, as the demo groups does."""
+    return figure(filename, me.plot_comparison, comparison, palette=palette)
+
+
+def _listed(text: str) -> list[str]:
+    return re.split(r"\s*[,;\n]\s*", text)
+
+
+def _colors(colormap: str, palette: str, limits: Any) -> dict[str, Any]:
+    if isinstance(limits, str) and limits != "shared":
+        limits = _listed(limits) if limits else None
+    return {"colormap": colormap or None, "palette": palette, "limits": limits}
+
+
+def _view(plant: Any, azimuth: float, elevation: float, geometry: Any) -> dict[str, Any]:
+    plant = None if plant == "" else plant
+    return {"plant": plant, "azimuth": azimuth, "elevation": elevation, "geometry": geometry}
+
+
+def _named(text: Any, index: Any) -> Any:
+    """The key that is spelt so."""
+    if not isinstance(text, str) or not text:
+        return None if text == "" else text
+    otherwise = int(text) if text.isdecimal() else text  # a member of a group
+    return next((key for key in index if vertex_name(key) == text), otherwise)
