@@ -18,9 +18,9 @@ flow = app.win.session.workspaces[-1]
 (node,) = (flow.node(v) for v in flow.vertices() if flow.node(v).caption == "plot plant")
 node.set_input("plant", "P3")
 window = node.factory.instantiate_widget(node)
-window.resize(1000, 780)
 window.show()
 flow.eval_as_expression()
+window.resize(1000, 780)
 for splitter in app.win.findChildren(QtWidgets.QSplitter):
     splitter.setSizes([900, 0] if splitter.orientation() == 2 else [200, 700])
 for _ in range(20):

@@ -24,7 +24,8 @@ class NodeWindow(NodeWidget, QtWidgets.QWidget):
             box.setFixedHeight(3 * box.fontMetrics().height())
         boxes = QtWidgets.QScrollArea(widgetResizable=True)
         boxes.setWidget(ports)
-        boxes.setFixedWidth(_BOXES)
+        ports.layout().addStretch(1000)
+        boxes.setFixedWidth(0 if ports.is_empty() else _BOXES)
         self._result, self._size = QtWidgets.QVBoxLayout(), _RESULT
         layout = QtWidgets.QHBoxLayout(self)
         layout.addWidget(boxes)
@@ -53,6 +54,7 @@ class NodeWindow(NodeWidget, QtWidgets.QWidget):
         else:
             self._result.addWidget(text := QtWidgets.QTextBrowser())
             text.document().setDefaultStyleSheet("td, th {padding: 1px 6px; text-align: right}")
+            text.setLineWrapMode(QtWidgets.QTextEdit.NoWrap)
             text.setHtml(_in_words(outputs))
 
 

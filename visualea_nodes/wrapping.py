@@ -35,7 +35,9 @@ def node(function: Node) -> Node:
         except me.InputError as error:
             raise me.InputError(_cause_first(str(error))) from None
 
-    boxes = "\n".join(f"**{name}**: {PORTS[port].help}." for name, port in ports.items())
+    boxes = "\n".join(f"**{name}** – {PORTS[port].help}." for name, port in ports.items())
+    # The Help tab takes whatever stands between two colons of a line for a heading.
+    boxes = re.sub(r"(:[^:\n]*) (?=\S*:)", "\\1\n", boxes)
     more = " ".join(str(function.__doc__).split())
     evaluate.__doc__ = (
         f"{description}\n{more}\n\n{boxes}\n\nIt gives: {', '.join(outputs.split())}."

@@ -23,7 +23,8 @@ def as_html(title: str, *blocks: Block) -> str:
             )
         elif block is not None:
             parts.append(pd.DataFrame(block[1:], columns=block[0]).to_html(index=False, border=0))
-    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+    html = "".join(parts).replace("<td>&lt;NA&gt;<", "<td><")
+    return f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'
 
 
 def _short(value: float) -> str:

@@ -43,7 +43,9 @@ def test_an_independent_library_reads_the_gltf_file(small, tmp_path):
     assert_allclose(tops, [(x, z, -y) for x, y, z in TOPS.values()], atol=1e-5)  # y is up
     srgb = np.array(list(COLORS.values())) / 255
     assert_allclose(
-        mesh.visual.vertex_attributes["color"][::12, :3], ((srgb + 0.055) / 1.055) ** 2.4, atol=0.006
+        mesh.visual.vertex_attributes["color"][::12, :3],
+        ((srgb + 0.055) / 1.055) ** 2.4,
+        atol=0.006,
     )
     assert mesh.is_winding_consistent
     assert mesh.volume > 0

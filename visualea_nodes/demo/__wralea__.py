@@ -56,9 +56,9 @@ pines = _dataflow(
         "entropy profiles": ("entropy profiles", (250, 270), {}),
         "annotate mtg": ("annotate mtg", (100, 345), {}),
         "color mtg": ("color mtg", (150, 415), {}),
-        "plot plant": ("plot plant", (190, 485), {}),
-        "plot path": ("plot path", (320, 485), {}),
-        "plot model": ("plot model", (440, 485), {}),
+        "plot plant": ("plot plant", (130, 485), {}),
+        "plot path": ("plot path", (340, 485), {}),
+        "plot model": ("plot model", (460, 485), {}),
     },
     [
         ("simulated pines", 0, "read mtg", 0),
