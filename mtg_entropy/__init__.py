@@ -43,8 +43,9 @@ if TYPE_CHECKING:
     from mtg_entropy.model.alternatives import Restorations as Restorations
     from mtg_entropy.model.dag import DagProfiles as DagProfiles
     from mtg_entropy.model.dag import dag_profiles as dag_profiles
-    from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree as HiddenMarkovTree
     from mtg_entropy.model.loading import load_model as load_model
+    from mtg_entropy.model.models import HiddenMarkovTree as HiddenMarkovTree
+    from mtg_entropy.model.models import HiddenSemiMarkovChain as HiddenSemiMarkovChain
     from mtg_entropy.model.profiles import Profiles as Profiles
     from mtg_entropy.model.simulation import Simulation as Simulation
     from mtg_entropy.mtg.graph import MTG as MTG
@@ -61,9 +62,12 @@ if TYPE_CHECKING:
     from mtg_entropy.views.plant import plot_plant as plot_plant
     from mtg_entropy.views.selection import plot_selection as plot_selection
     from mtg_entropy.views.sequence import plot_sequence as plot_sequence
+    from mtg_entropy.views.strips import plot_zones as plot_zones
     from mtg_entropy.workers.bars import show_progress as show_progress
 
 _HOMES = {
+    "HiddenSemiMarkovChain": "model.models",
+    "plot_zones": "views.strips",
     "show_progress": "workers.bars",
     "InputError": "errors",
     "InputWarning": "errors",
@@ -82,7 +86,7 @@ _HOMES = {
     "Replication": "checking.replication",
     "replicate": "checking.replication",
     "Poisson": "emissions.poisson",
-    "HiddenMarkovTree": "model.hidden_markov_tree",
+    "HiddenMarkovTree": "model.models",
     "load_model": "model.loading",
     "Profiles": "model.profiles",
     "Restorations": "model.alternatives",

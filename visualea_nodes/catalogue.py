@@ -32,25 +32,25 @@ NODES = {
     "forest": Entry(
         "Choose the scale and the variables to analyse.",
         "source scale variables group_by where date known_states axes missing plants "
-        "transitions_by skip_unreadable columns",
+        "transitions_by skip_unreadable columns within",
         "forest families",
     ),
     "fit model": Entry(
         "Fit a model with a given number of states.",
         "forest n_states families edge_types stationary left_right start fixed restarts seed "
-        "max_iterations tolerance",
+        "max_iterations tolerance semi_markov",
         "model fit",
     ),
     "select model": Entry(
         "Fit several numbers of states, and choose one.",
         "forest states families criterion edge_types:choice stationary left_right restarts seed "
-        "max_iterations tolerance",
+        "max_iterations tolerance semi_markov:choice",
         "model fit selection table",
     ),
     "entropy profiles": Entry(
         "Probabilities, entropies and Viterbi states of every vertex.",
         "model forest unseen",
-        "profiles table trees",
+        "profiles table trees segments",
     ),
     "annotate mtg": Entry(
         "A copy of the MTG, with three entropies and the Viterbi state.", "g profiles prefix", "g"
@@ -60,7 +60,7 @@ NODES = {
         "source scale variables states criterion group_by where date known_states "
         "edge_types:choice stationary model:given seed missing replicate plants compare "
         "transitions_by skip_unreadable columns axes left_right start fixed unseen restarts "
-        "bootstrap relevance crosstab alternatives diagnose",
+        "bootstrap relevance crosstab alternatives diagnose within semi_markov:choice",
         "g analysis model profiles selection comparison",
     ),
     "simulate": Entry(
@@ -129,6 +129,9 @@ NODES = {
         f"The profile along a sequence. {_OPEN}",
         "profiles filename:figure tree variable palette",
         "figure",
+    ),
+    "plot zones": Entry(
+        f"A chart of all the sequences. {_OPEN}", "profiles filename:figure palette", "figure"
     ),
     "plot model": Entry(
         f"The transition diagram. {_OPEN}", "model filename:figure palette", "figure"

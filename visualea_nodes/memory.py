@@ -19,7 +19,7 @@ from mtg_entropy.fitting.result import origin_of
 from mtg_entropy.fitting.selection import grounds_of
 from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.model.document import document_of
-from mtg_entropy.model.hidden_markov_tree import parts_of
+from mtg_entropy.model.models import Model, parts_of
 from mtg_entropy.mtg.skeleton import skeleton_of
 from visualea_nodes.waiting import waited_for
 
@@ -60,7 +60,7 @@ def _content(value: Any) -> Iterator[Any]:
         yield from _content([value.criterion, *grounds_of(value)[0]])
     elif isinstance(value, me.Profiles):
         yield from _content([value.forest, value.model])
-    elif isinstance(value, me.HiddenMarkovTree):
+    elif isinstance(value, Model):
         yield document_of(parts_of(value))
     elif hasattr(value, "max_scale"):
         skeleton = skeleton_of(value)

@@ -30,6 +30,7 @@ def forest(
     transitions_by: str = "",
     skip_unreadable: bool = False,
     columns: str = "",
+    within: str = "",
 ) -> tuple[me.Forest, dict[str, str]]:
     """For example, type V in scale, and in variables NbInternode:poisson on one line and
     ASNbComponents on the next."""
@@ -53,6 +54,7 @@ def fit_model(
     seed: int = 0,
     max_iterations: int = 5000,
     tolerance: str = "",
+    semi_markov: bool = False,
 ) -> tuple[Any, me.Fit]:
     """For example, wire forest to it, set n_states to 4, and tick edge_types."""
     fit = remembered(me.fit, forest, **_arguments(locals(), "forest", start and "n_states"))
@@ -72,6 +74,7 @@ def select_model(
     seed: int = 0,
     max_iterations: int = 5000,
     tolerance: str = "",
+    semi_markov: str = "no",
 ) -> tuple[Any, me.Fit, me.Selection, Any]:
     """For example, type 2-6 in states, and on real plants choose the criterion replication."""
     selection = remembered(me.select, forest, **_arguments(locals(), "forest"))
@@ -82,7 +85,8 @@ def select_model(
 def entropy_profiles(model: Any, forest: me.Forest, unseen: str = "error") -> tuple[Any, ...]:
     """For example, wire fit model and the same forest to it; or a saved model and a new plant."""
     profiles = model.profiles(forest, unseen=unseen)
-    return profiles, profiles.table, profiles.trees
+    segments = profiles.segments if trees_of(forest).is_sequences else None
+    return profiles, profiles.table, profiles.trees, segments
 
 
 @node
@@ -125,6 +129,8 @@ def analyze(
     crosstab: str = "",
     alternatives: int = 0,
     diagnose: bool = False,
+    within: str = "",
+    semi_markov: str = "no",
 ) -> tuple[Any, ...]:
     """For example, wire read mtg to it and leave the boxes as they are; then wire g to plot plant,
     and analysis to verdict."""
@@ -175,7 +181,9 @@ def _arguments(boxes: dict[str, Any], *left_out: str | None) -> dict[str, Any]:
         **dict.fromkeys(("missing", "fixed", "crosstab"), items),
         "columns": lambda text: parse_columns(items(text)),
         "tolerance": lambda text: number("tolerance", text),
-        "edge_types": lambda choice: {"no": False, "yes": True}.get(choice, choice),
+        **dict.fromkeys(
+            ("edge_types", "semi_markov"), lambda x: {"no": False, "yes": True}.get(x, x)
+        ),
     }
     found |= {name: read(found[name]) for name, read in readers.items() if name in found}
     return {

@@ -38,6 +38,7 @@ from visualea_nodes.view_nodes import (
     plot_plant,
     plot_selection,
     plot_sequence,
+    plot_zones,
     save_view,
 )
 
@@ -62,6 +63,7 @@ __all__ = [
     "plot_plant",
     "plot_selection",
     "plot_sequence",
+    "plot_zones",
     "read_mtg",
     "relevance",
     "replicate",

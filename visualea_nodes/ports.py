@@ -89,6 +89,9 @@ PORTS = {
     "edge_types:choice": _choice(
         "A matrix each for successors and branches; or compare both", "no", "yes", "both"
     ),
+    "within": _text("A sequence of the components of each of these, such as U or U,W"),
+    "semi_markov": _flag("Fit zones along sequences, each with a law for its length"),
+    "semi_markov:choice": _choice("Zones along sequences; or compare both", "no", "yes", "both"),
     "stationary": _flag("Start from the stationary law"),
     "left_right": _flag("Allow no transition to a lower state"),
     "fixed": _text("What to keep from start, one a line: initial, transition or a variable"),

@@ -6,8 +6,8 @@ import re
 from typing import Any
 
 import mtg_entropy as me
+from mtg_entropy.forest.source import vertex_name
 from mtg_entropy.views.figures import detached, save_figure
-from mtg_entropy.views.page import vertex_name
 from visualea_nodes.wrapping import file, node, number
 
 
@@ -137,6 +137,12 @@ def plot_sequence(
     return figure(
         filename, me.plot_sequence, profiles, tree, variable=variable or None, palette=palette
     )
+
+
+@node
+def plot_zones(profiles: me.Profiles, filename: str = "", palette: str = "safe") -> tuple[Any]:
+    """For example, type U in within, tick semi_markov, and wire entropy profiles to it."""
+    return figure(filename, me.plot_zones, profiles, palette=palette)
 
 
 @node

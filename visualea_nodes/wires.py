@@ -6,13 +6,14 @@ import os
 from typing import Any
 
 import mtg_entropy as me
+from mtg_entropy.model.models import Model
 from visualea_nodes.ports import PORTS
 
 # The classes that each port takes, and the members through which a result may hold them.
 _TAKES = {
     "forest": ((me.Forest,), ("forest", "best")),
-    "model": ((me.HiddenMarkovTree,), ("model", "best")),
-    "start": ((me.HiddenMarkovTree,), ("model", "best")),
+    "model": ((Model,), ("model", "best")),
+    "start": ((Model,), ("model", "best")),
     "fit": ((me.Fit,), ("best", "selection")),
     "selection": ((me.Selection,), ("selection",)),
     "selection:or_fit": ((me.Selection, me.Fit), ("selection",)),

@@ -21,7 +21,7 @@ from mtg_entropy.files.text import PathLike
 from mtg_entropy.fitting.selection import Selection
 from mtg_entropy.forest.forest import Forest
 from mtg_entropy.groups.comparison import Comparison
-from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
+from mtg_entropy.model.models import Model
 from mtg_entropy.model.profiles import WRITTEN, Profiles
 from mtg_entropy.mtg.graph import Graph
 
@@ -47,11 +47,11 @@ class Analysis:
         return self._results.selection
 
     @property
-    def model(self) -> HiddenMarkovTree:
+    def model(self) -> Model:
         return self._results.profiles.model
 
     @property
-    def profiles(self) -> Profiles[HiddenMarkovTree]:
+    def profiles(self) -> Profiles[Model]:
         return self._results.profiles
 
     @property

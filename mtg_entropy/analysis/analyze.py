@@ -15,7 +15,7 @@ from mtg_entropy.fitting.structure import Families, Structure
 from mtg_entropy.forest.choices import Choices
 from mtg_entropy.forest.recipe import Definition, Variables
 from mtg_entropy.groups.membership import By
-from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
+from mtg_entropy.model.models import Model
 from mtg_entropy.search.effort import MAX_ITERATIONS, RESTARTS, Effort
 from mtg_entropy.workers.hire import Where
 
@@ -35,9 +35,9 @@ def analyze(
     known_states: Definition | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
-    model: HiddenMarkovTree | PathLike | None = None,
+    model: Model | PathLike | None = None,
     unseen: str = "error",
-    start: HiddenMarkovTree | PathLike | None = None,
+    start: Model | PathLike | None = None,
     fixed: Iterable[str] = (),
     stationary: bool = False,
     edge_types: bool | Literal["both"] = False,
@@ -60,6 +60,8 @@ def analyze(
     compare: By | None = None,
     transitions_by: Definition | None = None,
     columns: Mapping[str, str | None] | None = None,
+    within: int | str | None = None,
+    semi_markov: bool | Literal["both"] = False,
 ) -> Analysis:
     """Make the forest, choose and fit a model, and compute the profiles.
 
@@ -90,9 +92,10 @@ def analyze(
             missing,
             plants,
             transitions_by,
+            within,
         ),
         Goal(n_states, criterion, model, unseen, start),
-        Structure(families, stationary, edge_types, left_right, fixed),
+        Structure(families, stationary, edge_types, left_right, fixed, semi_markov),
         Effort(restarts, max_iterations, tolerance, seed),
         Extras(bootstrap, relevance, crosstab, alternatives, diagnose, replicate, compare),
         Where(n_jobs, scheduler),

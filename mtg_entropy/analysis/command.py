@@ -11,7 +11,7 @@ from mtg_entropy.files.patterns import abridged
 from mtg_entropy.files.shell import command_line
 from mtg_entropy.fitting.selection import Selection
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
+from mtg_entropy.model.models import Model
 from mtg_entropy.model.parts import Parts
 from mtg_entropy.survey.suggestion import column_options, variable_option
 from mtg_entropy.workers.hire import Where
@@ -62,15 +62,15 @@ def _is_default(name: str, value: Any) -> bool:
 
 
 def _option(name: str, value: Any) -> list[object]:
-    if (name, value) == ("edge_types", "both"):
-        return ["--compare-edge-types"]
+    if name in ("edge_types", "semi_markov") and value == "both":
+        return [_flag(f"compare_{name}")]
     if name == "columns":
         return list(column_options(value))
     if isinstance(DEFAULTS[name], bool):
         return [] if bool(value) == DEFAULTS[name] else [_flag(name if value else f"no_{name}")]
     if isinstance(value, list | tuple):
         return [word for item in value for word in _option(name, item)]
-    if isinstance(value, HiddenMarkovTree):
+    if isinstance(value, Model):
         return [_flag(name), "<MODEL>"]
     if isinstance(value, Mapping) or hasattr(value, "shape"):
         return [_flag(name), "<TABLE>"]

@@ -10,7 +10,7 @@ import pandas as pd
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.checking.replication import Replication
 from mtg_entropy.errors import listing
-from mtg_entropy.fitting.result import LEGEND
+from mtg_entropy.fitting.selection import legend_of
 from mtg_entropy.model.description import aligned, state_table
 from mtg_entropy.replication.trials import PASS
 from mtg_entropy.verdict.checks import in_words
@@ -23,6 +23,7 @@ def criteria_rows(results: Results) -> list[list[str]]:
     rows = [[*heading, *scores, ""]]
     for n_states, row in table.iterrows():
         name = f"{n_states}{', edge types' if row.edge_types else ''}"
+        name += ", zones" if row.get("semi_markov") else ""
         criteria = [
             f"{row.entropy:.1f}",
             f"{row.bic:.1f}",
@@ -64,11 +65,12 @@ def overlap_words(replication: Replication) -> list[str]:
 
 def legend(results: Results) -> str:
     if results.replication is None:
-        return LEGEND
+        return legend_of(results.criteria)
     scores, shown = results.replication.table["replication"], set(results.criteria.index)
     others = listing(f"{n} states {x:.2f}" for n, x in scores.items() if n > 1 and n not in shown)
     return (
-        f"{LEGEND}\nReplication: the overlap of the worst state between two halves of the data. "
+        f"{legend_of(results.criteria)}\n"
+        "Replication: the overlap of the worst state between two halves of the data. "
         f"{PASS} passes.{'' if others == 'none' else f' With {others}.'}"
     )
 
@@ -95,7 +97,7 @@ def digest(results: Results) -> str:
     entropy = table["conditional_entropy"].to_numpy()
     rows = [row for row in np.argsort(-entropy, kind="stable")[:3] if entropy[row] >= 0.005]
     if rows:
-        parts[-1] += "\nMost uncertain, given the parent's state:"
+        parts[-1] += f"\nMost uncertain, given {results.given}:"
         parts[-1] += "".join(f"\n  {entropy[row]:.2f}  {trees.place(row)}" for row in rows)
     parts += [
         f"States against {name}:\n{x.rename_axis(columns=None).to_string()}"

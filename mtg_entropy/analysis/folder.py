@@ -22,7 +22,7 @@ from mtg_entropy.mtg.writer import write_annotated
 from mtg_entropy.tables.annotated import write_annotated_table
 
 _OUR_NAMES = re.compile(
-    r"([^/\\:]*_)?annotated\.(mtg|csv)|(model|summary)\.json|(plant|sequence|comparison)\.png|report\.html"
+    r"([^/\\:]*_)?annotated\.(mtg|csv)|(model|summary)\.json|(plant|sequence|zones|comparison)\.png|report\.html"
     rf"|({'|'.join(NAMES)})\.csv"
 )
 

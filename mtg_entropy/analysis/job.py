@@ -23,8 +23,9 @@ from mtg_entropy.fitting.selection import Selection, grounds_of, selection_of, w
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.groups.comparison import compare
 from mtg_entropy.groups.membership import groups_of
-from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, parts_of
+from mtg_entropy.model.alternatives import NOT_FOR_CHAINS
 from mtg_entropy.model.loading import load_model
+from mtg_entropy.model.models import Model, parts_of
 from mtg_entropy.workers.hire import hire
 from mtg_entropy.workers.tasks import Workers
 
@@ -36,6 +37,13 @@ def run_job(source: Any, options: Options) -> Results:
     parts = None if saved is None else parts_of(saved)
     trees = trees_from(source, options.opening, options.choices, parts)
     forest = source if isinstance(source, Forest) else Forest(trees)
+    has_zones = parts is not None and parts.occupancy is not None
+    if extras.alternatives and (has_zones or options.structure.semi_markov):
+        raise InputError(NOT_FOR_CHAINS)
+    if goal.model is not None and options.structure.semi_markov and not has_zones:
+        raise InputError(
+            "The model is not semi-Markov. To make it so, give it as the start (--start)."
+        )
     for feature in extras.crosstab:  # a slip in its name should not cost a fit
         levels_to_cross(trees, feature)
     if extras.compare is not None:
@@ -57,7 +65,7 @@ def results_of(found: Selection | Fit) -> Results:
 
 def _results(
     forest: Forest,
-    model: HiddenMarkovTree,
+    model: Model,
     selection: Selection | None,
     options: Options,
     workers: Workers,
@@ -88,8 +96,8 @@ def _results(
 
 
 def _model(
-    forest: Forest, saved: HiddenMarkovTree | None, options: Options, workers: Workers
-) -> tuple[HiddenMarkovTree, Selection | None]:
+    forest: Forest, saved: Model | None, options: Options, workers: Workers
+) -> tuple[Model, Selection | None]:
     goal, structure, effort = options.goal, options.structure, options.effort
     if saved is None:
         found = search_and_select(forest, goal.n_states, goal.criterion, structure, effort, workers)

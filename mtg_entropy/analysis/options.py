@@ -18,7 +18,7 @@ from mtg_entropy.fitting.selection import checked_criterion
 from mtg_entropy.fitting.structure import Structure
 from mtg_entropy.forest.choices import Choices
 from mtg_entropy.groups.membership import By
-from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree
+from mtg_entropy.model.models import Model
 from mtg_entropy.search.effort import Effort
 from mtg_entropy.workers.hire import Where
 
@@ -28,12 +28,12 @@ class Goal(NamedTuple):
 
     n_states: int | Iterable[int] | None = None
     criterion: str = "bic"
-    model: HiddenMarkovTree | PathLike | None = None
+    model: Model | PathLike | None = None
     unseen: str = "error"
-    start: HiddenMarkovTree | PathLike | None = None
+    start: Model | PathLike | None = None
 
     @property
-    def given(self) -> HiddenMarkovTree | PathLike | None:
+    def given(self) -> Model | PathLike | None:
         return self.start if self.model is None else self.model
 
 
@@ -100,7 +100,8 @@ def _refuse_idle(options: Options) -> None:
     goal, structure, given = options.goal, options.structure, options.by_name()
     if goal.model is not None:
         for_fits = "start", *Structure._fields, "bootstrap", "relevance"
-        if idle := [name for name in for_fits if given[name] and name != "families"]:
+        told = "families", "semi_markov"  # which are checked against the model
+        if idle := [name for name in for_fits if given[name] and name not in told]:
             raise InputError(
                 f"A model is applied as it is, so {listing(idle)} would have no effect.\n"
                 "To refit it, give it as the start (--start) instead."
@@ -113,5 +114,5 @@ def _refuse_idle(options: Options) -> None:
         )
     elif goal.start is None and structure.fixed:
         raise InputError("To hold parameters fixed, give their values in a start model (--start).")
-    elif goal.start is not None and structure.edge_types == "both":
+    elif goal.start is not None and "both" in (structure.edge_types, structure.semi_markov):
         raise InputError("A start model gives one fit, so kinds cannot be compared. Leave one out.")

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 from mtg_entropy.analysis.report import report_html
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.files.output import Writers, write_text
-from mtg_entropy.views.colors import color_values
+from mtg_entropy.views.colors import GIVEN_EARLIER, color_values
 from mtg_entropy.views.comparison import plot_comparison
 from mtg_entropy.views.figures import detached, save_figure
 from mtg_entropy.views.plant import plant_figure
 from mtg_entropy.views.sequence import plot_sequence
 from mtg_entropy.views.stand import has_plants, stand_of
+from mtg_entropy.views.strips import plot_zones
 
 
 def pictures(results: Results) -> Writers:
@@ -24,9 +26,13 @@ def pictures(results: Results) -> Writers:
             colorings = [
                 color_values(name, table[name].to_numpy(float)).take(rows) for name in names
             ]
+            if results.model.occupancy is not None:
+                colorings[0] = replace(colorings[0], title=GIVEN_EARLIER)
             figures["plant.png"] = plant_figure(segments, colorings)
         if trees.is_sequences:
             figures["sequence.png"] = plot_sequence(results.profiles)
+        if trees.is_sequences and trees.n_trees > 1:
+            figures["zones.png"] = plot_zones(results.profiles)
         if results.comparison:
             figures["comparison.png"] = plot_comparison(results.comparison)
     writers: Writers = {name: partial(save_figure, figure) for name, figure in figures.items()}

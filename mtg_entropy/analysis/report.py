@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from mtg_entropy.model.description import in_words
 from mtg_entropy.model.profiles import WRITTEN
 from mtg_entropy.verdict import checks
 from mtg_entropy.views import page
-from mtg_entropy.views.colors import color_values, state_colors
+from mtg_entropy.views.colors import GIVEN_EARLIER, GIVEN_LATER, color_values, state_colors
 from mtg_entropy.views.comparison import plot_comparison
 from mtg_entropy.views.diagnostics import plot_diagnostics
 from mtg_entropy.views.diagram import plot_model
@@ -25,6 +26,7 @@ from mtg_entropy.views.geometry import Segments
 from mtg_entropy.views.path import relative_viterbi_profiles
 from mtg_entropy.views.selection import plot_selection
 from mtg_entropy.views.sequence import plot_sequence
+from mtg_entropy.views.strips import plot_zones
 
 
 def report_html(results: Results, segments: Segments, rows: np.ndarray) -> str:
@@ -39,6 +41,8 @@ def report_html(results: Results, segments: Segments, rows: np.ndarray) -> str:
             figures["selection"] = plot_selection(results.selection)
         if trees.is_sequences:
             figures["sequence"] = plot_sequence(profiles)
+        if trees.is_sequences and trees.n_trees > 1:
+            figures["zones"] = plot_zones(profiles)
         if results.comparison:
             figures["comparison"] = plot_comparison(results.comparison)
     colors = [to_hex(color) for color in state_colors(model.n_states)]
@@ -52,6 +56,8 @@ def report_html(results: Results, segments: Segments, rows: np.ndarray) -> str:
         remarks=trees.remarks,
         losses=trees.losses,
         conclusion=results.conclusion if results.comparison else "",
+        given=results.given,
+        has_zones=model.occupancy is not None,
         size=trees.size,
         n_states=counted(model.n_states, "state"),
         n_values=int(diagnostics.p_values.notna().sum().sum()) or 1,
@@ -82,7 +88,16 @@ def _data(results: Results, segments: Segments, rows: np.ndarray) -> dict[str, A
         for name, column in trees.values.items()
     }
     colorings = {name: color_values(name, x) for name, x in (columns | values).items()}
+    if results.model.occupancy is not None:
+        for name, title in (
+            ("conditional_entropy", GIVEN_EARLIER),
+            ("children_entropy", GIVEN_LATER),
+        ):
+            colorings[name] = replace(colorings[name], title=title)
     return {
+        "given": ["the parent", "the children"]
+        if results.model.occupancy is None
+        else ["earlier states", "later states"],
         **page.viewer_data(segments, rows, colorings),
         **page.vertex_data(
             table.index.to_flat_index(), trees.labels, trees.lines, values | columns | chances

@@ -10,9 +10,9 @@ import pandas as pd
 
 from mtg_entropy.analysis.digest import criteria_rows
 from mtg_entropy.analysis.results import Results
+from mtg_entropy.forest.source import vertex_name
 from mtg_entropy.model.description import number
-from mtg_entropy.model.profiles import Inferred, Profiles
-from mtg_entropy.views.page import vertex_name
+from mtg_entropy.model.profiles import Inferred, Profiles, inferred_of
 
 _MOST_ROWS = 1000
 
@@ -26,7 +26,7 @@ class Table(NamedTuple):
 def main_tables(results: Results) -> Iterator[Table]:
     profiles, trees = results.profiles, results.trees
     yield _uncertain(results.inferred)
-    yield _zones(profiles)
+    yield _zones(profiles) if results.model.occupancy is None else _boundaries(profiles)
     worst = results.diagnostics.worst()
     cells = [["vertex", "label", "line", "variable", "value", "p-value", "state"]]
     cells += [
@@ -123,6 +123,20 @@ def _uncertain(inferred: Inferred) -> Table:
             ]
         )
     return Table("uncertain", cells, [[row] for row in rows])
+
+
+def _boundaries(profiles: Profiles) -> Table:
+    """The zones whose start is least sure."""
+    trees, cells, selects = (
+        inferred_of(profiles).trees,
+        [["from", "state", "length", "start", "end"]],
+        [],
+    )
+    for x in profiles.segments.nsmallest(15, "start_probability").itertuples():
+        chances = f"{x.start_probability:.0%}", f"{x.end_probability:.0%}"
+        cells.append([vertex_name(x.first), x.state, x.length, *chances])
+        selects.append(trees.path_rows(x.last)[-x.length :])
+    return Table("zones", cells, selects)
 
 
 def _zones(profiles: Profiles) -> Table:

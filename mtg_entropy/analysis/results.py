@@ -16,11 +16,12 @@ from mtg_entropy.checking.diagnostics import Diagnostics, diagnose
 from mtg_entropy.checking.relevance import Relevance
 from mtg_entropy.checking.replication import Replication
 from mtg_entropy.emissions.proportions import free_entries
+from mtg_entropy.emissions.stays import free_stays
 from mtg_entropy.fitting.result import aic, bic, icl
 from mtg_entropy.fitting.selection import Selection
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.groups.comparison import Comparison
-from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, parts_of
+from mtg_entropy.model.models import Model, parts_of
 from mtg_entropy.model.parts import Parts
 from mtg_entropy.model.profiles import Inferred, Profiles, inferred_of
 from mtg_entropy.replication.trials import PASS
@@ -33,7 +34,7 @@ class Results:
     options: Options
     command: str
     selection: Selection | None  # None where a model was applied as it is
-    profiles: Profiles[HiddenMarkovTree]
+    profiles: Profiles[Model]
     bootstrap: Bootstrap | None
     relevance: Relevance | None
     crosstabs: dict[str, pd.DataFrame]
@@ -86,6 +87,7 @@ class Results:
             "seed": int(self.options.effort.seed),
             "version": __version__,
             "command": self.command,
+            **({} if self.model.stays is None else {"semi_markov": True}),
             **({"comparison": _in_brief(self.comparison)} if self.comparison else {}),
             **({"left_out": self.trees.losses} if self.trees.losses else {}),
         }
@@ -106,6 +108,11 @@ class Results:
         )
 
     @property
+    def given(self) -> str:
+        """What the conditional entropy is conditional on."""
+        return "the parent's state" if self.model.occupancy is None else "all earlier states"
+
+    @property
     def plant_groups(self) -> list[str]:
         if self.comparison is None:
             return []
@@ -119,6 +126,7 @@ class Results:
         model, totals = self.model, self.profiles.trees.sum()
         size = free_entries(model.matrices[0, 0]) + free_entries(model.matrices[1:])
         size += sum(law._n_parameters() for law in model.emissions.values())
+        size += 0 if model.stays is None else free_stays(model.stays)
         log_likelihood, entropy = totals["log_likelihood"], totals["global_entropy"]
         penalised = bic(log_likelihood, size, len(self.trees))
         row = {
@@ -133,6 +141,7 @@ class Results:
             "converged": None,
             "iterations": 0,
             "best": True,
+            **({} if model.stays is None else {"semi_markov": True}),
         }
         return pd.DataFrame([row], pd.Index([model.n_states], name="n_states"))
 

@@ -129,7 +129,16 @@ def _completed(choices: Choices, model: Parts, recipe: dict[str, Any]) -> Choice
             raise InputError(f"The model's {name} was a Python function. Give {name} again.")
     left_out = [
         n
-        for n in ("scale", "group_by", "where", "date", "axes", "missing", "transitions_by")
+        for n in (
+            "scale",
+            "group_by",
+            "where",
+            "date",
+            "axes",
+            "missing",
+            "transitions_by",
+            "within",
+        )
         if getattr(choices, n) is None or getattr(choices, n) is False
     ]
     return choices._replace(**{name: recipe[name] for name in left_out if name in recipe})

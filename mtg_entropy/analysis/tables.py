@@ -8,12 +8,13 @@ import pandas as pd
 
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.fitting.selection import SIGNS
+from mtg_entropy.forest.source import vertex_name
 from mtg_entropy.model.alternatives import Restorations
 
 NAMES = (
     *("vertices", "trees", "selection", "relevance", "crosstab", "zones", "best_trees"),
     *("bootstrap_parameters", "bootstrap_vertices", "residuals", "distributions"),
-    *("checks", "replication", "plants", "comparison"),
+    *("checks", "replication", "plants", "comparison", "segments"),
 )
 
 
@@ -26,6 +27,9 @@ def tables(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
     trees = results.trees
     plants = trees.plant_table.iloc[trees.plants[trees.roots]].reset_index(drop=True)
     yield "trees", profiles.trees.reset_index().join(plants)
+    if trees.is_sequences:
+        found = profiles.segments
+        yield "segments", found.assign(**{x: found[x].map(vertex_name) for x in ("first", "last")})
     if results.comparison:
         yield "plants", results.comparison.plants
         parts = {"share": results.comparison.shares, "transition": results.comparison.transitions}

@@ -16,13 +16,10 @@ from mtg_entropy.files import limits
 from mtg_entropy.files.notebook import as_html
 from mtg_entropy.fitting.result import Fit
 from mtg_entropy.forest.forest import trees_of
-from mtg_entropy.inference.conditional_entropy import downward
-from mtg_entropy.inference.draws import draw_posterior
-from mtg_entropy.inference.global_entropy import global_entropy
 from mtg_entropy.inference.marginal_entropy import marginal_entropy
-from mtg_entropy.inference.posterior import Impossible, Posterior, upward
-from mtg_entropy.inference.viterbi import viterbi
-from mtg_entropy.model.hidden_markov_tree import parts_of
+from mtg_entropy.inference.posterior import Impossible
+from mtg_entropy.inference.process import Process
+from mtg_entropy.model.models import parts_of
 from mtg_entropy.replication.restoring import partners
 from mtg_entropy.workers.hire import Where, hire
 from mtg_entropy.workers.tasks import Workers
@@ -133,10 +130,10 @@ def resample(
 
 
 def _replicate(
-    shared: tuple[Original, Posterior, np.ndarray, float], seed: tuple[int, int]
+    shared: tuple[Original, Process, np.ndarray, float], seed: tuple[int, int]
 ) -> _Outcome | None:
     (original, prior, probability, entropy), rng = shared, np.random.default_rng(seed)
-    states, observed, variables = draw_posterior(prior, rng), original.problem, {}
+    states, observed, variables = prior.draw(rng), original.problem, {}
     for name, (law, (_, codes)) in original.variables().items():
         is_seen = codes >= 0
         values, codes[is_seen] = law._draw_coded(states[is_seen], rng)
@@ -147,14 +144,10 @@ def _replicate(
     except Impossible:
         return None
     order = partners(np.einsum("uj,uk->jk", probability, found))
-    has_meaning = (
-        observed.has_known_states or observed.constraints.fixed or not prior.transition.all()
-    )
+    has_meaning = observed.has_known_states or observed.constraints.fixed or _has_zeros(original)
     if not has_meaning and (order != np.arange(len(order))).any():
         outcome, _ = _outcome(observed, run.parameters.take(order), run.converged)
-    true, fitted = (
-        global_entropy(simulated.posterior(x)[0]) for x in (original.parameters, run.parameters)
-    )
+    true, fitted = (simulated.process(x).entropy() for x in (original.parameters, run.parameters))
     outcome.values[0] = _corrected(entropy, true, fitted)
     return outcome._replace(entropies=outcome.entropies.astype(np.float32))
 
@@ -168,21 +161,30 @@ def _corrected(entropy: float, true: float, fitted: float) -> float:
     return max(entropy + (true - fitted) * max((entropy + _CERTAIN) / (fitted + _CERTAIN), 1), 0)
 
 
-def _prior(original: Original) -> Posterior:
+def _has_zeros(original: Original) -> bool:
+    """Other than those of the diagonal, if every state has zones."""
+    transition, _, stays = original.parameters
+    has_zones = stays is not None and stays[0].all()
+    return not (transition + np.eye(transition.shape[1]) * has_zones).all()
+
+
+def _prior(original: Original) -> Process:
     """The law of the states given the known ones alone."""
-    problem, transition = original.problem, original.parameters.transition
-    nothing = [np.zeros((transition.shape[1], len(sample))) for sample in problem.data.samples]
-    return upward(problem.parent, problem.edge, transition, problem.data.by_vertex(nothing))
+    problem, parameters = original.problem, original.parameters
+    nothing = [np.zeros((parameters.n_states, len(sample))) for sample in problem.data.samples]
+    return problem.process(parameters, problem.data.by_vertex(nothing))
 
 
 def _outcome(
     problem: Problem, parameters: Parameters, converged: bool
 ) -> tuple[_Outcome, np.ndarray]:
-    posterior, log_density = problem.posterior(parameters)
-    probability, conditional, _ = downward(posterior)
-    states = viterbi(problem.parent, problem.edge, posterior.log_transition, log_density).state
+    process = problem.process(parameters)
+    (probability, conditional, _), states = process.smoothed(), process.viterbi().state
     arrays = [[conditional.sum()], parameters.transition[0, 0], parameters.transition[1:].ravel()]
     arrays += [law._estimates() for law in parameters.emissions]
+    if parameters.stays is not None:
+        shift, m, phi = parameters.stays[:, parameters.stays[0] > 0]
+        arrays += [shift + m, np.sqrt(np.abs(m * (1 + phi * m)))]
     entropies = np.array([conditional, marginal_entropy(probability)])
     return _Outcome(
         np.concatenate(arrays), entropies, states.astype(np.int8), converged
@@ -191,6 +193,7 @@ def _outcome(
 
 def _names(fit: Fit) -> list[str]:
     states, kinds = range(fit.model.n_states), parts_of(fit.model).kinds.named
+    zoned = [j for j, law in enumerate(parts_of(fit.model).occupancy or ()) if law]
     return [
         "global_entropy",
         *(f"initial[{j}]" for j in states),
@@ -200,4 +203,5 @@ def _names(fit: Fit) -> list[str]:
             for name, law in fit.model.emissions.items()
             for key in law._estimate_names()
         ),
+        *(f"occupancy.{name}[{j}]" for name in ("mean", "sd") for j in zoned),
     ]

@@ -19,7 +19,6 @@ from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.forest.lookup import look_up
 from mtg_entropy.forest.recipe import Definition
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.inference.context import log_context
 from mtg_entropy.model.observations import own_log_density
 from mtg_entropy.model.profiles import Profiles, inferred_of
 
@@ -41,8 +40,8 @@ class Diagnostics:
 
     def __init__(self, profiles: Profiles) -> None:
         inferred = inferred_of(profiles)
-        emissions, data, tables, log_density, posterior = inferred.evidence
-        context = log_context(posterior, log_density)
+        emissions, data, tables, _, process = inferred.evidence
+        context = process.log_context()
         residuals, p_values, log_densities, rows = {}, {}, {}, list[dict[str, Any]]()
         for v, (name, law) in enumerate(emissions.items()):
             others = [np.zeros_like(table) if i == v else table for i, table in enumerate(tables)]

@@ -40,6 +40,6 @@ class Original(NamedTuple):
         old, laws = self.problem, tuple(law for law, _ in variables.values())
         data = observed({name: x for name, (_, x) in variables.items()}, old.data.column(-1))
         problem = Problem.of(data, old.parent, old.edge, laws, old.constraints)
-        steps, start = Steps(problem), Parameters(self.parameters.transition, laws)
+        steps, start = Steps(problem), self.parameters._replace(emissions=laws)
         run = Run(steps.pack(start), start.n_states)
         return problem, climb(steps, run, self.effort, loosened(problem, expected(steps, run)[1]))

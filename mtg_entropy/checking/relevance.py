@@ -15,7 +15,6 @@ from mtg_entropy.errors import InputError, whole_number
 from mtg_entropy.files import limits
 from mtg_entropy.files.notebook import as_html
 from mtg_entropy.fitting.result import Fit
-from mtg_entropy.inference.global_entropy import global_entropy
 from mtg_entropy.search.large_forests import search_any_size
 from mtg_entropy.workers.hire import Where, hire
 from mtg_entropy.workers.tasks import Workers
@@ -100,7 +99,7 @@ def _without(original: Original, name: str, workers: Workers) -> float:
         size = optimum.parameters.n_states
         found = search_any_size(problem, [size], original.effort, workers)[size]
         optimum = max(optimum, found, key=lambda optimum: optimum.log_likelihood)
-    return global_entropy(problem.posterior(optimum.parameters)[0])
+    return problem.process(optimum.parameters).entropy()
 
 
 def _with_noise(original: Original, count: int, seed: tuple[int, int]) -> float:
@@ -111,4 +110,4 @@ def _with_noise(original: Original, count: int, seed: tuple[int, int]) -> float:
         tosses = rng.integers(2, size=len(original.problem.parent))
         variables[f"{prefix} {i}"] = coin, Coded(np.arange(2.0), tosses)
     problem, optimum = original.refit(variables)
-    return global_entropy(problem.posterior(optimum.parameters)[0])
+    return problem.process(optimum.parameters).entropy()

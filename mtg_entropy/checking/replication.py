@@ -9,19 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.em.problem import Parameters, Problem
+from mtg_entropy.em.problem import Parameters, Problem, Variant
 from mtg_entropy.errors import InputError, whole_number
 from mtg_entropy.files import limits
 from mtg_entropy.files.notebook import as_html
 from mtg_entropy.fitting.result import Fit, origin_of, parameters_of
 from mtg_entropy.fitting.select import trials_for
-from mtg_entropy.fitting.selection import Selection, grounds_of, kinds_of
+from mtg_entropy.fitting.selection import Selection, grounds_of, variant_of
 from mtg_entropy.forest.forest import trees_of
-from mtg_entropy.inference.conditional_entropy import downward
 from mtg_entropy.inference.marginal_entropy import marginal_entropy
-from mtg_entropy.inference.posterior import upward
-from mtg_entropy.model.kinds import Kinds
-from mtg_entropy.replication.restoring import crossed, lenient, partners, restored
+from mtg_entropy.replication.restoring import crossed, lenient, partners
 from mtg_entropy.replication.trials import PASS, SPLITS, Trials, score
 from mtg_entropy.workers.hire import Where, hire
 from mtg_entropy.workers.tasks import Workers
@@ -89,22 +86,23 @@ def replicate(
         return replication_of(chosen, trials, workers)
 
 
-def replication_of(chosen: Fit, trials: Mapping[Kinds, Trials], workers: Workers) -> Replication:
+def replication_of(chosen: Fit, trials: Mapping[Variant, Trials], workers: Workers) -> Replication:
     rows = [
         {
             "n_states": n,
             "replication": score(splits),
             "agreement": np.median([split.agreement for split in splits]),
             "held_out_log_likelihood": np.median([x.held_out_log_likelihood for x in splits]),
-            **({"edge_types": kinds.edge_types} if len(trials) > 1 else {}),
+            **({"edge_types": x.kinds.edge_types} if len({x.kinds for x in trials}) > 1 else {}),
+            **({"semi_markov": x.semi_markov} if len({x.semi_markov for x in trials}) > 1 else {}),
         }
-        for kinds in sorted(trials, key=len)
-        for n, splits in trials[kinds].items()
+        for x in sorted(trials, key=lambda variant: variant.richness)
+        for n, splits in trials[x].items()
     ]
     table = pd.DataFrame(rows).set_index("n_states").sort_index(kind="stable")
     problem, model = origin_of(chosen).problem, parameters_of(chosen)
-    splits = trials[kinds_of(chosen)][model.n_states]
-    states = restored(problem, model.transition, problem.data.by_vertex(problem.tables(model)))
+    splits = trials[variant_of(chosen)][model.n_states]
+    states = problem.process(model).viterbi().state
     mean = np.zeros((len(states), model.n_states))
     entropy, support, overlaps = np.zeros(len(states)), np.zeros(len(states)), []
     shared, hands = (problem, states), workers if len(states) < _LARGE else Workers()
@@ -130,9 +128,9 @@ def replication_of(chosen: Fit, trials: Mapping[Kinds, Trials], workers: Workers
 def _opinion(shared: tuple[Problem, np.ndarray], half: Parameters) -> tuple[np.ndarray, ...]:
     """A half's probabilities, matched to `states`; where it agrees; and the two crossed."""
     problem, states = shared
-    weighed = lenient(problem, half)
-    own = restored(problem, *weighed)
+    process = lenient(problem, half)
+    own = process.viterbi().state
     together = crossed(states, own, half.n_states)
     order = partners(together)
-    probability = downward(upward(problem.parent, problem.edge, *weighed)).probability
+    probability = process.smoothed().probability
     return probability[:, order], order[states] == own, together

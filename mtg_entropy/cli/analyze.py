@@ -88,6 +88,16 @@ def analyze(
     compare_edge_types: Annotated[
         bool, option("--compare-edge-types", None, "Fit both kinds of model, and choose.")
     ] = False,
+    within: Annotated[
+        str | None,
+        option("--within", "CLASS", "A sequence of the components of each, as of U or U,W."),
+    ] = None,
+    semi_markov: Annotated[
+        bool, option("--semi-markov", None, "Fit zones along sequences, each with its length.")
+    ] = False,
+    compare_semi_markov: Annotated[
+        bool, option("--compare-semi-markov", None, "Fit with zones and without, and choose.")
+    ] = False,
     stationary: Annotated[
         bool, option("--stationary", None, "Start from the stationary law.")
     ] = False,
@@ -95,7 +105,8 @@ def analyze(
         bool, option("--left-right", None, "Allow no transition to a lower state.")
     ] = False,
     model: Annotated[
-        Path | None, option("--model", "FILE", "Apply this model (.json or .hmt) without fitting.")
+        Path | None,
+        option("--model", "FILE", "Apply this model (.json, .hmt or .hsc) without fitting."),
     ] = None,
     unseen: Annotated[
         str,
@@ -108,7 +119,9 @@ def analyze(
     ] = None,
     fixed: Annotated[
         list[str] | None,
-        option("--fixed", "NAME", "Keep from the start: initial, transition or a variable."),
+        option(
+            "--fixed", "NAME", "Keep from the start: initial, transition, occupancy or a variable."
+        ),
     ] = None,
     restarts: Annotated[
         int | None,
@@ -156,7 +169,7 @@ def analyze(
     sheet: SheetName = None,
     columns: Columns = None,
 ) -> None:
-    """Fit a hidden Markov tree, and write states and entropies onto the plant.
+    """Fit a hidden Markov tree or semi-Markov chain, and write states and entropies onto the plant.
 
     What you leave out is chosen from the data, and the full command is printed.
     """
@@ -166,6 +179,7 @@ def analyze(
     given["n_states"], folder = parse_states(states), out or Path(f"{files[0].stem}_entropy")
     given["columns"] = parse_columns(columns)
     given["edge_types"] = "both" if compare_edge_types else edge_types
+    given["semi_markov"] = "both" if compare_semi_markov else semi_markov
     with progress_bar("Reading"):
         from mtg_entropy.analysis.digest import digest
         from mtg_entropy.analysis.folder import check_folder, save_folder

@@ -23,7 +23,7 @@ from mtg_entropy.errors import InputError
 
 
 def simulate(
-    model: Annotated[Path, typer.Argument(metavar="MODEL", help="A .json or .hmt model.")],
+    model: Annotated[Path, typer.Argument(metavar="MODEL", help="A .json, .hmt or .hsc model.")],
     out: Annotated[
         Path | None, option("--out", "FILE", "A .csv or .mtg file. Default: MODEL_simulated.csv.")
     ] = None,
@@ -56,8 +56,8 @@ def simulate(
     from mtg_entropy.files.output import refuse_to_overwrite
     from mtg_entropy.files.sheet import Opening
     from mtg_entropy.forest.forest import trees_of
-    from mtg_entropy.model.hidden_markov_tree import parts_of
     from mtg_entropy.model.loading import load_model
+    from mtg_entropy.model.models import parts_of
 
     out = out or Path(f"{model.stem}_simulated.csv")
     refuse_to_overwrite([model, like, plants], [out])
@@ -83,7 +83,7 @@ def simulate(
             for name in loaded.emissions
             if "branches" in (name, (expressions.get(name) or "").removesuffix("()"))
         ]
-        branching = branching or next(iter(counts), None)
+        branching = branching or next(iter(counts if parts_of(loaded).stays is None else ()), None)
         depth = depth if depth is not None else 6 if branching else 100
     simulation = loaded.simulate(shape, n_trees=trees, depth=depth, branching=branching, seed=seed)
     simulation.save(out)

@@ -177,6 +177,18 @@ def padded(_: Any, lanes: Any, n: Any, filler: Any) -> Any:
     return lanes(lanes, types.float64, types.float64), build
 
 
+@intrinsic
+def pruned(_: Any, lanes: Any, least: Any) -> Any:
+    """The lanes that are above `least`, and 0 for the others."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        limit = _broadcast(context, builder, arguments[1], types.float64, lanes)
+        is_kept = builder.fcmp_ordered(">", arguments[0], limit)
+        return builder.select(is_kept, arguments[0], ir.Constant(limit.type, None))
+
+    return lanes(lanes, types.float64), build
+
+
 def _define(function: Callable[..., Any], instruction: Callable[..., Any]) -> None:
     """An operation on two `Lanes`, or on `Lanes` and a number."""
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,9 @@ from mtg_entropy.em.iteration import VARIABLE, Plan
 from mtg_entropy.em.problem import Problem
 from mtg_entropy.emissions.categorical import Categorical
 from mtg_entropy.emissions.compiled import SOCKET, Compiled
-from mtg_entropy.inference.route import route_through
+from mtg_entropy.emissions.stay_kernels import KERNELS
+from mtg_entropy.inference import chain_counts, expected_counts
+from mtg_entropy.inference.route import Route, route_through
 
 _CACHED_VALUES = 4096  # so many stay in the processor's cache, in whatever order they are met
 
@@ -18,6 +21,8 @@ _CACHED_VALUES = 4096  # so many stay in the processor's cache, in whatever orde
 class Layout(NamedTuple):
     plan: Plan
     places: np.ndarray  # (K,) the plan's row for each of the problem's values
+    recursion: Any  # the kernel of the E-step
+    scratch_rows: Callable[[Route, int], int]
 
 
 def lay_out(problem: Problem) -> Layout:
@@ -26,7 +31,12 @@ def lay_out(problem: Problem) -> Layout:
     laws, is_fixed = list(problem.laws), [name in fixed for name in data.names] + [True]
     if problem.has_known_states:  # a variable that each state emits with certainty
         laws.append(Categorical._blank(data.known))
-    values, places, variables = np.zeros((K, 2)), np.arange(K + 1), []
+    n_lengths = problem.sequences.reach + 1 if constraints.semi_markov else 0
+    values, places, variables = (
+        np.zeros((K + n_lengths, 2)),
+        np.append(np.arange(K), K + n_lengths),
+        [],
+    )
     for v, (law, sample) in enumerate(zip(laws, (*data.samples, data.known))):
         if not isinstance(law, Compiled):
             continue
@@ -40,15 +50,27 @@ def lay_out(problem: Problem) -> Layout:
         variables.append(
             (span.start, span.stop, rows.start, rows.stop, setting, log_density, maximise)
         )
-    occurrences = np.empty(K)
+    occurrences = np.zeros(K + n_lengths)
     occurrences[places[:K]] = problem.counts
     is_free = np.full(
         len(constraints.kinds), "transition" not in fixed and not constraints.stationary
     )
     is_free[0] = "initial" not in fixed and not constraints.stationary
-    route = route_through(subtrees, places[data.places], occurrences)
-    plan = Plan(route, values, np.array(variables, VARIABLE), is_free)
-    return Layout(plan, places[:K])
+    codes = places[data.places]
+    if constraints.semi_markov:  # the lengths of zones come last, as values and as parameters
+        first, odds = problem.parameter_rows[-1].stop, SOCKET.address(KERNELS.log_density)
+        maximise = 0 if "occupancy" in fixed else SOCKET.address(KERNELS.maximise)
+        variables.append((K, K + n_lengths, first, first + 3, 0, odds, maximise))
+        route = chain_counts.route_along(
+            problem.sequences, problem.edge, data.row, codes, occurrences
+        )
+        recursion = chain_counts.chain_counts, chain_counts.scratch_rows
+    else:
+        route = route_through(subtrees, codes, occurrences)
+        recursion = expected_counts.expected_counts, expected_counts.scratch_rows
+    return Layout(
+        Plan(route, values, np.array(variables, VARIABLE), is_free), places[:K], *recursion
+    )
 
 
 def _in_order_met(codes: np.ndarray, missing: int) -> np.ndarray:

@@ -13,8 +13,11 @@ import numpy as np
 from mtg_entropy.arrays.order import take_rows
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.proportions import free_entries
-from mtg_entropy.inference.posterior import Posterior, upward
+from mtg_entropy.emissions.stays import free_stays
+from mtg_entropy.inference.process import Process
+from mtg_entropy.inference.sequences import Sequences
 from mtg_entropy.inference.subtrees import Subtrees, distinct_subtrees
+from mtg_entropy.model.hidden import infer
 from mtg_entropy.model.kinds import Kinds
 from mtg_entropy.model.observations import Observations
 
@@ -22,6 +25,7 @@ from mtg_entropy.model.observations import Observations
 class Parameters(NamedTuple):
     transition: np.ndarray  # (E, J, J), of which the first holds the initial law in every row
     emissions: tuple[Emission, ...]
+    stays: np.ndarray | None = None  # (3, J) for a semi-Markov chain
 
     @property
     def n_states(self) -> int:
@@ -30,14 +34,31 @@ class Parameters(NamedTuple):
     def take(self, states: np.ndarray) -> Parameters:
         """States reordered, repeated or left out. Only reordering keeps the rows' sums."""
         transition = np.ascontiguousarray(self.transition[:, states][:, :, states])
-        return Parameters(transition, tuple(law._take(states) for law in self.emissions))
+        stays = None if self.stays is None else self.stays[:, states]
+        return Parameters(transition, tuple(law._take(states) for law in self.emissions), stays)
+
+
+class Variant(NamedTuple):
+    """What tells apart the models of one size that a selection compares."""
+
+    kinds: Kinds
+    semi_markov: bool
+
+    @property
+    def richness(self) -> tuple[bool, int]:
+        return self.semi_markov, len(self.kinds)
 
 
 class Constraints(NamedTuple):
     kinds: Kinds = Kinds()
     stationary: bool = False
     left_right: bool = False
-    fixed: frozenset[str] = frozenset()  # "initial", "transition", and names of variables
+    fixed: frozenset[str] = frozenset()  # "initial", "transition", "occupancy", and variables
+    semi_markov: bool = False
+
+    @property
+    def variant(self) -> Variant:
+        return Variant(self.kinds, self.semi_markov)
 
     def allowed(self, n_states: int) -> np.ndarray:
         """(E, J, J) 1 where a probability may be above 0."""
@@ -93,6 +114,10 @@ class Problem:
         return [slice(*ends) for ends in pairwise(accumulate(sizes))]
 
     @cached_property
+    def sequences(self) -> Sequences:
+        return Sequences.of(self.parent)
+
+    @cached_property
     def counts(self) -> np.ndarray:
         return np.concatenate([sample.counts for sample in (*self.data.samples, self.data.known)])
 
@@ -134,18 +159,23 @@ class Problem:
     def blank(self, n_states: int) -> Parameters:
         """All states alike, with just the zeros that the constraints ask for."""
         allowed = self.constraints.allowed(n_states)
-        emissions = tuple(law._take([0] * n_states) for law in self.laws)
-        return Parameters(allowed / allowed.sum(axis=2, keepdims=True), emissions)
+        emissions, stays = tuple(law._take([0] * n_states) for law in self.laws), None
+        if self.constraints.semi_markov:  # but a state that can lead nowhere else is absorbing
+            is_semi = allowed[1].sum(axis=1) > 1
+            allowed[1:] *= 1 - np.diag(is_semi)
+            stays = np.ones((3, 1)) * is_semi
+        return Parameters(allowed / allowed.sum(axis=2, keepdims=True), emissions, stays)
 
     def tables(self, parameters: Parameters) -> list[np.ndarray]:
         """(J, K) log densities, one a variable."""
         with np.errstate(divide="ignore", over="ignore"):
             return [law._log_density(s) for law, s in zip(parameters.emissions, self.data.samples)]
 
-    def posterior(self, parameters: Parameters) -> tuple[Posterior, np.ndarray]:
-        """The upward pass, and the (n, J) log densities that it started from."""
-        log_density = self.data.by_vertex(self.tables(parameters))
-        return upward(self.parent, self.edge, parameters.transition, log_density), log_density
+    def process(self, parameters: Parameters, log_density: np.ndarray | None = None) -> Process:
+        """The law of the states, given the values or else these (n, J) log densities."""
+        if log_density is None:
+            log_density = self.data.by_vertex(self.tables(parameters))
+        return infer(self.parent, self.edge, parameters.transition, parameters.stays, log_density)
 
     def n_parameters(self, parameters: Parameters) -> int:
         """Free values. Those held fixed, exact zeros and settings such as shifts do not count."""
@@ -153,5 +183,7 @@ class Problem:
         count = 0 if "transition" in fixed else free_entries(parameters.transition[1:])
         if not ("initial" in fixed or self.constraints.stationary):
             count += free_entries(parameters.transition[0, 0])
+        if parameters.stays is not None and "occupancy" not in fixed:
+            count += free_stays(parameters.stays)
         laws = zip(self.data.names, parameters.emissions)
         return count + sum(law._n_parameters() for name, law in laws if name not in fixed)

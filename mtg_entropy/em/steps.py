@@ -15,9 +15,9 @@ from mtg_entropy.em.layout import Layout, lay_out
 from mtg_entropy.em.problem import Parameters, Problem
 from mtg_entropy.em.stationary import improve_stationary
 from mtg_entropy.emissions.compiled import Compiled
-from mtg_entropy.inference.conditional_entropy import downward
-from mtg_entropy.inference.expected_counts import expected_counts, scratch_rows, table_rows
+from mtg_entropy.inference.expected_counts import table_rows
 from mtg_entropy.inference.posterior import Impossible
+from mtg_entropy.inference.process import Process
 
 _BETWEEN_CHECKPOINTS = 20_000_000  # numbers visited: some hundredths of a second
 
@@ -25,6 +25,12 @@ _BETWEEN_CHECKPOINTS = 20_000_000  # numbers visited: some hundredths of a secon
 class Counts(NamedTuple):
     flows: np.ndarray  # (E, J, J) the edges from j to k
     weights: np.ndarray  # (K, J) each value in each state
+    lengths: np.ndarray | None = None  # (reach + 1, J) of zones
+
+
+def counts_of(problem: Problem, process: Process) -> Counts:
+    probability, _, flows = process.smoothed()
+    return Counts(flows, problem.data.weights(probability), process.lengths())
 
 
 class Steps:
@@ -48,8 +54,11 @@ class Steps:
 
     def pack(self, parameters: Parameters) -> np.ndarray:
         J, W = parameters.n_states, len(width_for(parameters.n_states))
-        estimate = np.zeros((self._n_kinds * W + self.problem.parameter_rows[-1].stop, W))
+        stays = np.zeros((0, J)) if parameters.stays is None else parameters.stays
+        end = self.problem.parameter_rows[-1].stop
+        estimate = np.zeros((self._n_kinds * W + end + len(stays), W))
         transition, rest = self._split(estimate, J)
+        rest[end:] = stays
         transition[:] = parameters.transition
         for rows, law in zip(self.problem.parameter_rows, parameters.emissions):
             rest[rows] = law._packed()
@@ -60,27 +69,34 @@ class Steps:
     def unpack(self, estimate: np.ndarray, n_states: int) -> Parameters:
         transition, rest = self._split(estimate, n_states)
         laws = zip(self.problem.parameter_rows, self.problem.laws)
-        return Parameters(transition.copy(), tuple(law._unpacked(rest[rows]) for rows, law in laws))
+        emissions = tuple(law._unpacked(rest[rows]) for rows, law in laws)
+        stays = rest[-3:].copy() if self.problem.constraints.semi_markov else None
+        return Parameters(transition.copy(), emissions, stays)
 
     def counts(self, work: Work, which: int) -> Counts:
         flows, weights = self._split(work.counts[which], work.n_states)
-        return Counts(flows.copy(), weights[self.layout.places])
+        lengths = weights[len(self.layout.places) : len(self.layout.plan.values)]
+        return Counts(
+            flows.copy(), weights[self.layout.places], lengths.copy() if len(lengths) else None
+        )
 
     def _fill(self, work: Work, which: int, counts: Counts) -> None:
         work.counts[which] = 0
         flows, weights = self._split(work.counts[which], work.n_states)
-        flows[:], weights[self.layout.places] = counts
+        flows[:], weights[self.layout.places], lengths = counts
+        if lengths is not None:
+            weights[len(self.layout.places) : len(self.layout.plan.values)] = lengths
 
     def work(self, estimate: np.ndarray, n_states: int, counts: Counts | None) -> Work:
         plan, width = self.layout.plan, width_for(n_states)
         first, P = self._n_kinds * len(width), len(estimate)
         K = table_rows(plan.route)
         end = 2 * P + 3 * (first + K)
-        memory = aligned((end + scratch_rows(plan.route, first),), width)
+        memory = aligned((end + self.layout.scratch_rows(plan.route, first),), width)
         accepted, proposed = memory[:P], memory[P : 2 * P]
         accepted[:] = proposed[:] = estimate
         three = memory[2 * P : end].reshape(3, first + K, -1)
-        recursion = RECURSION.address(expected_counts, width)
+        recursion = RECURSION.address(self.layout.recursion, width)
         work = Work(n_states, recursion, accepted, proposed, three, memory[end:])
         if counts:
             self._fill(work, 0, counts)
@@ -90,7 +106,8 @@ class Steps:
         """How many iterations may pass before Python has its turn."""
         if self._interpreted or self._is_tied:
             return 1
-        return _BETWEEN_CHECKPOINTS // (work.scratch.size + work.counts.size) + 1
+        by_age = 500 * len(self.problem.parent) * self.problem.constraints.semi_markov
+        return _BETWEEN_CHECKPOINTS // (work.scratch.size + work.counts.size + by_age) + 1
 
     def take_interpreted(self, work: Work, source: int, target: int) -> None:
         """Our part of the M-step on the counts `source`, unless that is -1; then our densities."""
@@ -98,7 +115,7 @@ class Steps:
             return
         problem, J = self.problem, work.n_states
         transition, rest = self._split(work.proposed, J)
-        flows, weights = self.counts(work, source)
+        flows, weights, _ = self.counts(work, source)
         with np.errstate(all="ignore"):
             if self._is_tied and source >= 0:
                 transition[:] = improve_stationary(flows, transition)
@@ -113,13 +130,12 @@ class Steps:
 
     def expect_in_logarithms(self, work: Work, target: int) -> float:
         """The slow and sure E-step on the proposed estimate. -inf for an impossible forest."""
+        process = self.problem.process(self.unpack(work.proposed, work.n_states))
         try:
-            posterior, _ = self.problem.posterior(self.unpack(work.proposed, work.n_states))
+            self._fill(work, target, counts_of(self.problem, process))
         except Impossible:
             return -np.inf
-        probability, _, flows = downward(posterior)
-        self._fill(work, target, Counts(flows, self.problem.data.weights(probability)))
-        return float(posterior.log_scale.sum())
+        return float(process.log_scale.sum())
 
     def _split(self, array: np.ndarray, J: int) -> tuple[np.ndarray, np.ndarray]:
         W = array.shape[1]

@@ -15,8 +15,8 @@ from mtg_entropy.fitting.structure import Families, Structure
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.model import observations
-from mtg_entropy.model.hidden_markov_tree import (
-    HiddenMarkovTree,
+from mtg_entropy.model.models import (
+    Model,
     parts_of,
 )
 from mtg_entropy.search.effort import MAX_ITERATIONS, RESTARTS, Effort
@@ -32,7 +32,7 @@ def fit(
     n_states: int | None = None,
     families: Families | None = None,
     *,
-    start: HiddenMarkovTree | None = None,
+    start: Model | None = None,
     restarts: int = RESTARTS,
     max_iterations: int = MAX_ITERATIONS,
     tolerance: float | None = None,
@@ -43,8 +43,9 @@ def fit(
     seed: int = 0,
     n_jobs: int | None = None,
     scheduler: Any = None,
+    semi_markov: bool = False,
 ) -> Fit:
-    """Find the hidden Markov tree of highest likelihood.
+    """Find the model of highest likelihood.
 
     States are numbered by decreasing mean of the first numeric variable, unless a start model,
     known states or `left_right` gave them a meaning.
@@ -61,15 +62,19 @@ def fit(
         stationary: Tie the initial law to the stationary law of the transitions.
         edge_types: One matrix for successors (`<`) and one for branches (`+`).
         left_right: No transition leads to a lower state.
-        fixed: What keeps its value in `start`: "initial", "transition", or variables by name.
+        fixed: What keeps its value in `start`: "initial", "transition", "occupancy", or variables.
         seed: Of the search.
         n_jobs: Threads; by default one for each core. The results are the same.
         scheduler: The address of a Dask scheduler, or a Dask `Client`, to run the search on.
+        semi_markov: Fit zones along sequences, each with a law for its length. With `left_right`
+            the last state is absorbing. A semi-Markov `start` implies it.
     """
     effort = Effort(restarts, max_iterations, tolerance, seed)
-    if isinstance(edge_types, str):
-        raise InputError('fit takes True or False for edge_types. To compare "both", use select.')
-    structure = Structure(families, stationary, bool(edge_types), left_right, fixed)
+    if isinstance(edge_types, str) or isinstance(semi_markov, str):
+        raise InputError('fit takes True or False there. To compare "both", use select.')
+    structure = Structure(
+        families, stationary, bool(edge_types), left_right, fixed, bool(semi_markov)
+    )
     if start is not None:
         if n_states not in (None, parts_of(start).n_states):
             raise InputError(
@@ -97,7 +102,7 @@ def fit_sizes(
     return fits
 
 
-def fit_from(forest: Forest, start: HiddenMarkovTree, structure: Structure, effort: Effort) -> Fit:
+def fit_from(forest: Forest, start: Model, structure: Structure, effort: Effort) -> Fit:
     trees, effort = trees_of(forest), effort.checked()
     (constraints,) = structure.variants(trees)
     problem, parameters = problem_from_start(

@@ -17,6 +17,7 @@ from mtg_entropy.files import limits
 from mtg_entropy.fitting.structure import Families
 from mtg_entropy.forest.defaults import default_family
 from mtg_entropy.forest.trees import Trees
+from mtg_entropy.model.hidden import check_sequences
 from mtg_entropy.model.kinds import Kinds
 from mtg_entropy.model.observations import Observations, observations_of
 from mtg_entropy.model.parts import Parts
@@ -26,7 +27,7 @@ from mtg_entropy.model.stationary import is_irreducible
 def problem_from_families(
     trees: Trees, families: Families | None, constraints: Constraints
 ) -> Problem:
-    _check(constraints)
+    _check(constraints, trees)
     if constraints.fixed:
         raise InputError(
             f"To hold {listing(sorted(constraints.fixed))} fixed, give the values in a start model."
@@ -67,18 +68,26 @@ def problem_from_start(
 ) -> tuple[Problem, Parameters]:
     start.kinds.of_vertices(trees)  # raises for a level that it has not seen
     edge_types = constraints.kinds.edge_types or start.kinds.edge_types
-    constraints = constraints._replace(kinds=Kinds.of_forest(trees, edge_types))
-    _check(constraints)
+    is_semi = constraints.semi_markov or start.occupancy is not None
+    constraints = constraints._replace(
+        kinds=Kinds.of_forest(trees, edge_types), semi_markov=is_semi
+    )
+    _check(constraints, trees)
     emissions = start.laws_for(trees)
     check_families(families, trees, emissions)
-    if strangers := constraints.fixed - {"initial", "transition", *emissions}:
-        raise unknown(
-            "parameter to hold fixed", min(strangers), ["initial", "transition", *emissions]
-        )
+    parts = ["initial", "transition", *["occupancy"] * is_semi, *emissions]
+    if strangers := constraints.fixed - set(parts):
+        raise unknown("parameter to hold fixed", min(strangers), parts)
     transition = start.matrices[constraints.kinds.within(start.kinds)]
     transition *= constraints.allowed(start.n_states)
     if not transition.any(axis=2).all():
         raise InputError("A state of the start model only leads back, so it cannot be left-right.")
+    stays = start.stays
+    if is_semi and stays is None:  # the same chain, with its geometric stays free to change
+        stay = transition[1:].diagonal(axis1=1, axis2=2).mean(axis=0).clip(1e-6, None)
+        can_leave = (transition[1:].diagonal(axis1=1, axis2=2) < 1 - 1e-6).all(axis=0)
+        stays = np.array([can_leave, stay / (1 - stay * can_leave), can_leave]) * can_leave
+        transition[1:] *= 1 - np.diag(can_leave)
     sums = transition.sum(axis=2, keepdims=True)
     transition /= np.where(np.abs(sums - 1) > 1e-12, sums, 1)
     if constraints.stationary:
@@ -94,7 +103,7 @@ def problem_from_start(
     edge = constraints.kinds.of_vertices(trees)
     laws = tuple(emissions.values())
     problem = Problem.of(data, trees.parent, edge, laws, constraints)
-    return problem, Parameters(transition, laws)
+    return problem, Parameters(transition, laws, stays)
 
 
 def check_families(
@@ -132,8 +141,11 @@ def _check_size(
         )
 
 
-def _check(constraints: Constraints) -> None:
+def _check(constraints: Constraints, trees: Trees) -> None:
+    if constraints.semi_markov:
+        check_sequences(trees)
     clashes = {
+        "a semi-Markov chain, whose first zone starts with the sequence": constraints.semi_markov,
         "edge types, which have two matrices": constraints.kinds.edge_types,
         "transitions_by, which has several matrices": constraints.kinds.has_levels,
         "left-right, whose matrix is reducible": constraints.left_right,

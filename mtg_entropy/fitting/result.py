@@ -13,10 +13,11 @@ import pandas as pd
 from mtg_entropy.em.problem import Parameters, Problem
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.negative_binomial import NegativeBinomial
+from mtg_entropy.emissions.stays import occupancy_of
 from mtg_entropy.errors import expect
 from mtg_entropy.files.notebook import as_html
 from mtg_entropy.forest.forest import Forest, trees_of
-from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, model_from, parts_of
+from mtg_entropy.model.models import Model, model_from, parts_of
 from mtg_entropy.model.parts import Parts
 from mtg_entropy.search.effort import Effort
 from mtg_entropy.search.ladder import Optimum
@@ -44,7 +45,7 @@ class Fit:
         iterations: E-steps of the winning run, after the one that weighed its start.
     """
 
-    model: HiddenMarkovTree
+    model: Model
     log_likelihood: float
     n_parameters: int
     converged: bool
@@ -90,7 +91,7 @@ def origin_of(fit: Fit) -> Origin:
 
 def parameters_of(fit: Fit) -> Parameters:
     model = parts_of(fit.model)
-    return Parameters(model.matrices.copy(), tuple(model.emissions.values()))
+    return Parameters(model.matrices.copy(), tuple(model.emissions.values()), model.stays)
 
 
 def bic(log_likelihood: float, n_parameters: int, n_vertices: int) -> float:
@@ -110,7 +111,9 @@ def fit_of(forest: Forest, origin: Origin, optimum: Optimum) -> Fit:
     if origin.start is None and not (problem.has_known_states or problem.constraints.left_right):
         parameters = parameters.take(_by_vigour(parameters.emissions))
     emissions, recipe = dict(zip(problem.data.names, parameters.emissions)), trees_of(forest).recipe
-    model = model_from(Parts(parameters.transition, problem.constraints.kinds, emissions, recipe))
+    occupancy = None if parameters.stays is None else occupancy_of(parameters.stays)
+    parts = Parts(parameters.transition, problem.constraints.kinds, emissions, recipe)
+    model = model_from(parts._replace(occupancy=occupancy))
     if optimum.log_likelihood == -inf:  # the model's zeros against the values, or known states
         model.log_likelihood(forest)  # raises, and names the vertex
     size = problem.n_parameters(parameters)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
+from mtg_entropy.em.problem import Variant
 from mtg_entropy.errors import InputError, warn, whole_number
 from mtg_entropy.fitting.fit import checked_size, fit_sizes
 from mtg_entropy.fitting.result import Fit, origin_of
@@ -12,13 +13,12 @@ from mtg_entropy.fitting.selection import (
     Selection,
     checked_criterion,
     grounds_of,
-    kinds_of,
     selection_of,
+    variant_of,
 )
 from mtg_entropy.fitting.structure import Families, Structure
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.model.kinds import Kinds
 from mtg_entropy.replication.trials import PASS, SPLITS, Trials, check_splittable, run_trials, score
 from mtg_entropy.search.effort import MAX_ITERATIONS, RESTARTS, Effort
 from mtg_entropy.workers.hire import Where, hire
@@ -42,15 +42,17 @@ def select(
     seed: int = 0,
     n_jobs: int | None = None,
     scheduler: Any = None,
+    semi_markov: bool | Literal["both"] = False,
 ) -> Selection:
     """Fit several numbers of states, by default 1 to 8, and choose by bic, icl, nec or aic.
 
     `criterion="replication"` takes the most states that two halves of the data both find: see
     `replicate`. On real plants the other criteria tend to ask for more states than hold elsewhere.
 
-    `edge_types="both"` fits each with one matrix and with two. The rest is as in `fit`.
+    `edge_types="both"` fits each with one matrix and with two, and `semi_markov="both"` with
+    zones and without. The rest is as in `fit`.
     """
-    structure = Structure(families, stationary, edge_types, left_right)
+    structure = Structure(families, stationary, edge_types, left_right, (), semi_markov)
     effort = Effort(restarts, max_iterations, tolerance, seed)
     with hire(Where(n_jobs, scheduler)) as workers:
         selection = search_and_select(forest, n_states, criterion, structure, effort, workers)
@@ -78,16 +80,16 @@ def search_and_select(
 
 def trials_for(
     fits: Sequence[Fit], seed: int, workers: Workers, splits: int = SPLITS, smaller: bool = False
-) -> dict[Kinds, Trials]:
+) -> dict[Variant, Trials]:
     """Replicate these fits, and with `smaller` every size below them that could be searched for."""
     trees, found = trees_of(fits[0].forest), {}
     check_splittable(len(trees), trees.name)
-    for kinds, (problem, effort, start) in {kinds_of(x): origin_of(x) for x in fits}.items():
-        sizes = sorted(fit.model.n_states for fit in fits if kinds_of(fit) == kinds)
+    for variant, (problem, effort, start) in {variant_of(x): origin_of(x) for x in fits}.items():
+        sizes = sorted(fit.model.n_states for fit in fits if variant_of(fit) == variant)
         if smaller and start is None:
             sizes = list(range(problem.fewest_states, sizes[-1] + 1))
         effort = effort._replace(seed=whole_number("seed", seed, 0))
-        found[kinds] = run_trials(problem, trees.plants, sizes, effort, workers, splits, start)
+        found[variant] = run_trials(problem, trees.plants, sizes, effort, workers, splits, start)
     return found
 
 
@@ -96,7 +98,7 @@ def warn_at_the_end_of_the_range(selection: Selection) -> None:
     fewest = origin_of(selection.best).problem.fewest_states
     if len(sizes) == 1 or not (chosen == sizes[-1] or chosen == sizes[0] > fewest):
         return
-    trials = grounds_of(selection)[1].get(kinds_of(selection.best), {})
+    trials = grounds_of(selection)[1].get(variant_of(selection.best), {})
     holding = [n for n, splits in trials.items() if 1 < n <= chosen and score(splits) >= PASS]
     advice = f"Try {'more' if chosen == sizes[-1] else 'fewer'} states before you rely on it."
     if trials and chosen not in holding and chosen > 1:

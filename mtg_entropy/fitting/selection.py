@@ -8,11 +8,10 @@ from math import nan
 
 import pandas as pd
 
+from mtg_entropy.em.problem import Variant
 from mtg_entropy.errors import counted, listing, unknown, warn
 from mtg_entropy.files.notebook import as_html
-from mtg_entropy.fitting.result import LEGEND, Fit
-from mtg_entropy.model.hidden_markov_tree import parts_of
-from mtg_entropy.model.kinds import Kinds
+from mtg_entropy.fitting.result import LEGEND, Fit, origin_of
 from mtg_entropy.replication.trials import PASS, Trials, score
 
 SIGNS = {"bic": 1, "icl": 1, "nec": -1, "aic": 1}  # 1 where higher is better
@@ -34,21 +33,31 @@ class Selection:
     best: Fit
     criterion: str
     _every_fit: Sequence[Fit]  # one for each row of the table
-    _trials: Mapping[Kinds, Trials]  # where the states were replicated
+    _trials: Mapping[Variant, Trials]  # where the states were replicated
 
     def _repr_html_(self) -> str:
         title = f"By {self.criterion}, the best has {counted(self.best.model.n_states, 'state')}"
-        return as_html(title, self.table, LEGEND)
+        return as_html(title, self.table, legend_of(self.table))
 
     def __repr__(self) -> str:
-        return f"{self.table.round(3).to_string()}\n{LEGEND}"
+        return f"{self.table.round(3).to_string()}\n{legend_of(self.table)}"
+
+
+def legend_of(table: pd.DataFrame) -> str:
+    """How to read it; and whether zones beat a Markov chain, if both were fitted."""
+    if "semi_markov" not in table or table["semi_markov"].all():
+        return LEGEND
+    plain, zoned = (table[table["semi_markov"] == x]["bic"] for x in (False, True))
+    gap, sizes = zoned.max() - plain.max(), f"{zoned.idxmax()} states against {plain.idxmax()}"
+    verb = "beat" if gap > 1e-6 else "do not beat"
+    return f"{LEGEND}\nZones {verb} a plain Markov chain: {gap:+,.1f} in BIC, with {sizes}."
 
 
 def selection_of(
-    fits: Sequence[Fit], criterion: str, trials: Mapping[Kinds, Trials] | None = None
+    fits: Sequence[Fit], criterion: str, trials: Mapping[Variant, Trials] | None = None
 ) -> Selection:
     fits, tried = (
-        sorted(fits, key=lambda fit: (fit.model.n_states, len(kinds_of(fit)))),
+        sorted(fits, key=lambda fit: (fit.model.n_states, variant_of(fit).richness)),
         trials or {},
     )
 
@@ -63,10 +72,12 @@ def selection_of(
     sizes, best = [fit.model.n_states for fit in fits], better(fits)
     names = ["log_likelihood", "n_parameters", "entropy", *SIGNS, "converged", "iterations"]
     columns = {
-        "edge_types": [kinds_of(fit).edge_types for fit in fits],
+        "edge_types": [variant_of(fit).kinds.edge_types for fit in fits],
         **{name: [getattr(fit, name) for fit in fits] for name in names},
         "best": [fit is best for fit in fits],
     }
+    if any(is_semi := [variant_of(fit).semi_markov for fit in fits]):
+        columns["semi_markov"] = is_semi
     if criterion == "replication" and _replication(best, tried) < PASS:
         warn(
             f"No number of states above 1 replicates. {best.model.n_states} comes nearest, with "
@@ -83,13 +94,13 @@ def selection_of(
     return with_trials(selection, tried) if tried else selection
 
 
-def with_trials(selection: Selection, trials: Mapping[Kinds, Trials]) -> Selection:
+def with_trials(selection: Selection, trials: Mapping[Variant, Trials]) -> Selection:
     scores = [_replication(fit, trials) for fit in grounds_of(selection)[0]]
     return replace(selection, table=selection.table.assign(replication=scores), _trials=trials)
 
 
-def _replication(fit: Fit, trials: Mapping[Kinds, Trials]) -> float:
-    splits = trials.get(kinds_of(fit), {}).get(fit.model.n_states)
+def _replication(fit: Fit, trials: Mapping[Variant, Trials]) -> float:
+    splits = trials.get(variant_of(fit), {}).get(fit.model.n_states)
     return score(splits) if splits else nan
 
 
@@ -98,12 +109,12 @@ def replication_rank(n_states: int, replication: float) -> tuple[float, float]:
     return (0, 0) if n_states == 1 else (2, n_states) if replication >= PASS else (1, replication)
 
 
-def grounds_of(selection: Selection) -> tuple[Sequence[Fit], Mapping[Kinds, Trials]]:
+def grounds_of(selection: Selection) -> tuple[Sequence[Fit], Mapping[Variant, Trials]]:
     return selection._every_fit, selection._trials  # noqa: SLF001
 
 
-def kinds_of(fit: Fit) -> Kinds:
-    return parts_of(fit.model).kinds
+def variant_of(fit: Fit) -> Variant:
+    return origin_of(fit).problem.constraints.variant
 
 
 def checked_criterion(criterion: str) -> str:

@@ -22,15 +22,20 @@ class Structure(NamedTuple):
     edge_types: bool | Literal["both"] = False
     left_right: bool = False
     fixed: Iterable[str] = ()
+    semi_markov: bool | Literal["both"] = False
 
     def variants(self, trees: Trees) -> list[Constraints]:
         """One for each kind of model to compare."""
-        if self.edge_types not in (False, True, "both"):
-            raise unknown("choice for edge_types", self.edge_types, (False, True, "both"))
         fixed = frozenset([self.fixed] if isinstance(self.fixed, str) else self.fixed)
+        shared = bool(self.stationary), bool(self.left_right), fixed
         return [
-            Constraints(
-                Kinds.of_forest(trees, by_edge), bool(self.stationary), bool(self.left_right), fixed
-            )
-            for by_edge in ((True, False) if self.edge_types == "both" else [bool(self.edge_types)])
+            Constraints(Kinds.of_forest(trees, by_edge), *shared, is_semi)
+            for is_semi in _choices("semi_markov", self.semi_markov)
+            for by_edge in _choices("edge_types", self.edge_types)
         ]
+
+
+def _choices(name: str, value: object) -> list[bool]:
+    if value not in (False, True, "both"):
+        raise unknown(f"choice for {name}", value, (False, True, "both"))
+    return [True, False] if value == "both" else [bool(value)]

@@ -21,3 +21,4 @@ class Choices(NamedTuple):
     missing: Missing = None
     plants: Any = None
     transitions_by: Definition | None = None
+    within: int | str | None = None

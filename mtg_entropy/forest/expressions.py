@@ -14,6 +14,7 @@ _TAKES = {
     **dict.fromkeys((*SUMMARIES, "complex"), "a feature, as in {}(Length)"),
     **dict.fromkeys(("count", "is"), "class symbols, as in {}(E)"),
     **dict.fromkeys(("branches", "successors", "class", "index", "order"), ""),
+    "lateral": "nothing, or an expression",
     "round": "an expression, as in {}(sum(Length))",
 }
 _COMPARISONS = {
@@ -65,6 +66,10 @@ def parse_expression(text: str, features: Container[str]) -> Expression:
     function, inside = (call[1], call[2].strip()) if call else ("", text)
     if function == "round" and inside and not inside.startswith("round("):
         return parse_expression(inside, features)._replace(rounded=True)
+    if function == "lateral" and "lateral(" not in inside:
+        if inside:
+            parse_expression(inside, features)
+        return Expression(function, (inside,) if inside else ())
     if inside not in features and re.search(r"[()]", inside):
         raise InputError(
             f"Cannot read the expression {text[:80]!r}.\n"

@@ -44,6 +44,7 @@ class Forest:
         missing: Missing = None,
         plants: Any = None,
         transitions_by: Definition | None = None,
+        within: int | str | None = None,
     ) -> Forest:
         """The vertices of one scale of a graph, or of several graphs.
 
@@ -62,6 +63,8 @@ class Forest:
                 is matched to their labels, their indexes or the files' stems.
             transitions_by: A factor, such as the year. `fit` gives a matrix to each of its levels,
                 which leads to the vertices of that level.
+            within: A coarser class, several such as "U,W", or a scale. Each of its vertices gives
+                one sequence, of its components in order.
         """
         choices = Choices(
             scale,
@@ -74,6 +77,7 @@ class Forest:
             missing,
             plants,
             transitions_by,
+            within,
         )
         return cls(trees_from_graphs(g, choices))
 
@@ -99,7 +103,8 @@ class Forest:
         Columns of ids and of parents give the trees. Without parents, the rows are a sequence, or
         one for each plant. They are known by their usual names, and `columns` settles the rest, as
         in `{"vertex": "cyl", "parent": "up"}`. Its roles are vertex, parent, tree, edge_type and
-        label; None says that no column has one. The other arguments are those of `from_mtg`.
+        label; None says that no column has one. A `.seq` file gives a sequence a line, with the
+        variables v1, v2... The other arguments are those of `from_mtg`.
         """
         g = mtg_from_table(as_table(frame_or_path, Opening(encoding, sheet)), columns)
         choices = Choices(

@@ -24,6 +24,7 @@ from mtg_entropy.forest.recipe import Definition, Recipe, named, saved
 from mtg_entropy.forest.source import Source, place, source_keys
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.forest.units import Units
+from mtg_entropy.forest.within import cut_within, holders
 from mtg_entropy.mtg.graph import Graph
 from mtg_entropy.mtg.skeleton import BRANCH, ROOT, Skeleton, skeleton_of
 
@@ -80,8 +81,10 @@ def _piece(
         units = units.grouped(choices.group_by)
     if choices.axes:
         units.doubt_the_edges("axes")
-    skeleton, rows = units.skeleton, _kept_rows(units, choices.where)
-    parent, row_of = take_rows(units.parent, rows)
+    skeleton, rows, links = units.skeleton, _kept_rows(units, choices.where), units.parent
+    if choices.within is not None:
+        units, rows, links = cut_within(units, rows, choices.within)
+    parent, row_of = take_rows(links, rows)
     members, basal = units.members[row_of[units.owner[units.members]] >= 0], units.basal[rows]
     plants, plant = np.unique(skeleton.plant[basal], return_inverse=True)
     linked, names, labels, first = skeleton.linked, pd.Index(skeleton.ids), skeleton.labels, 0
@@ -92,7 +95,7 @@ def _piece(
         first = len(skeleton.ids) - len(names)
     shape = {
         "parent": parent,
-        "edge": units.edge[rows],
+        "edge": np.where(parent < 0, ROOT, units.edge[rows]),
         "label": labels[basal - first],
         "line": skeleton.lines[basal],
         "plant": plant,
@@ -197,6 +200,8 @@ def _by_name(g: Any) -> dict[str, tuple[Graph, Skeleton]]:
 def _settle(skeleton: Skeleton, choices: Choices) -> tuple[int | str, dict[str, Definition]]:
     """The scale and variables, with what the user left out chosen from the first graph."""
     given = None if choices.scale is None else skeleton.scale_number(choices.scale)
+    if given is None and choices.within is not None:
+        given = min(holders(skeleton, choices.within)[0] + 1, int(skeleton.scale.max()))
     if skeleton.linked:
         is_given = choices.variables is not None
         chosen = choices.variables if is_given else default_variables(skeleton.linked, choices)
@@ -251,6 +256,8 @@ def _recipe(scale: int | str | None, variables: dict[str, Definition], choices: 
         recipe["where"] = saved(choices.where)
     if choices.date is not None:
         recipe["date"] = str(choices.date)
+    if choices.within is not None:
+        recipe["within"] = str(choices.within)
     if choices.axes:
         recipe["axes"] = True
     if codes := codes_of(choices.missing):

@@ -31,6 +31,12 @@ _OF_A_CLOUD = r"[xyz]|n[xyz]|[rgb]|red|green|blue|intensity|reflectance|classifi
 
 
 def default_variables(linked: Linked, choices: Choices) -> list[str]:
+    if linked.table.declared:
+        return [
+            name
+            for name in linked.table.declared
+            if name not in (choices.known_states, choices.transitions_by)
+        ]
     table, taken = linked.table, (choices.known_states, choices.transitions_by, choices.group_by)
     columns = [name for name in value_columns(linked) if name not in taken]
     found = measured_columns(

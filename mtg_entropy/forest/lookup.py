@@ -13,6 +13,7 @@ from mtg_entropy.forest.recipe import Definition
 from mtg_entropy.forest.source import Source
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.forest.units import Units
+from mtg_entropy.forest.within import holders
 from mtg_entropy.mtg.skeleton import skeleton_of
 
 
@@ -38,6 +39,7 @@ def units_of(trees: Trees, source: Source) -> Units:
     unit[members] = source.rows - first
     owner = np.append(unit[skeleton.at_scale(scale)], -1)
     date, missing = trees.recipe.get("date"), tuple(trees.recipe.get("missing", ()))
+    within = holders(skeleton, trees.recipe["within"])[0] if "within" in trees.recipe else None
     return Units(
         source.graph,
         skeleton,
@@ -46,6 +48,7 @@ def units_of(trees: Trees, source: Source) -> Units:
         np.searchsorted(skeleton.ids, source.basal),
         owner,
         missing,
+        within,
     )
 
 

@@ -23,6 +23,7 @@ class Recipe(TypedDict, total=False):
     axes: bool
     missing: list[int | float | str]
     transitions_by: str | None
+    within: str
 
 
 def named(variables: Variables) -> dict[str, Definition]:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from mtg_entropy.arrays.values import plain
 from mtg_entropy.errors import InputError, warn
 from mtg_entropy.mtg.graph import Graph
 from mtg_entropy.mtg.skeleton import skeleton_of
@@ -80,3 +81,8 @@ def source_of(g: Graph, sources: Sequence[Source]) -> Source:
             "graphs have them.\nPass a graph that the forest was made from."
         )
     return fitting[0]
+
+
+def vertex_name(vertex: object) -> str:
+    """With its source, if the forest has several."""
+    return " ".join(map(str, vertex)) if isinstance(vertex, tuple) else str(plain(vertex))

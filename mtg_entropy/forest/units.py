@@ -21,6 +21,7 @@ from mtg_entropy.forest.expressions import (
     parse_expression,
     split_conditions,
 )
+from mtg_entropy.forest.laterals import laterals
 from mtg_entropy.forest.recipe import Definition, check_function
 from mtg_entropy.mtg.codes import split_label
 from mtg_entropy.mtg.column import Column
@@ -37,6 +38,7 @@ class Units:
     basal: np.ndarray  # the position, in the skeleton, of each unit's first member
     owner: np.ndarray  # the unit that holds each position, or -1; a last entry maps -1 to -1
     missing: tuple[Code, ...] = ()
+    within: int | None = None  # the scale of what `lateral` looks for, if not ours
 
     @classmethod
     def of_scale(
@@ -134,7 +136,7 @@ class Units:
                 self._numbers(self._value(Expression(function, arguments)), "round") + 0.5
             )
         skeleton = self.skeleton
-        if function in ("branches", "successors", "order"):
+        if function in ("branches", "successors", "order", "lateral"):
             self.doubt_the_edges(f"{function}()")
         match function:
             case "":
@@ -150,6 +152,8 @@ class Units:
                 children = self.members if function == "branches" else self.basal
                 edge = BRANCH if function == "branches" else SUCCESSOR
                 return self._count(skeleton.parent[children[skeleton.edge[children] == edge]])
+            case "lateral":
+                return self._lateral(arguments[0] if arguments else None)
             case "class":
                 return skeleton.classes[self.basal]
             case "index":
@@ -230,6 +234,23 @@ class Units:
                 f"some vertices carry {name} and so do their components. sum({name}) adds both.",
             )
         return self._spread(pd.Series(column).groupby(self.owner[positions]).agg(function))
+
+    def _lateral(self, definition: str | None) -> np.ndarray:
+        scale = self.within or self.scale
+        coarse = Units.of_scale(self.graph, self.skeleton, scale, self.date, self.missing)
+        borne, bearers = laterals(self.skeleton, scale, self.scale)
+        values = pd.Series(
+            coarse.evaluate(definition or "class()")[coarse.owner[borne]], self.owner[bearers]
+        )
+        values = values[values.index >= 0]
+        if values.index.has_duplicates:
+            several = values.index[values.index.duplicated()].nunique()
+            self._doubt(
+                "laterals",
+                f"{several:,} vertices bear several laterals; lateral() takes the first.",
+            )
+        found = self._spread(values[~values.index.duplicated()])
+        return found if definition else np.where(pd.isna(found), "none", found.astype(object))
 
     def _inherited(self, name: str) -> np.ndarray:
         positions, column = self.feature(name)

@@ -17,8 +17,8 @@ from mtg_entropy.groups.membership import By, factor_name, groups_of
 from mtg_entropy.groups.permutations import permutation_test
 from mtg_entropy.groups.tallies import Tallies, tally
 from mtg_entropy.groups.words import SIGNIFICANT, paragraph
-from mtg_entropy.model.hidden_markov_tree import parts_of
 from mtg_entropy.model.kinds import Kinds
+from mtg_entropy.model.models import parts_of
 from mtg_entropy.model.profiles import Profiles, inferred_of
 
 _FEWEST_EDGES = 5  # expected in all plants; testing a rarer transition would only cost power
@@ -66,7 +66,10 @@ def compare(profiles: Profiles, by: By, permutations: int = 999, *, seed: int = 
     inferred, kinds = inferred_of(profiles), parts_of(profiles.model).kinds
     permutations = whole_number("permutations", permutations, 1, limits.PERMUTATIONS)
     rng = np.random.default_rng(whole_number("seed", seed, 0))
-    (group, names), counts = groups_of(inferred.trees, by), tally(inferred, kinds)
+    (group, names), counts = (
+        groups_of(inferred.trees, by),
+        tally(inferred, parts_of(profiles.model)),
+    )
     values, weights, importance = _quantities(counts)
     is_tested, corrected = importance.any(axis=1), np.full(len(importance), np.nan)
     importance = importance[is_tested][:, importance.any(axis=0)]

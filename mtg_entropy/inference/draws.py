@@ -1,19 +1,11 @@
-"""Drawing a state tree from the root down: from the model alone, or given the values."""
+"""Drawing a state tree from the root down, given the values."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from mtg_entropy.compiling.kernel import kernel
-from mtg_entropy.inference.posterior import Posterior, step, upward
-
-
-def draw_states(
-    parent: np.ndarray, edge: np.ndarray, transition: np.ndarray, rng: np.random.Generator
-) -> np.ndarray:
-    """(n,) A draw from the model, which is its posterior where nothing was observed."""
-    nothing = np.zeros((len(parent), transition.shape[1]))
-    return draw_posterior(upward(parent, edge, transition, nothing), rng)
+from mtg_entropy.inference.posterior import Posterior, step
 
 
 def draw_posterior(posterior: Posterior, rng: np.random.Generator) -> np.ndarray:

@@ -56,31 +56,13 @@ def scratch_rows(route: Route, transition_rows: int) -> int:
 @kernel
 def expected_counts(route: Route, arrays: Arrays, J: int, width: Width) -> float:
     """The log-likelihood."""
-    links, edge, follows, inlet, copies, roots, products, occurrences = route
+    links, edge, follows, inlet, copies, roots, _, occurrences = route
     rows, flows, table, scratch = arrays
     W, D, K, zero = len(width), len(edge), len(occurrences), full(0.0, width)
     # `inflow` is the posterior of a subtree's parents, summed over its copies.
     beta, message, inflow = scratch[:D], scratch[D:], scratch[2 * D + 1 :]
     ratios, columns = scratch[3 * D + 2 :], scratch[3 * D + 3 :]
-    for row in range(len(rows)):
-        store(flows, row, zero)
-        store(columns, row, zero)
-        for j in range(J):
-            columns[row, j] = rows[row - row % W + j, row % W]
-
-    # Each value's densities over their largest, then the products.
-    log_likelihood = 0.0
-    store(table, K, zero)
-    for value in range(K + 1):
-        logs = padded(load(table, value, width), J, -inf)
-        top = largest(logs)
-        store(table, value, exp(logs - top))
-        log_likelihood += occurrences[value] * lane(top, 0) if value < K else 0.0
-    for row in range(len(products)):
-        product = load(table, products[row, 0], width)
-        for variable in range(1, products.shape[1]):
-            product *= load(table, products[row, variable], width)
-        store(table, K + 1 + row, product)
+    log_likelihood = prepare(route, arrays, columns, K, J, width)
 
     # Upward. Along an axis, a message passes in a register, which is sooner than through memory.
     exponents, i, m = 0.0, _ONE, zero
@@ -95,7 +77,7 @@ def expected_counts(route: Route, arrays: Arrays, J: int, width: Width) -> float
         if not lane(scale, 0) > _LEAST_SCALE:
             return nan
         factor, exponent = binary_scale(scale)
-        m = _product(columns, edge[u] * W, b, J, width) * factor + _FLOOR
+        m = product_of(columns, edge[u] * W, b, J, width) * factor + _FLOOR
         store(beta, u, b * factor)
         store(message, inlet[u], m)
         store(inflow, inlet[u], zero)
@@ -114,11 +96,11 @@ def expected_counts(route: Route, arrays: Arrays, J: int, width: Width) -> float
         if inlet[u] == u:
             inverse = 1 / load(message, u, width)
         else:  # on a long axis, memory is dearer than arithmetic
-            inverse = 1 / (_product(columns, first, b, J, width) + _FLOOR)
+            inverse = 1 / (product_of(columns, first, b, J, width) + _FLOOR)
         ratio = load(inflow, inlet[u], width) * inverse + passed * inverse
         store(ratios, 0, ratio)
         on_the_floor += ratio
-        posterior = _product(rows, first, ratio, J, width) * b
+        posterior = product_of(rows, first, ratio, J, width) * b
         if follows[u]:
             passed, i = posterior, i - _ONE
         else:
@@ -129,17 +111,54 @@ def expected_counts(route: Route, arrays: Arrays, J: int, width: Width) -> float
                 break
             store(flows, first + j, load(flows, first + j, width) + b * entry(ratios, 0, j, width))
 
+    conclude(route, arrays, width)
+    return log_likelihood + exponents * LOG_2 if total(on_the_floor) * _FLOOR < 1e-16 else nan
+
+
+@inline
+def prepare(
+    route: Route, arrays: Arrays, columns: np.ndarray, n_values: int, J: int, width: Width
+) -> float:
+    """Transpose the transitions, and scale the densities. Returns the logarithm of the scales."""
+    (rows, flows, table, _), products, occurrences = arrays, route.products, route.occurrences
+    W, K, zero = len(width), len(occurrences), full(0.0, width)
+    for row in range(len(rows)):
+        store(flows, row, zero)
+        store(columns, row, zero)
+        for j in range(J):
+            columns[row, j] = rows[row - row % W + j, row % W]
+
+    # Each value's densities over their largest, then the products.
+    log_likelihood = 0.0
+    store(table, K, zero)
+    for place in range(n_values + 1):
+        value = place if place < n_values else K
+        logs = padded(load(table, value, width), J, -inf)
+        top = largest(logs)
+        store(table, value, exp(logs - top))
+        log_likelihood += occurrences[value] * lane(top, 0) if value < K else 0.0
+    for row in range(len(products)):
+        product = load(table, products[row, 0], width)
+        for variable in range(1, products.shape[1]):
+            product *= load(table, products[row, variable], width)
+        store(table, K + 1 + row, product)
+    return log_likelihood
+
+
+@inline
+def conclude(route: Route, arrays: Arrays, width: Width) -> None:
+    """From the weights of the products to those of their values, and from ratios to flows."""
+    (rows, flows, table, _), products, K = arrays, route.products, len(route.occurrences)
     for row in range(len(products)):
         for variable in range(products.shape[1]):
             value = products[row, variable]
             store(table, value, load(table, value, width) + load(table, K + 1 + row, width))
     for row in range(len(rows)):
         store(flows, row, load(flows, row, width) * load(rows, row, width))
-    return log_likelihood + exponents * LOG_2 if total(on_the_floor) * _FLOOR < 1e-16 else nan
 
 
 @inline
-def _product(matrix: np.ndarray, first: int, x: Any, J: int, width: Width) -> Any:
+def product_of(matrix: np.ndarray, first: int, x: Any, J: int, width: Width) -> Any:
     """Σ_j x_j matrix[first + j], in two sums that do not wait for one another."""
     even, odd = load(matrix, first, width) * lane(x, 0), load(matrix, first + 1, width) * lane(x, 1)
     for j in range(2, len(width), 2):

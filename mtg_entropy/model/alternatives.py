@@ -12,7 +12,9 @@ from mtg_entropy.errors import InputError
 from mtg_entropy.files.notebook import as_html
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.inference.best_trees import best_trees
+from mtg_entropy.inference.markov import MarkovTree
 from mtg_entropy.inference.posterior import Posterior, log_steps
+from mtg_entropy.inference.process import Process
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,18 @@ class Restorations:
     @property
     def probability(self) -> pd.Series:
         return np.exp(self.log_probability).rename("probability")
+
+
+NOT_FOR_CHAINS = (
+    "Rival restorations are ranked for Markov trees, and not for a semi-Markov chain.\n"
+    "Its `segments` give the probability of each boundary, and `sample` draws other restorations."
+)
+
+
+def markov_posterior(process: Process) -> Posterior:
+    if not isinstance(process, MarkovTree):
+        raise InputError(NOT_FOR_CHAINS)
+    return process.posterior
 
 
 def restorations(

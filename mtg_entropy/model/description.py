@@ -10,6 +10,7 @@ import pandas as pd
 
 from mtg_entropy.emissions.categorical import Categorical
 from mtg_entropy.emissions.emission import Emission
+from mtg_entropy.emissions.registry import spelled_family
 from mtg_entropy.errors import counted, listing
 from mtg_entropy.model.parts import Parts
 
@@ -54,10 +55,27 @@ def signature(law: Emission) -> list[str]:
     ]
 
 
+def zone_lengths(model: Parts) -> list[str]:
+    """For each state, the mean and the standard deviation. A Markov state's is geometric."""
+    stays, found = model.stays, []
+    assert stays is not None
+    for (shift, m, phi), p in zip(stays.T, model.matrices[1].diagonal()):
+        if not shift and p > 1 - 1e-9:
+            found.append("to the end")
+            continue
+        mean, variance = (
+            (shift + m, m * (1 + phi * m)) if shift else (1 / (1 - p), p / (1 - p) ** 2)
+        )
+        found.append(f"{mean:,.1f} ± {np.sqrt(max(variance, 0)):,.1f}")
+    return found
+
+
 def state_table(model: Parts) -> list[list[str]]:
     """A heading, then a row a state."""
     columns = [["state", *map(str, range(model.n_states))]]
     columns += [[name, *signature(law)] for name, law in model.emissions.items()]
+    if model.occupancy is not None:
+        columns.append(["zone length", *zone_lengths(model)])
     columns.append(["role", *roles(model.matrices)])
     return [list(row) for row in zip(*columns)]
 
@@ -73,11 +91,12 @@ def in_words(model: Parts, sizes: np.ndarray) -> list[str]:
     found = []
     for j, (_, *values, role) in enumerate(rows):
         traits = [
-            f"{name} {'is mostly' if '%' in x else 'averages'} {x}"
+            f"{name} {'is mostly' if '%' in x else 'runs' if x == 'to the end' else 'averages'} {x}"
             for name, x in zip(heading[1:], values)
         ]
         leads = [
-            f"its {kind.children} are most often in state {row[j].argmax()} ({row[j].max():.0%})"
+            f"{f'its {kind.children} are' if model.occupancy is None else 'what follows is'} most "
+            f"often in state {row[j].argmax()} ({row[j].max():.0%})"
             for kind, row in zip(model.kinds.named[:6], model.matrices[1:])
         ]
         opening = f"State {j}, {counted(sizes[j], 'vertex', 'vertices')}"
@@ -99,7 +118,8 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
 def description(model: Parts) -> list[str | list[list[str]]]:
     """Paragraphs and tables. The first is a title."""
     states = list(map(str, range(model.n_states)))
-    title = f"Hidden Markov tree with {model.n_states} states. Means, or main categories, by state:"
+    process = "Markov tree" if model.occupancy is None else "semi-Markov chain"
+    title = f"Hidden {process} with {model.n_states} states. Means, or main categories, by state:"
     blocks: list[str | list[list[str]]] = [title, state_table(model)]
     for kind, matrix in zip(model.kinds.named, model.matrices[1:]):
         rows = [
@@ -107,6 +127,13 @@ def description(model: Parts) -> list[str | list[list[str]]]:
         ]
         blocks += [f"{_capital(kind.title)}, from the parent's row to the child's column:"]
         blocks += [[["", *states], *rows]]
+    if model.occupancy and any(model.occupancy):
+        rows = [
+            [str(j), spelled_family(x), number(x.means()[0])]
+            for j, x in enumerate(model.occupancy)
+            if x
+        ]
+        blocks += ["The laws of the zones' lengths:", [["state", "family", "mean"], *rows]]
     starts = [f"{j} ({p:.0%})" for j, p in enumerate(model.matrices[0, 0]) if p >= RARE]
     return [*blocks, f"Roots start in state {listing(starts)}."]
 

@@ -9,7 +9,7 @@ from typing import Any
 from mtg_entropy.model.parts import Parts
 
 FORMAT, VERSIONS = "mtg-entropy-model", (1, 2)
-_SINCE_VERSION_2 = re.compile(r"\sif\s|\bsuccessors\s*\(")
+_SINCE_VERSION_2 = re.compile(r"\sif\s|\b(successors|lateral)\s*\(")
 
 
 def document_of(model: Parts) -> dict[str, Any]:
@@ -18,6 +18,11 @@ def document_of(model: Parts) -> dict[str, Any]:
         "version": _oldest_version(model),
         "initial": model.matrices[0, 0].tolist(),
         "transition": _transitions(model),
+        **(
+            {}
+            if model.occupancy is None
+            else {"occupancy": [x and x._document() for x in model.occupancy]}
+        ),
         "emissions": {name: law._document() for name, law in model.emissions.items()},
         **({"source": model.source} if model.source else {}),
         **({"match_variables": "by_position"} if model.is_positional else {}),
@@ -39,9 +44,14 @@ def _oldest_version(model: Parts) -> int:
     """The first that holds all of it, so that older releases open what they can, and no more."""
     source: dict[str, Any] = dict(model.source)
     texts = [*source.get("variables", {}).values(), source.get("group_by"), source.get("where")]
-    is_new = model.kinds.has_levels or source.keys() & {"missing", "transitions_by"}
+    is_new = model.kinds.has_levels or source.keys() & {"missing", "transitions_by", "within"}
     is_cut_table = "scale" not in source and source.keys() & {"group_by", "where", "axes"}
-    if is_new or is_cut_table or any(_SINCE_VERSION_2.search(text or "") for text in texts):
+    if (
+        is_new
+        or model.occupancy is not None
+        or is_cut_table
+        or any(_SINCE_VERSION_2.search(text or "") for text in texts)
+    ):
         return 2
     return max(law._since_version for law in model.emissions.values())
 
@@ -52,6 +62,6 @@ def as_json(value: Any, indent: str = "") -> str:
     if isinstance(value, dict) and value:
         items = [f"{inner}{as_json(key)}: {as_json(item, inner)}" for key, item in value.items()]
         return "{\n" + ",\n".join(items) + f"\n{indent}}}"
-    if isinstance(value, list) and value and isinstance(value[0], list | dict):
+    if isinstance(value, list) and any(isinstance(item, list | dict) for item in value):
         return "[\n" + ",\n".join(inner + as_json(item, inner) for item in value) + f"\n{indent}]"
     return json.dumps(value, allow_nan=False, ensure_ascii=False)

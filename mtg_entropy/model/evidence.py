@@ -1,4 +1,4 @@
-"""What a model makes of a forest's values: their densities, and the upward pass."""
+"""What a model makes of a forest's values: their densities, and the law of the states."""
 
 from __future__ import annotations
 
@@ -11,8 +11,10 @@ from mtg_entropy.arrays.values import plain
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.errors import InputError, listing
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.inference.posterior import Impossible, Posterior, upward
+from mtg_entropy.inference.posterior import Impossible
+from mtg_entropy.inference.process import Process
 from mtg_entropy.model import observations
+from mtg_entropy.model.hidden import infer
 from mtg_entropy.model.observations import Observations
 from mtg_entropy.model.parts import Parts
 
@@ -22,7 +24,7 @@ class Evidence(NamedTuple):
     data: Observations
     tables: list[np.ndarray]  # (J, K) log densities, one a variable
     log_density: np.ndarray  # (n, J) their sum
-    posterior: Posterior
+    process: Process
 
 
 def weigh(model: Parts, trees: Trees, unseen: str = "error") -> Evidence:
@@ -30,12 +32,13 @@ def weigh(model: Parts, trees: Trees, unseen: str = "error") -> Evidence:
     observations.check_known_states(trees, model.n_states)
     data = observations.observations_of(trees, emissions)
     tables = observations.log_densities(trees, data, list(emissions.values()), unseen)
-    log_density, edge = data.by_vertex(tables), model.kinds.of_vertices(trees)
+    log_density = data.by_vertex(tables)
+    process = infer(trees.parent, model.kinds_on(trees), model.matrices, model.stays, log_density)
     try:
-        posterior = upward(trees.parent, edge, model.matrices, log_density)
+        process.log_scale.sum()
     except Impossible as error:
         raise _impossible(trees, error.vertex, list(emissions), log_density) from None
-    return Evidence(emissions, data, tables, log_density, posterior)
+    return Evidence(emissions, data, tables, log_density, process)
 
 
 def _impossible(

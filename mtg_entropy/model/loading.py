@@ -10,9 +10,9 @@ from mtg_entropy.errors import InputError, listing
 from mtg_entropy.files.text import PathLike, read_text
 from mtg_entropy.forest.recipe import Recipe
 from mtg_entropy.model.document import FORMAT, VERSIONS
-from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, model_from
 from mtg_entropy.model.kinds import Kinds
 from mtg_entropy.model.legacy import is_legacy, read_legacy
+from mtg_entropy.model.models import Model, model_from
 from mtg_entropy.model.parts import checked_parts
 
 _RECIPE_TYPES = {
@@ -22,20 +22,21 @@ _RECIPE_TYPES = {
     "where": str | None,
     "date": str | None,
     "axes": bool,
+    "within": str,
     "missing": list,
     "transitions_by": str | None,
 }
 
 
-def load_model(path: PathLike) -> HiddenMarkovTree:
-    """Read our JSON, or a `.hmt` file of the authors' program.
+def load_model(path: PathLike) -> Model:
+    """Read our JSON, or a `.hmt` or `.hsc` file of the authors' programs.
 
-    The variables of a `.hmt` model have no names, and match those of a forest in order.
+    The variables of their models have no names, and match those of a forest in order.
     """
     text = read_text(path)
     if is_legacy(text):
         return read_legacy(text, str(path))
-    remedy = "Give a model.json that mtg-entropy saved, or a .hmt file."
+    remedy = "Give a model.json that mtg-entropy saved, or a .hmt or .hsc file."
     try:
         return _from_document(json.loads(text, object_pairs_hook=_without_twins))
     except json.JSONDecodeError as error:
@@ -53,7 +54,7 @@ def _without_twins(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def _from_document(document: Any) -> HiddenMarkovTree:
+def _from_document(document: Any) -> Model:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'this is not a model file: it lacks "format": "{FORMAT}".')
     if document.get("version") not in VERSIONS:
@@ -70,7 +71,11 @@ def _from_document(document: Any) -> HiddenMarkovTree:
             emissions[name] = from_document(law)
         except InputError as error:
             raise InputError(f"in the emission {name!r}: {error}") from None
-    parts = checked_parts(document["initial"], *_transitions(document["transition"]), emissions)
+    occupancy = document.get("occupancy")
+    if isinstance(occupancy, list):
+        occupancy = [law and from_document(law) for law in occupancy]
+    kinds, matrices = _transitions(document["transition"])
+    parts = checked_parts(document["initial"], kinds, matrices, emissions, occupancy)
     source = _recipe(document.get("source") or {})
     is_positional = document.get("match_variables") == "by_position"
     return model_from(parts._replace(source=source, is_positional=is_positional))

@@ -9,10 +9,12 @@ import numpy as np
 
 from mtg_entropy.emissions.checks import laws
 from mtg_entropy.emissions.emission import Emission
+from mtg_entropy.emissions.stays import Occupancy, checked_occupancy, stays_of
 from mtg_entropy.errors import InputError, counted, listing
 from mtg_entropy.files import limits
 from mtg_entropy.forest.recipe import Recipe
 from mtg_entropy.forest.trees import Trees
+from mtg_entropy.model.hidden import check_sequences
 from mtg_entropy.model.kinds import Kinds
 
 
@@ -22,10 +24,21 @@ class Parts(NamedTuple):
     emissions: dict[str, Emission]
     source: Recipe
     is_positional: bool = False  # a legacy model has no names for its variables
+    occupancy: Occupancy | None = None  # None for a Markov tree
 
     @property
     def n_states(self) -> int:
         return self.matrices.shape[1]
+
+    @property
+    def stays(self) -> np.ndarray | None:
+        return None if self.occupancy is None else stays_of(self.occupancy)
+
+    def kinds_on(self, trees: Trees) -> np.ndarray:
+        """The matrix that leads to each vertex, of a forest that the model can have."""
+        if self.occupancy is not None:
+            check_sequences(trees)
+        return self.kinds.of_vertices(trees)
 
     def laws_for(self, trees: Trees) -> dict[str, Emission]:
         """The emissions under the names that the forest uses."""
@@ -41,7 +54,11 @@ class Parts(NamedTuple):
 
 
 def checked_parts(
-    initial: Any, kinds: Kinds, given: Iterable[Any], emissions: Mapping[str, Emission]
+    initial: Any,
+    kinds: Kinds,
+    given: Iterable[Any],
+    emissions: Mapping[str, Emission],
+    occupancy: Any = None,
 ) -> Parts:
     first = laws("initial", initial, 1)
     n_states = len(first)
@@ -52,7 +69,9 @@ def checked_parts(
         raise InputError(f"transition must be {n_states} by {n_states}, to go with initial.")
     stack = np.stack([np.tile(first, (n_states, 1)), *matrices])
     stack.flags.writeable = False
-    return Parts(stack, kinds, checked_emissions(emissions, n_states), Recipe())
+    if occupancy is not None:
+        occupancy = checked_occupancy(occupancy, stack[1:].diagonal(axis1=1, axis2=2))
+    return Parts(stack, kinds, checked_emissions(emissions, n_states), Recipe(), False, occupancy)
 
 
 def checked_emissions(emissions: Mapping[str, Emission], n_states: int) -> dict[str, Emission]:

@@ -15,18 +15,11 @@ from mtg_entropy.files.notebook import as_html
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.forest.source import Source, source_of
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.inference.children_entropy import children_entropy
-from mtg_entropy.inference.children_estimate import estimate_children_entropy
-from mtg_entropy.inference.conditional_entropy import downward
-from mtg_entropy.inference.draws import draw_posterior
 from mtg_entropy.inference.marginal_entropy import marginal_entropy
-from mtg_entropy.inference.partial_entropies import partial_entropies
-from mtg_entropy.inference.posterior import Posterior
-from mtg_entropy.inference.subtrees import children_of
-from mtg_entropy.inference.viterbi import viterbi
 from mtg_entropy.model import alternatives
 from mtg_entropy.model.alternatives import Restorations
 from mtg_entropy.model.evidence import Evidence
+from mtg_entropy.model.segments import segments
 from mtg_entropy.mtg.graph import Graph
 
 Model = TypeVar("Model")
@@ -64,6 +57,9 @@ class Inferred(NamedTuple):
 class Profiles(Generic[Model]):
     """What `model.profiles(forest)` returns. Entropies are in nats, given all the values.
 
+    Along a semi-Markov chain, `conditional_entropy` is given all earlier states, and
+    `children_entropy` all later ones. Each then sums to the global entropy.
+
     Attributes:
         forest, model: What they were computed from.
         table: A row a vertex, indexed by its id, or by (source, vertex) for several files.
@@ -71,30 +67,33 @@ class Profiles(Generic[Model]):
     """
 
     def __init__(self, model: Model, forest: Forest, evidence: Evidence, seed: int) -> None:
-        trees, posterior = trees_of(forest), evidence.posterior
+        trees, process = trees_of(forest), evidence.process
         parent, tree = trees.parent, trees.tree
-        probability, conditional, _ = downward(posterior)
+        probability, conditional, _ = process.smoothed()
         marginal = marginal_entropy(probability)
-        children, error = _children_entropy(trees, posterior, probability, marginal, seed)
+        children, error = process.children_entropy(
+            probability, marginal, whole_number("seed", seed, 0)
+        )
+        _warn_of_estimates(trees, error)
         # Knowing more never adds entropy; this removes the last digit's rounding.
         conditional = np.where(parent < 0, marginal, np.minimum(conditional, marginal))
         children = np.minimum(children, marginal)
-        best = viterbi(parent, posterior.edge, posterior.log_transition, evidence.log_density)
+        best = process.viterbi()
 
         def by_tree(values: np.ndarray) -> np.ndarray:
             return np.bincount(tree, values)
 
-        log_likelihood, log_joint = by_tree(posterior.log_scale), by_tree(best.log_scale)
+        log_likelihood, log_joint = by_tree(process.log_scale), by_tree(best.log_scale)
         log_profile = best.log_ratio + (log_joint - log_likelihood)[tree, None]
         columns = {
             **{f"probability_{j}": column for j, column in enumerate(probability.T)},
             "marginal_entropy": marginal,
             "conditional_entropy": conditional,
             "children_entropy": children,
-            "children_entropy_error": error,
+            **({} if error is None else {"children_entropy_error": error}),
             "parent_information": marginal - conditional,
             "children_information": marginal - children,
-            **partial_entropies(parent, conditional, marginal)._asdict(),
+            **process.partial_entropies(conditional, children, marginal)._asdict(),
             "viterbi_state": best.state,
             **{f"viterbi_log_profile_{j}": column for j, column in enumerate(log_profile.T)},
         }
@@ -125,6 +124,16 @@ class Profiles(Generic[Model]):
             f"<Profiles of {len(self.forest):,} vertices, with a global entropy of {entropy:.4g}>"
         )
 
+    @property
+    def segments(self) -> pd.DataFrame:
+        """For sequences: a row for each run of one Viterbi state.
+
+        It has its `tree`, `state`, `first` and `last` vertices and `length`. `start_probability`
+        and `end_probability` are those that a run of that state starts, and ends, just there.
+        """
+        trees, evidence, probability, table = self._inferred
+        return segments(trees, table["viterbi_state"].to_numpy(), probability, evidence.process)
+
     def path(self, vertex: Hashable) -> pd.DataFrame:
         """The rows from the root down to a vertex.
 
@@ -153,6 +162,7 @@ class Profiles(Generic[Model]):
         `min_information`. It has its `tree`, `n_vertices`, the joint `entropy` of its states, the
         `information` that ties them, and its `vertices`, base first, which `best_trees` takes.
         """
+        alternatives.markov_posterior(self._inferred.evidence.process)
         return alternatives.zones(self._inferred.trees, self.table, min_information)
 
     def best_trees(
@@ -166,6 +176,7 @@ class Profiles(Generic[Model]):
         if tree is not None and vertices is not None:
             raise InputError("Give a tree or some vertices, not both.")
         trees, evidence, probability, _ = self._inferred
+        posterior = alternatives.markov_posterior(evidence.process)
         if vertices is not None:
             rows = np.unique([trees.row(vertex) for vertex in vertices])
         else:
@@ -173,14 +184,13 @@ class Profiles(Generic[Model]):
         if not len(rows):
             raise InputError("No vertex was given. Give a zone, a path or a tree.")
         k = whole_number("k", k, 1, min(limits.REPEATS, limits.DRAWN_STATES // len(rows)))
-        return alternatives.restorations(trees, evidence.posterior, probability, rows, k)
+        return alternatives.restorations(trees, posterior, probability, rows, k)
 
     def sample(self, n: int = 1, *, seed: int = 0) -> pd.DataFrame:
         """Exact, independent draws of all the states given the values: a column a draw."""
         rng = np.random.default_rng(whole_number("seed", seed, 0))
-        posterior = self._inferred.evidence.posterior
         n = whole_number("n", n, 1, limits.DRAWN_STATES // max(len(self.table), 100))
-        draws = [draw_posterior(posterior, rng) for _ in range(n)]
+        draws = [self._inferred.evidence.process.draw(rng) for _ in range(n)]
         return pd.DataFrame(np.transpose(draws), self.table.index).rename_axis(columns="draw")
 
     def write_to(self, g: Graph, prefix: str = "", *, columns: Iterable[str] = WRITTEN) -> None:
@@ -196,20 +206,10 @@ def inferred_of(profiles: Profiles) -> Inferred:
     return profiles._inferred._replace(table=profiles.table)  # noqa: SLF001
 
 
-def _children_entropy(
-    trees: Trees, posterior: Posterior, probability: np.ndarray, marginal: np.ndarray, seed: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """Exact within the budget, estimated past it; and the standard error."""
-    whole_number("seed", seed, 0)
-    entropy, error = children_entropy(posterior, probability, marginal), np.zeros(len(marginal))
-    if (rows := np.flatnonzero(np.isnan(entropy))).size:
-        start, children = children_of(posterior.parent)
-        for u in rows.tolist():
-            family, rng = children[start[u] : start[u + 1]], np.random.default_rng([seed, u])
-            entropy[u], error[u] = estimate_children_entropy(posterior, probability[u], family, rng)
+def _warn_of_estimates(trees: Trees, error: np.ndarray | None) -> None:
+    if error is not None and len(rows := np.flatnonzero(error)):
         warn(
             f"{trees.place(rows[0])} has too many children for an exact children entropy. It is "
             f"estimated on {len(rows):,} such vertices, with a standard error of at most "
             f"{error.max():.1g}: see children_entropy_error."
         )
-    return entropy, error

@@ -19,7 +19,7 @@ from mtg_entropy.files.text import PathLike
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.forest.to_mtg import graph_of
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.inference.draws import draw_states
+from mtg_entropy.model.hidden import infer
 from mtg_entropy.model.parts import Parts
 from mtg_entropy.mtg.skeleton import BRANCH, ROOT, SUCCESSOR
 from mtg_entropy.mtg.writer import write_mtg
@@ -70,10 +70,10 @@ def simulate(
     seed: int,
 ) -> Simulation:
     rng = np.random.default_rng(whole_number("seed", seed, 0))
-    matrices, emissions, drawn = model.matrices, model.emissions, {}
+    emissions, drawn = model.emissions, {}
     if isinstance(forest, Forest) and depth is None and branching is None and n_trees == 1:
         trees = trees_of(forest)
-        states = draw_states(trees.parent, model.kinds.of_vertices(trees), matrices, rng)
+        states = _states(model, trees.parent, model.kinds_on(trees), rng)
     elif forest is None and depth is not None:
         n_trees, depth = whole_number("n_trees", n_trees, 1), whole_number("depth", depth, 1)
         _check_size(n_trees * depth)
@@ -83,7 +83,9 @@ def simulate(
                 np.where(rows % depth, rows - 1, -1),
                 np.where(rows % depth, SUCCESSOR, ROOT),
             )
-            states = draw_states(parent, model.kinds.of_edges(edge), matrices, rng)
+            states = _states(model, parent, model.kinds.of_edges(edge), rng)
+        elif model.occupancy is not None:
+            raise InputError("A semi-Markov chain draws sequences only. Leave out branching.")
         elif branching in emissions:
             whole_number("With branching, depth", depth, 1, limits.REPEATS)
             parent, edge, states, drawn[branching] = _grow(
@@ -105,6 +107,14 @@ def simulate(
         values[name] = pd.Series(column, index, column.dtype)
     trees = replace(trees.with_values(pd.DataFrame(values)), known=np.full(len(index), -1))
     return Simulation(Forest(trees), pd.Series(states, index, name="true_state"))
+
+
+def _states(
+    model: Parts, parent: np.ndarray, edge: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """A draw from the model, which is its posterior where nothing was observed."""
+    nothing = np.zeros((len(parent), model.n_states))
+    return infer(parent, edge, model.matrices, model.stays, nothing).draw(rng)
 
 
 def _grow(

@@ -12,13 +12,17 @@ _SMALLEST_PIECE, _LARGEST_PIECE = 5, 250
 LARGEST_HALF = 10_000
 
 
-def deal(parent: np.ndarray, plant: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def deal(
+    parent: np.ndarray, plant: np.ndarray, rng: np.random.Generator, has_zones: bool = False
+) -> np.ndarray:
     """(n,) 0 or 1; or -1 for what is left out of a large forest.
 
     Whole plants are dealt if there are enough, unless one outweighs the rest. Otherwise connected
-    pieces are, which each deal cuts in other places.
+    pieces are, which each deal cuts in other places. A cut would make a zone start, so with
+    zones the pieces are whole sequences, but for very long ones.
     """
     size = np.clip(len(parent) / _PIECES, _SMALLEST_PIECE, _LARGEST_PIECE) * rng.uniform(0.6, 1)
+    size = min(len(parent), LARGEST_HALF) * rng.uniform(0.15, 0.25) if has_zones else size
     above = parent.copy()
     _cut(above, np.ones(len(parent)), size)
     piece, plant = (np.unique(x, return_inverse=True)[1] for x in (roots_of(above), plant))

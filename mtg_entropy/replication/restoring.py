@@ -6,13 +6,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from mtg_entropy.em.problem import Parameters, Problem
-from mtg_entropy.inference.viterbi import viterbi
-
-
-def restored(problem: Problem, transition: np.ndarray, log_density: np.ndarray) -> np.ndarray:
-    """(n,) Viterbi states."""
-    with np.errstate(divide="ignore"):
-        return viterbi(problem.parent, problem.edge, np.log(transition), log_density).state
+from mtg_entropy.inference.process import Process
 
 
 def crossed(first: np.ndarray, second: np.ndarray, n_states: int) -> np.ndarray:
@@ -25,8 +19,9 @@ def partners(together: np.ndarray) -> np.ndarray:
     return linear_sum_assignment(together, maximize=True)[1]
 
 
-def lenient(problem: Problem, model: Parameters) -> tuple[np.ndarray, np.ndarray]:
+def lenient(problem: Problem, model: Parameters) -> Process:
     """A half's roots are artificial, so any state may start; and it has not seen every value."""
     transition = model.transition.copy()
     transition[0] = 1 / model.n_states
-    return transition, problem.data.by_vertex([x.clip(min=-1e4) for x in problem.tables(model)])
+    log_density = problem.data.by_vertex([x.clip(min=-1e4) for x in problem.tables(model)])
+    return problem.process(model._replace(transition=transition), log_density)

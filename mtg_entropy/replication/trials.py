@@ -16,9 +16,8 @@ from mtg_entropy.em.runs import Run
 from mtg_entropy.em.steps import Steps
 from mtg_entropy.errors import InputError
 from mtg_entropy.files import limits
-from mtg_entropy.inference.posterior import upward
 from mtg_entropy.replication.halves import deal
-from mtg_entropy.replication.restoring import crossed, lenient, partners, restored
+from mtg_entropy.replication.restoring import crossed, lenient, partners
 from mtg_entropy.search.effort import Effort
 from mtg_entropy.search.ladder import climb, search
 from mtg_entropy.workers.tasks import Workers
@@ -59,7 +58,7 @@ def run_trials(
 ) -> Trials:
     """Each half gets the whole search, unaided by the full data; or else the user's start."""
     rngs = [np.random.default_rng([effort.seed, number]) for number in range(splits)]
-    sides = [deal(problem.parent, plant, rng) for rng in rngs]
+    sides = [deal(problem.parent, plant, rng, problem.constraints.semi_markov) for rng in rngs]
     halves = [[problem.part(np.flatnonzero(side == half)) for half in (0, 1)] for side in sides]
     # Restorations settle long before the last digits of the likelihood do.
     effort = effort._replace(tolerance=max(effort.tolerance_for(len(plant)), 1e-5))
@@ -100,14 +99,13 @@ def _compare(
     scored = {}
     for n in sizes:
         first, second = (models[n] for models in found)
-        a, b = (restored(both, *lenient(both, model)) for model in (first, second))
+        a, b = (lenient(both, model).viterbi().state for model in (first, second))
         together = crossed(a, b, n)
         together = together[:, order := partners(together)]
         alike = together.diagonal()
         either = together.sum(axis=0) + together.sum(axis=1) - alike
         held_out = sum(
-            upward(half.parent, half.edge, *lenient(half, model)).log_scale.sum()
-            for half, model in zip(halves, (second, first))
+            lenient(half, model).log_scale.sum() for half, model in zip(halves, (second, first))
         )
         models = first, second.take(order)
         scored[n] = Split(

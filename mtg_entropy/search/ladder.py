@@ -18,6 +18,7 @@ from mtg_entropy.em.runs import Run, expected, run_em
 from mtg_entropy.em.steps import Counts, Steps
 from mtg_entropy.search.effort import Effort
 from mtg_entropy.search.starts import drop_start, lifted, random_start, split_start
+from mtg_entropy.search.stays import refined
 from mtg_entropy.workers.tasks import Workers
 
 # So many runs of each size go on after so many iterations, or once one gains less than this.
@@ -79,6 +80,10 @@ def search(
 def climb(steps: Steps, start: Run, effort: Effort, counts: Counts | None = None) -> Optimum:
     """EM to the end, from `start` or from the M-step of `counts`."""
     tolerance = effort.tolerance_for(len(steps.problem.parent))
+    constraints = steps.problem.constraints
+    if constraints.semi_markov and "occupancy" not in constraints.fixed:
+        start = run_em(steps, start, effort.max_iterations, max(tolerance, 1e-4), counts)
+        start, counts = refined(steps, start, effort.max_iterations), None
     run = run_em(steps, start, effort.max_iterations, tolerance, counts)
     parameters = steps.unpack(run.estimate, run.n_states)
     return Optimum(parameters, run.log_likelihood, run.iterations, run.gain < tolerance)

@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from mtg_entropy.em.problem import Parameters, Problem
-from mtg_entropy.em.steps import Counts
-from mtg_entropy.inference.conditional_entropy import downward
-from mtg_entropy.inference.posterior import upward
+from mtg_entropy.em.steps import Counts, counts_of
+from mtg_entropy.search import stays
 
 
 def random_start(problem: Problem, rng: np.random.Generator, n_states: int) -> Counts:
@@ -34,7 +33,10 @@ def random_start(problem: Problem, rng: np.random.Generator, n_states: int) -> C
     leaning[categories] = rng.exponential(0.3, boost.shape) + boost
     flows = rng.exponential(size=(len(problem.constraints.kinds), n_states, n_states)) + 0.1
     flows[0] = 1
-    return Counts(flows, leaning * problem.counts[:, None])
+    counts = Counts(flows, leaning * problem.counts[:, None])
+    return (
+        stays.with_random_zones(problem, rng, counts) if problem.constraints.semi_markov else counts
+    )
 
 
 def split_start(problem: Problem, rng: np.random.Generator, smaller: Counts, state: int) -> Counts:
@@ -42,7 +44,7 @@ def split_start(problem: Problem, rng: np.random.Generator, smaller: Counts, sta
     (variable, _, is_numeric, _), last = problem.values, smaller.flows.shape[1]
     # Known states have their numbers; in a left-right model, the twins must be neighbours.
     twin = last if problem.has_known_states else state + 1
-    flows, weights = _taken(smaller, [*range(twin), state, *range(twin, last)])
+    flows, weights, lengths = _taken(smaller, [*range(twin), state, *range(twin, last)])
     twins = slice(state, twin + 1, twin - state)
     noise = rng.lognormal(0, 1, (2, len(flows), last + 1, 2))
     flows[:, twins] *= noise[0].transpose(0, 2, 1)
@@ -56,7 +58,9 @@ def split_start(problem: Problem, rng: np.random.Generator, smaller: Counts, sta
     )
     weights[:, state] *= first
     weights[:, twin] *= 1 - first
-    return Counts(flows, weights)
+    if lengths is not None:
+        stays.part_zones(problem, rng, Counts(flows, weights, lengths), state, twin)
+    return Counts(flows, weights, lengths)
 
 
 def drop_start(problem: Problem, rng: np.random.Generator, larger: Counts, state: int) -> Counts:
@@ -67,9 +71,9 @@ def drop_start(problem: Problem, rng: np.random.Generator, larger: Counts, state
 def carried_over(problem: Problem, model: Parameters) -> Counts:
     """From a model of part of the data, loosened so that no value of the whole is impossible."""
     log_density = problem.data.by_vertex([x.clip(min=-1e6) for x in problem.tables(model)])
-    transition = model.transition + 1e-3 * problem.constraints.allowed(model.n_states)
-    probability, _, flows = downward(upward(problem.parent, problem.edge, transition, log_density))
-    return lifted(problem, Counts(flows, problem.data.weights(probability)), 1e-6)
+    transition = model.transition + 1e-3 * (problem.blank(model.n_states).transition > 0)
+    process = problem.process(model._replace(transition=transition), log_density)
+    return lifted(problem, counts_of(problem, process), 1e-6)
 
 
 def lifted(problem: Problem, counts: Counts, lift: float = 1e-3) -> Counts:
@@ -78,14 +82,16 @@ def lifted(problem: Problem, counts: Counts, lift: float = 1e-3) -> Counts:
     flows[0] = flows[0, 0]
     flows += 20 * lift * flows.mean(axis=2, keepdims=True) + 1e-6
     shares = problem.counts[:, None] / problem.counts.sum()
-    return Counts(flows, weights + (lift * weights.sum(axis=0) + 1e-6) * shares)
+    return Counts(flows, weights + (lift * weights.sum(axis=0) + 1e-6) * shares, counts.lengths)
 
 
 def loosened(problem: Problem, counts: Counts) -> Counts:
     """Lifted off their zeros by a thousandth of an observation."""
     shares = problem.counts[:, None] / problem.counts.sum()
-    return Counts(counts.flows + 1e-3, counts.weights + 1e-3 * shares)
+    return Counts(counts.flows + 1e-3, counts.weights + 1e-3 * shares, counts.lengths)
 
 
 def _taken(counts: Counts, states: list[int]) -> Counts:
-    return Counts(counts.flows.take(states, 1).take(states, 2), counts.weights.take(states, 1))
+    flows, weights, lengths = counts
+    lengths = None if lengths is None else lengths.take(states, 1)
+    return Counts(flows.take(states, 1).take(states, 2), weights.take(states, 1), lengths)

@@ -53,7 +53,11 @@ def fallback_choices(skeletons: list[Skeleton]) -> Choices:
 def _for_tables(tables: list[Linked]) -> Choices:
     """A cylinder is no botanical unit, so they are merged into segments or shoots if possible."""
     first, table = tables[0], tables[0].table
-    columns = [x for x in value_columns(first) if all(_is_sound(y.table, x) for y in tables)]
+    columns = [
+        x
+        for x in table.declared or value_columns(first)
+        if all(_is_sound(y.table, x) for y in tables)
+    ]
     found = measured_columns(first, columns, (), _MOST_WEIGHED)
     if len(found) > defaults.MOST_VARIABLES:
         found = _best_measured({x: pd.notna(table.values(x)).mean() for x in found}, table.name)

@@ -12,6 +12,7 @@ from mtg_entropy.errors import InputError, listing
 from mtg_entropy.files import cells
 from mtg_entropy.files.sheet import Row, Sheet, check_width, without_collection
 from mtg_entropy.tables.heading import Heading, find_heading, has_content
+from mtg_entropy.tables.seq import is_seq, table_from_seq
 from mtg_entropy.tables.table import Table, cleaned
 
 _UNIT = re.compile(r"\(.*\)|\[.*\]|[mcdµ]?m[23²³]?|[mk]?g|%|°C?|deg|years?|units?|count|-", re.I)
@@ -24,6 +25,8 @@ def table_from_sheet(sheet: Sheet) -> Table:
     doubts = sheet.doubts
     if sheet.is_mtg:
         raise InputError(f"{doubts.name} is an MTG file. Use Forest.from_mtg(read_mtg(path)).")
+    if is_seq(sheet):
+        return table_from_seq(sheet)
     heading, aside, gaps = find_heading(sheet), list[Row](), list[int]()
     body = _body(sheet, heading, sheet.rows(), aside, gaps)
     blocks, lines, block = list[list[str]](), list[int](), list(islice(body, _BLOCK))

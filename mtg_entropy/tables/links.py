@@ -70,7 +70,8 @@ def linked(table: Table, columns: Mapping[str, str | None] | None) -> Linked:
         parent, is_lost = _parents(table, roles, index, trees)
     else:
         parent = pd.Series(np.arange(len(table))).groupby(trees).shift(1, fill_value=-1).to_numpy()
-        doubt_the_sequence(table, roles, parent, columns or {})
+        if not table.declared:
+            doubt_the_sequence(table, roles, parent, columns or {})
     ids = index.get_level_values(-1)
     if roles.parent or roles.edge_type:
         follows, telling = successors(table, roles.edge_type, parent, ids)

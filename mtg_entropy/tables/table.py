@@ -32,6 +32,7 @@ class Table:
     aside: tuple[Row, ...] = ()  # rows that are no vertices: units, totals and empty ones
     gaps: tuple[int, ...] = ()  # the lines that were skipped among the rows
     remarks: tuple[str, ...] = ()  # how its heading was understood
+    declared: tuple[str, ...] = ()  # its variables, if it says which they are
     _texts: dict[str, np.ndarray] = field(default_factory=dict)
     _bare: dict[str, np.ndarray | None] = field(default_factory=dict)
 

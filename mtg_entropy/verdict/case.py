@@ -14,7 +14,6 @@ from mtg_entropy.emissions.registry import spelled_family
 from mtg_entropy.files.shell import command_line
 from mtg_entropy.forest.defaults import default_family
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.inference.draws import draw_posterior
 from mtg_entropy.model.evidence import Evidence
 from mtg_entropy.model.parts import Parts
 from mtg_entropy.survey.suggestion import variable_option
@@ -38,7 +37,7 @@ class Case:
     @cached_property
     def drawn_states(self) -> np.ndarray:
         """If the model holds, these are as good as the true states, which Viterbi's are not."""
-        return draw_posterior(self.evidence.posterior, np.random.default_rng(self.seed))
+        return self.evidence.process.draw(np.random.default_rng(self.seed))
 
     @cached_property
     def weights(self) -> list[np.ndarray]:

@@ -8,7 +8,6 @@ import numpy as np
 from scipy.special import xlogy
 
 from mtg_entropy.emissions.proportions import free_entries
-from mtg_entropy.inference.conditional_entropy import downward
 from mtg_entropy.model.kinds import Kinds
 from mtg_entropy.verdict.case import Case, Fault
 
@@ -17,16 +16,17 @@ _NATS_AN_EDGE = 0.01
 
 def edge_types(case: Case) -> Iterator[Fault]:
     """One EM step from the model as it is gives a lower bound on the gain."""
-    kinds, posterior = case.model.kinds, case.evidence.posterior
+    kinds, process = case.model.kinds, case.evidence.process
     if kinds.edge_types or not case.trees.has_edge_types:
         return
     finer = Kinds.of_forest(case.trees, True) if kinds.has_levels else Kinds.by_edge(True)
     same = finer.within(kinds)
-    flows = downward(posterior, finer.of_vertices(case.trees), len(finer)).flows
-    pooled = np.zeros_like(posterior.transition)
+    flows = process.smoothed(finer.of_vertices(case.trees), len(finer)).flows
+    flows *= process.transition[same] > 0  # within a zone, no transition is made
+    pooled = np.zeros_like(process.transition)
     np.add.at(pooled, same, flows)
     gain = _best_log_likelihood(flows) - _best_log_likelihood(pooled)
-    added = free_entries(posterior.transition[same]) - free_entries(posterior.transition)
+    added = free_entries(process.transition[same]) - free_entries(process.transition)
     in_bic = 2 * gain - added * np.log(len(case.trees))
     if gain > _NATS_AN_EDGE * flows[1:].sum() and in_bic > 6:
         yield Fault(

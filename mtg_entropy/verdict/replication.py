@@ -22,6 +22,8 @@ def replication(case: Case) -> Iterator[Fault]:
     table, overlap = case.replication.table, case.replication.states["overlap"]
     if "edge_types" in table:
         table = table[table["edge_types"] == case.model.kinds.edge_types]
+    if "semi_markov" in table:
+        table = table[table["semi_markov"] == (case.model.occupancy is not None)]
     scores = table["replication"]
     if scores[n_states] >= PASS:
         return

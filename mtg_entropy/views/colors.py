@@ -38,6 +38,7 @@ TITLES = {
     "model_entropy": "Model entropy (nats)",
     "viterbi_state": "Viterbi state",
 }
+GIVEN_EARLIER, GIVEN_LATER = (f"Entropy given {x} states (nats)" for x in ("earlier", "later"))
 _DOUBTS = tuple(name for name in TITLES if name.endswith("entropy"))
 _ENTROPIES = _DOUBTS[:3]  # the paper's, which can share a scale
 

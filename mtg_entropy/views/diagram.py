@@ -8,20 +8,22 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyArrowPatch
 from matplotlib.path import Path
 
+from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.model.description import RARE, state_table
-from mtg_entropy.model.hidden_markov_tree import HiddenMarkovTree, parts_of
+from mtg_entropy.model.models import Model, parts_of
 from mtg_entropy.views.colors import state_colors
 from mtg_entropy.views.figures import FAINT, INK, figure_of, literal, new_figure
 
 _DOTTED_BELOW = 0.1
-_RADIUS, _LINE = 0.15, 0.19  # in units of the distance between two states
+_RADIUS, _LINE, _LAWS = 0.15, 0.19, 0.75  # in units of the distance between two states
 
 
-def plot_model(model: HiddenMarkovTree, *, palette: str = "safe", ax: Axes | None = None) -> Figure:
+def plot_model(model: Model, *, palette: str = "safe", ax: Axes | None = None) -> Figure:
     """States in a row: arrows above lead to later states, and arrows below lead back.
 
     An arrow is dotted under 0.1, and left out under 0.005. There is a row for each
-    transition matrix. Underneath are the means, or main categories, of each state.
+    transition matrix. Underneath are the means, or main categories, of each state; and for a
+    semi-Markov chain, the law of the length of its zones.
     """
     parts = parts_of(model)
     n_states, matrices = model.n_states, parts.matrices[1:]
@@ -33,6 +35,8 @@ def plot_model(model: HiddenMarkovTree, *, palette: str = "safe", ax: Axes | Non
     reach = [(_reach(np.triu(matrix)), _reach(np.tril(matrix))) for matrix in matrices]
     lines = [max(text.count(", ") + 1 for text in column) for _, column in rows]
     height = np.sum(reach) + _LINE * (0.7 * sum(lines) + 0.3 * len(rows) + 0.5)
+    has_laws = any(parts.occupancy or ())
+    height += _LAWS * has_laws
     inches = min(1.4, 13 / (n_states + 1.3))
     ax = ax or new_figure(inches * (n_states + 1.3), inches * height).subplots()
     size, y = min(9.5, 8.5 * inches), 0.0
@@ -41,6 +45,20 @@ def plot_model(model: HiddenMarkovTree, *, palette: str = "safe", ax: Axes | Non
         ax.text(-0.6, y, title, ha="right", va="center", size=size, color=FAINT)
         _draw_row(ax, matrix, y, colors, size)
         y -= below
+    if has_laws:
+        y -= _LAWS
+        ax.text(
+            -0.6,
+            y + _LAWS / 2,
+            "law of the length",
+            ha="right",
+            va="center",
+            size=size,
+            color=FAINT,
+        )
+        for state, law in enumerate(parts.occupancy or ()):
+            if law is not None:
+                _draw_law(ax, law, (state, y + 0.2), colors[state], size)
     for (name, column), count in zip(rows, lines):
         ax.plot([-1.75, n_states - 0.5], [y, y], color="#dddddd", linewidth=0.6)
         step = _LINE * (0.7 * count + 0.3)
@@ -54,6 +72,22 @@ def plot_model(model: HiddenMarkovTree, *, palette: str = "safe", ax: Axes | Non
     ax.set(xlim=(-1.8, n_states - 0.5), ylim=(y - 0.05, 0), aspect="equal")
     ax.axis("off")
     return figure_of(ax)
+
+
+def _draw_law(
+    ax: Axes, law: Emission, foot: tuple[float, float], color: np.ndarray, size: float
+) -> None:
+    """From 1 to the length that 99 % of zones keep within."""
+    (x, y), lengths = foot, np.arange(10 * law.means()[0] + 10)
+    longest = int(np.clip(np.searchsorted(law._cumulative(lengths)[0], 0.99) + 1, 4, len(lengths)))
+    chances = np.diff(law._cumulative(np.linspace(0, longest, min(longest, 100) + 1))[0])
+    edges = np.linspace(x - 0.4, x + 0.4, len(chances) + 1)
+    ax.stairs(
+        y + (_LAWS - 0.3) * chances / chances.max(), edges, baseline=y, fill=True, color=color
+    )
+    ax.plot(edges[[0, -1]], [y, y], color=FAINT, linewidth=0.6)
+    for at, text, side in ((edges[0], 1, "left"), (edges[-1], longest, "right")):
+        ax.text(at, y - 0.03, str(text), ha=side, va="top", size=size - 2, color=FAINT)
 
 
 def _rise(distance: int) -> float:

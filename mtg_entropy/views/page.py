@@ -11,7 +11,8 @@ import numpy as np
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
-from mtg_entropy.arrays.values import is_numeric, plain
+from mtg_entropy.arrays.values import is_numeric
+from mtg_entropy.forest.source import vertex_name
 from mtg_entropy.views.colors import GREY, Coloring
 from mtg_entropy.views.geometry import Segments
 from mtg_entropy.views.grid import arranged
@@ -102,11 +103,6 @@ def _coloring(coloring: Coloring) -> dict[str, Any]:
         "limits": coloring.limits,
         "ramp": list(map(to_hex, coloring.colormap(np.linspace(0, 1, 17)))),
     }
-
-
-def vertex_name(vertex: object) -> str:
-    """With its source, if the forest has several."""
-    return " ".join(map(str, vertex)) if isinstance(vertex, tuple) else str(plain(vertex))
 
 
 def vertex_data(

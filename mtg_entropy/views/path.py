@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from mtg_entropy.model.models import parts_of
 from mtg_entropy.model.profiles import Profiles, inferred_of
 from mtg_entropy.views.colors import state_colors
 from mtg_entropy.views.figures import FAINT, legend_beside, literal, new_figure, tidy
@@ -32,8 +33,19 @@ def plot_path(
     figure = new_figure(8, 7)
     children, parent, viterbi = figure.subplots(3, sharex=True)
     children.sharey(parent)
-    draw_entropies(children, table, "children_entropy", "given the children")
-    draw_entropies(parent, table, "conditional_entropy", "given the parent")
+    has_zones = parts_of(profiles.model).occupancy is not None
+    draw_entropies(
+        children,
+        table,
+        "children_entropy",
+        "given later states" if has_zones else "given the children",
+    )
+    draw_entropies(
+        parent,
+        table,
+        "conditional_entropy",
+        "given earlier states" if has_zones else "given the parent",
+    )
     draw_states(viterbi, relative_viterbi_profiles(table), palette)
     tidy(viterbi, "Best state tree through each state\n(probability relative to Viterbi's)")
     viterbi.yaxis.label.set_size(9)

@@ -40,12 +40,16 @@ def plot_selection(
         raise InputError('These states were not replicated. Select with criterion="replication".')
     ax = ax or new_figure(5, 3.4).subplots()
     values = table[name].replace(np.inf, np.nan)
-    for by_type, label, color in (
-        (False, "one matrix", "#0072b2"),
-        (True, "edge types", "#d55e00"),
+    variants = table.reindex(columns=["edge_types", "semi_markov"], fill_value=False)
+    for kind, label, color in (
+        ((False, False), "Markov, one matrix", "#0072b2"),
+        ((True, False), "Markov, edge types", "#d55e00"),
+        ((False, True), "zones", "#009e73"),
+        ((True, True), "zones, edge types", "#cc79a7"),
     ):
-        if (kind := (table["edge_types"] == by_type).to_numpy()).any():
-            ax.plot(table.index[kind], values[kind], "o-", color=color, label=label, markersize=4)
+        label = label if "semi_markov" in table else label.removeprefix("Markov, ")
+        if (rows := (variants == kind).all(axis=1).to_numpy()).any():
+            ax.plot(table.index[rows], values[rows], "o-", color=color, label=label, markersize=4)
     if name == "replication":
         ranks = [replication_rank(n, x) if x == x else (-1, 0) for n, x in values.items()]
         best = ranks.index(max(ranks))
@@ -63,7 +67,7 @@ def plot_selection(
         tidy(ax, f"Replication ({PASS} passes)")
     else:
         tidy(ax, f"{title} ({'higher' if SIGNS[name] > 0 else 'lower'} is better)")
-    if table["edge_types"].nunique() > 1:
+    if len(variants.drop_duplicates()) > 1:
         ax.legend(frameon=False)
     return figure_of(ax)
 

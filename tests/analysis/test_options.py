@@ -32,6 +32,7 @@ def test_the_command_line_has_a_flag_for_every_option_and_no_idle_one():
         "var",
         "states",
         "compare_edge_types",
+        "compare_semi_markov",
         "out",
         "no_views",
     }

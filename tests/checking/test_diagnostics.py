@@ -9,17 +9,16 @@ from scipy.special import softmax
 
 import mtg_entropy as me
 from mtg_entropy.forest.forest import trees_of
-from mtg_entropy.inference.context import log_context
 from mtg_entropy.model.evidence import weigh
-from mtg_entropy.model.hidden_markov_tree import parts_of
+from mtg_entropy.model.models import parts_of
 from tests.enumeration import enumerate_forest, random_case
 
 
 @given(st.integers(0, 10**9))
 def test_what_the_other_vertices_predict_equals_enumeration(seed):
     model, table, forest = random_case(seed, most_vertices=5)
-    *_, log_density, posterior = weigh(parts_of(model), trees_of(forest))
-    for u, found in zip(forest.table.index, softmax(log_context(posterior, log_density), axis=1)):
+    process = weigh(parts_of(model), trees_of(forest)).process
+    for u, found in zip(forest.table.index, softmax(process.log_context(), axis=1)):
         hidden = table.assign(
             **{name: table[name].where(table.index != u) for name in [*model.emissions, "known"]}
         )

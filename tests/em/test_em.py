@@ -13,7 +13,7 @@ from mtg_entropy.em.steps import Steps
 from mtg_entropy.emissions.by_state import ByState
 from mtg_entropy.fitting.posing import problem_from_start
 from mtg_entropy.forest.forest import trees_of
-from mtg_entropy.model.hidden_markov_tree import parts_of
+from mtg_entropy.model.models import parts_of
 from tests.enumeration import enumerate_forest, random_case, random_emissions
 
 TRUTHS = [
@@ -31,7 +31,9 @@ TRUTHS = [
 def e_step(model, forest):
     problem, parameters = problem_from_start(trees_of(forest), parts_of(model), None, Constraints())
     steps = Steps(problem)
-    log_likelihood, (flows, weights) = expected(steps, Run(steps.pack(parameters), model.n_states))
+    log_likelihood, (flows, weights, _) = expected(
+        steps, Run(steps.pack(parameters), model.n_states)
+    )
     return problem, log_likelihood, flows, weights.T
 
 

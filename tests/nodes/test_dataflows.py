@@ -87,6 +87,7 @@ def test_every_node_evaluates_with_its_defaults(packages, plantgl, tmp_path):
         "load model": {"filename": me.example_path("pines_model.json")},
         "analyze": {"source": g, "model": None, "states": "2"},
         "select model": {"forest": sequence.forest},
+        "plot zones": {"profiles": sequence.profiles},
         "plot sequence": {"profiles": sequence.profiles},
         **{
             name: {"filename": tmp_path / name}

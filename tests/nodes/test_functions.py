@@ -19,7 +19,7 @@ def test_a_chain_of_nodes_gives_what_the_library_gives_and_changes_no_input(tmp_
     forest, families = nodes.forest(g, "U", "length:poisson; cones=any(male_cones)")
     model, fit = nodes.fit_model(forest, 2, families)
     assert nodes.load_model(*nodes.save_model(model, tmp_path / "model.json")) == (model,)
-    profiles, table, _ = nodes.entropy_profiles(model, forest)
+    profiles, table, *_ = nodes.entropy_profiles(model, forest)
     (annotated,) = nodes.annotate_mtg(g, profiles)
     (colored,) = nodes.color_mtg(annotated, "viterbi_state")
     assert (set(g.property_names()), "color" in annotated.property_names()) == (names, False)

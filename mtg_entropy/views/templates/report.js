@@ -18,9 +18,9 @@ function drawProfiles(rows) {
   const entropy = (column) => (row) => fields[column][row];
   const curves = [
     curve("marginal", entropy("marginal_entropy"), "#888", "y"),
-    curve("given the children", entropy("children_entropy"), "#2440a8", "y"),
+    curve(`given ${data.given[1]}`, entropy("children_entropy"), "#2440a8", "y"),
     curve("marginal", entropy("marginal_entropy"), "#888", "y2", { showlegend: false }),
-    curve("given the parent", entropy("conditional_entropy"), "#d0101f", "y2"),
+    curve(`given ${data.given[0]}`, entropy("conditional_entropy"), "#d0101f", "y2"),
     ...data.stateColors.map((color, j) =>
       curve(`state ${j}`, (row) => data.viterbiProfile[row * nStates + j], color, "y3")),
   ];

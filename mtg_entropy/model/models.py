@@ -1,10 +1,10 @@
-"""The model: a law for the root's state, transitions from parent to child, and emissions."""
+"""The two models: a law for the first state, transitions, emissions, and perhaps occupancies."""
 
 from __future__ import annotations
 
 import copy
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +15,6 @@ from mtg_entropy.files.notebook import as_html
 from mtg_entropy.files.output import write_text
 from mtg_entropy.files.text import PathLike
 from mtg_entropy.forest.forest import Forest, trees_of
-from mtg_entropy.inference.global_entropy import global_entropy
 from mtg_entropy.model.description import describe, description, parameter_table
 from mtg_entropy.model.document import as_json, document_of
 from mtg_entropy.model.evidence import weigh
@@ -25,26 +24,10 @@ from mtg_entropy.model.profiles import Profiles
 from mtg_entropy.model.simulation import Simulation, simulate
 
 
-class HiddenMarkovTree:
-    """A hidden Markov tree whose children are independent given their parent's state.
+class Model:
+    """What both kinds answer."""
 
-    It is an immutable value. Printing it describes the states.
-
-    Args:
-        initial: The law of a root's state.
-        transition: Row j is the law of a child's state when its parent is in state j.
-            One matrix, or `{"<": matrix, "+": matrix}` for successors and branches. For
-            `transitions_by`, a dict by level, or by `(edge type, level)`.
-        emissions: For each variable, by name, its law in each state.
-    """
-
-    def __init__(
-        self,
-        initial: ArrayLike,
-        transition: ArrayLike | Mapping[Any, ArrayLike],
-        emissions: Mapping[str, Emission],
-    ) -> None:
-        self._parts = checked_parts(initial, *Kinds.unstack(transition), emissions)
+    _parts: Parts
 
     @property
     def n_states(self) -> int:
@@ -70,15 +53,13 @@ class HiddenMarkovTree:
 
     def log_likelihood(self, forest: Forest, *, unseen: str = "error") -> float:
         """log P(x), summed over the trees. See `profiles` for `unseen`."""
-        return float(weigh(self._parts, trees_of(forest), unseen).posterior.log_scale.sum())
+        return float(weigh(self._parts, trees_of(forest), unseen).process.log_scale.sum())
 
     def entropy(self, forest: Forest, *, unseen: str = "error") -> float:
-        """The global entropy H(S | x), summed over the trees, by a single upward recursion."""
-        return global_entropy(weigh(self._parts, trees_of(forest), unseen).posterior)
+        """The global entropy H(S | x), summed over the trees."""
+        return weigh(self._parts, trees_of(forest), unseen).process.entropy()
 
-    def profiles(
-        self, forest: Forest, *, unseen: str = "error", seed: int = 0
-    ) -> Profiles[HiddenMarkovTree]:
+    def profiles(self, forest: Forest, *, unseen: str = "error", seed: int = 0) -> Profiles[Self]:
         """State probabilities, entropies and Viterbi states of every vertex.
 
         A value that no state can emit is an error; `unseen="missing"` leaves it out instead.
@@ -107,14 +88,13 @@ class HiddenMarkovTree:
         write_text(path, [as_json(document_of(self._parts)), "\n"])
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, HiddenMarkovTree):
+        if not isinstance(other, Model):
             return False
         return document_of(self._parts) == document_of(other._parts)
 
     def __repr__(self) -> str:
-        return (
-            f"<HiddenMarkovTree with {self.n_states} states, for {listing(self._parts.emissions)}>"
-        )
+        names = listing(self._parts.emissions)
+        return f"<{type(self).__name__} with {self.n_states} states, for {names}>"
 
     def _repr_html_(self) -> str:
         title, *blocks = description(self._parts)
@@ -127,16 +107,68 @@ class HiddenMarkovTree:
         return describe(self._parts)
 
 
-def parts_of(model: HiddenMarkovTree) -> Parts:
-    remedy = "Pass the `model` of a fit or an analysis, or load_model(path)."
-    expect(model, HiddenMarkovTree, remedy)
+class HiddenMarkovTree(Model):
+    """A hidden Markov tree whose children are independent given their parent's state.
+
+    It is an immutable value. Printing it describes the states.
+
+    Args:
+        initial: The law of a root's state.
+        transition: Row j is the law of a child's state when its parent is in state j.
+            One matrix, or `{"<": matrix, "+": matrix}` for successors and branches. For
+            `transitions_by`, a dict by level, or by `(edge type, level)`.
+        emissions: For each variable, by name, its law in each state.
+    """
+
+    def __init__(
+        self,
+        initial: ArrayLike,
+        transition: ArrayLike | Mapping[Any, ArrayLike],
+        emissions: Mapping[str, Emission],
+    ) -> None:
+        self._parts = checked_parts(initial, *Kinds.unstack(transition), emissions)
+
+
+class HiddenSemiMarkovChain(Model):
+    """Zones along sequences, each with a law for its length. It answers as `HiddenMarkovTree` does.
+
+    The first zone starts with the sequence, and the last is censored: it may have been longer.
+
+    Args:
+        initial: The law of the first state.
+        transition: Row j is the law of the state that follows a zone of j. The diagonal gives each
+            state's kind: 0 is semi-Markov, 1 absorbing, and anything between Markov.
+        occupancy: For each semi-Markov state, the law of its length, such as
+            `Poisson([4], shift=1)`, `NegativeBinomial` or `Binomial`; None for the others.
+        emissions: For each variable, by name, its law in each state.
+    """
+
+    def __init__(
+        self,
+        initial: ArrayLike,
+        transition: ArrayLike | Mapping[Any, ArrayLike],
+        occupancy: Sequence[Emission | None] | Mapping[int, Emission],
+        emissions: Mapping[str, Emission],
+    ) -> None:
+        given = {} if occupancy is None else occupancy
+        self._parts = checked_parts(initial, *Kinds.unstack(transition), emissions, given)
+
+    @property
+    def occupancy(self) -> list[Any]:
+        """For each state, a law of one state; or None where the diagonal gives its stay."""
+        return list(self._parts.occupancy or ())
+
+
+def parts_of(model: Model) -> Parts:
+    expect(model, Model, "Pass the `model` of a fit or an analysis, or load_model(path).")
     return model._parts  # noqa: SLF001
 
 
-def model_from(parts: Parts) -> HiddenMarkovTree:
+def model_from(parts: Parts) -> Model:
     """Checked like any other."""
-    stack, model = parts.matrices, HiddenMarkovTree.__new__(HiddenMarkovTree)
-    checked = checked_parts(stack[0, 0], parts.kinds, stack[1:], parts.emissions)
-    checked = checked._replace(source=parts.source, is_positional=parts.is_positional)
-    model._parts = checked  # noqa: SLF001
+    stack = parts.matrices
+    kind = HiddenMarkovTree if parts.occupancy is None else HiddenSemiMarkovChain
+    checked = checked_parts(stack[0, 0], parts.kinds, stack[1:], parts.emissions, parts.occupancy)
+    model: Model = object.__new__(kind)
+    model._parts = checked._replace(source=parts.source, is_positional=parts.is_positional)  # noqa: SLF001
     return model
