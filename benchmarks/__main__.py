@@ -21,6 +21,7 @@ NAMES = [
     "coverage",
     "experiment",
     "cylinders",
+    "zones",
 ]
 
 if __name__ == "__main__":

@@ -22,6 +22,7 @@ from visualea_nodes.catalogue import NODES
 LISTED, STORED = ROOT / "tests" / "surface.txt", FIXTURES / "stored"
 CONSTRUCTED = [
     "HiddenMarkovTree",
+    "HiddenSemiMarkovChain",
     "Geometry",
     "Binomial",
     "Categorical",
@@ -96,6 +97,7 @@ def outputs(analysis):
     for name, table in {
         "tips": profiles.tips(),
         "zones": profiles.zones(),
+        "segments": analysis.model.profiles(analysis.model.simulate(depth=3).forest).segments,
         "worst": analysis.diagnostics.worst(),
     }.items():
         yield from (f"{name}(): {key}" for key in table)
@@ -128,7 +130,8 @@ def test_the_public_surface_is_the_listed_one():
 
 
 @pytest.mark.parametrize(
-    "name", ["every_family", "edge_types", "by_state", "version_2", "version_2_levels"]
+    "name",
+    ["every_family", "edge_types", "by_state", "version_2", "version_2_levels", "version_2_zones"],
 )
 def test_a_stored_model_opens_whole(name, tmp_path):
     me.load_model(STORED / f"{name}.json").save(tmp_path / "again.json")

@@ -76,10 +76,9 @@ def _run(
         checkpoint()
         if state["iterations"] > 0:
             report("EM", int(state["iterations"]), max_iterations)
-        following = (state["current"] + 1) % 3
-        steps.take_interpreted(work, state["source"], following)
+        steps.take_interpreted(work, state["source"], (state["current"] + 1) % 3)
         if not _iterate(steps.layout.plan, work, states, steps.turns(work), nan):
-            reached = steps.expect_in_logarithms(work, following)
+            reached = steps.expect_in_logarithms(work, (state["current"] + 1) % 3)
             _iterate(steps.layout.plan, work, states, 1, reached)
     return work, state
 

@@ -119,7 +119,8 @@ def description(model: Parts) -> list[str | list[list[str]]]:
     """Paragraphs and tables. The first is a title."""
     states = list(map(str, range(model.n_states)))
     process = "Markov tree" if model.occupancy is None else "semi-Markov chain"
-    title = f"Hidden {process} with {model.n_states} states. Means, or main categories, by state:"
+    size = counted(model.n_states, "state")
+    title = f"Hidden {process} with {size}. Means, or main categories, by state:"
     blocks: list[str | list[list[str]]] = [title, state_table(model)]
     for kind, matrix in zip(model.kinds.named, model.matrices[1:]):
         rows = [

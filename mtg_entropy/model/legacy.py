@@ -95,10 +95,10 @@ def _model(lines: _Lines) -> Parts:
     lines.accept("ORDER 1")
     if not is_stationary:
         lines.expect("INITIAL_PROBABILITIES", "INITIAL_PROBABILITIES")
-        initial = laws("the initial law", lines.numbers(n_states), 1)
+        initial = _law("the initial law", lines.numbers(n_states))
     lines.expect("TRANSITION_PROBABILITIES", "TRANSITION_PROBABILITIES")
     rows = (lines.numbers(n_states) for _ in range(n_states))
-    transition = np.array([x if is_chain and not any(x) else laws("this row", x, 1) for x in rows])
+    transition = np.array([x if is_chain and not any(x) else _law("this row", x) for x in rows])
     if is_stationary:
         if not is_irreducible(transition):
             raise InputError("an EQUILIBRIUM model needs every state to lead to every other.")
@@ -164,8 +164,13 @@ def _outputs(lines: _Lines) -> dict[int, float]:
             raise InputError(f"OUTPUT {line[1]} appears twice in this state.")
         found[int(line[1])] = _number(line[2])
         line = lines.accept(pattern)
-    laws("this state's law", list(found.values()), 1)
-    return found
+    return dict(zip(found, _law("this state's law", list(found.values())).tolist()))
+
+
+def _law(name: str, numbers: list[float]) -> np.ndarray:
+    """Six digits each may leave a sum further from 1 than a model allows. That one is scaled."""
+    total = sum(numbers)
+    return laws(name, np.divide(numbers, total if 9e-7 < abs(total - 1) < 2e-5 else 1), 1)
 
 
 def _parametric(lines: _Lines) -> Emission:

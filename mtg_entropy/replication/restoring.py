@@ -24,4 +24,5 @@ def lenient(problem: Problem, model: Parameters) -> Process:
     transition = model.transition.copy()
     transition[0] = 1 / model.n_states
     log_density = problem.data.by_vertex([x.clip(min=-1e4) for x in problem.tables(model)])
-    return problem.process(model._replace(transition=transition), log_density)
+    # A known zone may be of a length that the half's laws rule out.
+    return problem.process(model._replace(transition=transition), log_density.clip(min=-1e7))

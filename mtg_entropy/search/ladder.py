@@ -18,7 +18,7 @@ from mtg_entropy.em.runs import Run, expected, run_em
 from mtg_entropy.em.steps import Counts, Steps
 from mtg_entropy.search.effort import Effort
 from mtg_entropy.search.starts import drop_start, lifted, random_start, split_start
-from mtg_entropy.search.stays import refined
+from mtg_entropy.search.stays import absorbed, refined
 from mtg_entropy.workers.tasks import Workers
 
 # So many runs of each size go on after so many iterations, or once one gains less than this.
@@ -74,7 +74,14 @@ def search(
         if not starts:
             break
     tasks = [(best[n], effort) for n in reversed(sizes)]
-    return dict(zip(sizes, reversed(workers.map(climb, steps, tasks, "Search, last steps"))))
+    return dict(zip(sizes, reversed(workers.map(conclude, steps, tasks, "Search, last steps"))))
+
+
+def conclude(steps: Steps, start: Run, effort: Effort, counts: Counts | None = None) -> Optimum:
+    """The last climb of a search, which unlike a user's start may change the kind of a state."""
+    if steps.problem.constraints.semi_markov:
+        start, counts = absorbed(steps, start, effort.max_iterations, counts), None
+    return climb(steps, start, effort, counts)
 
 
 def climb(steps: Steps, start: Run, effort: Effort, counts: Counts | None = None) -> Optimum:

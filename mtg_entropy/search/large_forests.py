@@ -11,7 +11,7 @@ from mtg_entropy.em.problem import Parameters, Problem
 from mtg_entropy.em.runs import Run
 from mtg_entropy.em.steps import Steps
 from mtg_entropy.search.effort import Effort
-from mtg_entropy.search.ladder import Optimum, climb, search
+from mtg_entropy.search.ladder import Optimum, conclude, search
 from mtg_entropy.search.starts import carried_over
 from mtg_entropy.workers.tasks import Workers
 
@@ -32,8 +32,13 @@ def search_any_size(
 
 
 def _finish(whole: Steps, parameters: Parameters, effort: Effort) -> Optimum:
-    blank = Run(whole.pack(whole.problem.blank(parameters.n_states)), parameters.n_states)
-    return climb(whole, blank, effort, carried_over(whole.problem, parameters))
+    problem, J = whole.problem, parameters.n_states
+    blank, counts = problem.blank(J), carried_over(problem, parameters)
+    if parameters.stays is not None:  # each state keeps its kind
+        blank = blank._replace(
+            transition=parameters.transition, stays=np.ones((3, 1)) * (parameters.stays[0] > 0)
+        )
+    return conclude(whole, Run(whole.pack(blank), J), effort, counts)
 
 
 def _part(problem: Problem) -> Problem:

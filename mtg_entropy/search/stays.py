@@ -13,6 +13,7 @@ from mtg_entropy.em.steps import Counts, Steps
 
 _SETTLED, _TRIAL, _MOST_ITERATIONS = 1e-4, 8, 3000
 _GAIN = 1e-3
+_LONGEST_START = 60  # EM can lengthen a zone, and a long one makes every iteration slow
 
 
 def with_random_zones(problem: Problem, rng: np.random.Generator, counts: Counts) -> Counts:
@@ -45,7 +46,8 @@ def part_zones(
     is_other = ~np.isin(np.arange(flows.shape[1]), [state, twin])
     zones = flows[1:, is_other][:, :, [state, twin]].sum() + flows[0, 0, [state, twin]].sum() + 1e-9
     share = rng.uniform(0.2, 0.8)
-    means = np.minimum(held / zones * np.array([share, 1 - share]), len(lengths) / 2)
+    longest = len(lengths) / 2 if problem.constraints.left_right else _LONGEST_START
+    means = np.minimum(held / zones * np.array([share, 1 - share]), min(longest, len(lengths) / 2))
     lengths[:, [state, twin]] = _spread(means, len(lengths) - 1)
     flows[1:, state, twin] = zones * rng.uniform(0.5, 4) / (len(flows) - 1)
     flows[1:, twin, state] = zones * rng.uniform(0, 0.5) / (len(flows) - 1)
@@ -85,6 +87,25 @@ def refined(steps: Steps, run: Run, max_iterations: int) -> Run:
                     run, has_gained = trial, True
                     break
                 run = run._replace(iterations=trial.iterations)
+    return run
+
+
+def absorbed(steps: Steps, start: Run, max_iterations: int, counts: Counts | None) -> Run:
+    """If no zone of a state is seen to end, nothing is known of its length or what follows.
+
+    EM would lengthen it for ever. So it is made absorbing, unless that loses.
+    """
+    run = refined(steps, run_em(steps, start, max_iterations, _SETTLED, counts), max_iterations)
+    if run.log_likelihood == -inf:
+        return run
+    ends = expected(steps, run)[1].flows[1:].sum(axis=0) * (1 - np.eye(J := run.n_states))
+    for j in np.flatnonzero((run.estimate[-3, :J] > 0) & (ends.sum(axis=1) < 2)):
+        found = steps.unpack(run.estimate, J)
+        assert found.stays is not None
+        found.transition[1:, j], found.stays[:, j] = np.eye(J)[j], 0
+        rival = Run(steps.pack(found), J, iterations=run.iterations)
+        rival = run_em(steps, rival, max_iterations, _SETTLED)
+        run = rival if rival.log_likelihood > run.log_likelihood - 10 * _GAIN else run
     return run
 
 

@@ -58,7 +58,7 @@ def plot_zones(profiles: Profiles, *, palette: str = "safe") -> Figure:
         ax.set_ylabel("Rank, from the base")
         ax.spines[["top", "right"]].set_visible(False)
         for axis in (ax.xaxis, ax.yaxis):
-            axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+            axis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     sample = f"{len(shown):,} of " if len(shown) < len(sizes) else ""
     panels[1].set_xlabel(f"{sample}{len(sizes):,} sequences, by length")
     if trees.notices:

@@ -91,6 +91,22 @@ def test_the_search_finds_each_family_and_shift(seed):
         assert abs(scipy_law(ours).pmf(lengths) - scipy_law(true).pmf(lengths)).sum() / 2 < 0.07
 
 
+def test_a_zone_that_never_ends_is_given_no_length():
+    laws = {"x": me.Gaussian([0, 4], [1, 1])}
+    truth = me.HiddenSemiMarkovChain([1, 0], [[0, 1], [0, 1]], [me.Poisson([5], 2), None], laws)
+    model = me.fit(truth.simulate(n_trees=40, depth=30).forest, 2, semi_markov=True).model
+    first, last = np.argsort(model.emissions["x"].means())
+    assert model.occupancy[first].means() == pytest.approx(7, abs=0.7)
+    assert (model.occupancy[last], model.transition[last, last]) == (None, 1)
+
+
+def test_em_goes_on_rightly_when_scaling_gives_out_in_the_middle_of_a_run():
+    values = np.random.default_rng(0).normal(size=1500) + np.repeat([0, 2, 0], 500)
+    forest = me.Forest.from_table({"x": values})
+    model = me.fit(forest, 3, semi_markov=True, left_right=True).model
+    assert model.profiles(forest).segments["length"].tolist() == pytest.approx([500] * 3, abs=2)
+
+
 def test_what_is_fixed_stays():
     model = random_chains(5)[0]
     forest = model.simulate(n_trees=20, depth=30).forest
