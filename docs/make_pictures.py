@@ -27,7 +27,7 @@ BROWSER_FLAGS = [
 ]
 
 
-NEEDS = {"fuji.md": "fuji_42_47.txt", "orchard.md": "treatment.csv"}
+NEEDS = {"fuji.md": "fuji_42_47.txt", "orchard.md": "treatment.csv", "zones.md": "apple_F47A99.mtg"}
 
 
 def main(files: list[Path]) -> None:

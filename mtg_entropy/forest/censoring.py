@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+import warnings
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from mtg_entropy.arrays.values import is_numeric, plain
-from mtg_entropy.errors import InputError
+from mtg_entropy.errors import InputError, InputWarning
 from mtg_entropy.forest.lookup import look_up
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.mtg.skeleton import BRANCH, SUCCESSOR
@@ -24,21 +26,27 @@ class Censored(NamedTuple):
     definition: str  # of the variable without them
 
 
+class _Dates(NamedTuple):
+    clock: str  # the expression that gives them
+    year: np.ndarray  # (n,)
+    bearers: np.ndarray  # the row that bears each child, and that child's year
+    later: np.ndarray
+
+
 def censored_variables(trees: Trees) -> list[Censored]:
     found = []
     for name, expression in trees.recipe.get("variables", {}).items():
-        counted = re.match(r"\s*(branches|successors)\s*\(\s*\)", expression or "")
-        if not counted or name not in trees.variables or not (dating := _years(trees)):
+        counted = re.match(r"\s*(branches|successors|lateral)\s*\(\s*\)", expression or "")
+        if not counted or name not in trees.variables or not (dates := _dates(trees, counted[1])):
             continue
-        clock, year = dating
+        clock, year, bearers, later = dates
         # Two-digit years start again at 0, which then follows the largest.
-        has_parent, last = trees.parent >= 0, np.nanmax(year)
-        first = np.nanmin(year[~has_parent], initial=np.inf)
-        has_wrapped = last == 99 and first > 50 and (year < 50).any()
+        last, first = np.nanmax(np.append(year, later)), year[trees.parent < 0]
+        is_first_late = np.nanmin(first, initial=np.inf) > 50
+        has_wrapped = last == 99 and is_first_late and (year < 50).any()
         is_last = (year == last) | (has_wrapped & (year < 50))
-        is_child = trees.edge == (BRANCH if counted[1] == "branches" else SUCCESSOR)
-        children = np.flatnonzero(is_child & has_parent & ~is_last[trees.parent])
-        late = (year[children] != year[trees.parent[children]]).sum() / max(len(children), 1)
+        is_late = (later != year[bearers])[~is_last[bearers]]
+        late = is_late.sum() / max(len(is_late), 1)
         is_young = is_last & trees.values[name].notna().to_numpy()
         if late >= _LATE_CHILDREN and is_young.mean() >= _YOUNG_SHOOTS:
             definition = f"{expression} if {clock} < {plain(last)}"
@@ -47,17 +55,29 @@ def censored_variables(trees: Trees) -> list[Censored]:
     return found
 
 
-def _years(trees: Trees) -> tuple[str, np.ndarray] | None:
-    """An expression that dates the shoots: it does not start again on a branch, as a rank does."""
+def _dates(trees: Trees, counted: str) -> _Dates | None:
+    """A year does not start again on a branch, as a rank does."""
     names = set.intersection(*(set(source.graph.properties()) for source in trees.sources))
     indexes = [] if any(source.linked for source in trees.sources) else ["index()"]
-    children = np.flatnonzero(trees.edge == BRANCH)
     for clock in [*sorted(filter(_YEAR.fullmatch, names)), *indexes]:
         try:
-            year = look_up(trees, clock)
+            branches = _children(trees, clock, "branches" if counted == "successors" else counted)
         except InputError:
             continue
-        is_few = is_numeric(year) and len(children) and 1 < len(np.unique(year)) <= 60
-        if is_few and (year[children] >= year[trees.parent[children]]).mean() >= 0.85:
-            return clock, year
+        _, year, bearers, later = branches
+        is_few = is_numeric(year) and len(bearers) and 1 < len(np.unique(year)) <= 60
+        if is_few and is_numeric(later) and (later >= year[bearers]).mean() >= 0.85:
+            return _children(trees, clock, counted) if counted == "successors" else branches
     return None
+
+
+def _children(trees: Trees, clock: str, counted: str) -> _Dates:
+    if counted == "lateral":
+        own = f"complex({clock})" if "within" in trees.recipe else clock
+        with warnings.catch_warnings(action="ignore", category=InputWarning):  # told already
+            later = look_up(trees, f"lateral({clock})")
+        bearers = np.flatnonzero(pd.notna(later))
+        return _Dates(own, look_up(trees, own), bearers, later[bearers])
+    year = look_up(trees, clock)
+    children = np.flatnonzero(trees.edge == (BRANCH if counted == "branches" else SUCCESSOR))
+    return _Dates(clock, year, trees.parent[children], year[children])

@@ -17,6 +17,7 @@ _TAKES = {
     "lateral": "nothing, or an expression",
     "round": "an expression, as in {}(sum(Length))",
 }
+_OF_ANOTHER = ("lateral", "complex")  # these take an expression, to evaluate on another vertex
 _COMPARISONS = {
     "==": operator.eq,
     "!=": operator.ne,
@@ -66,10 +67,11 @@ def parse_expression(text: str, features: Container[str]) -> Expression:
     function, inside = (call[1], call[2].strip()) if call else ("", text)
     if function == "round" and inside and not inside.startswith("round("):
         return parse_expression(inside, features)._replace(rounded=True)
-    if function == "lateral" and "lateral(" not in inside:
-        if inside:
-            parse_expression(inside, features)
-        return Expression(function, (inside,) if inside else ())
+    if function in _OF_ANOTHER and inside and not re.search(r"(lateral|complex)\s*\(", inside):
+        parse_expression(inside, features)
+        return Expression(function, (inside,))
+    if function == "lateral" and not inside:
+        return Expression(function, ())
     if inside not in features and re.search(r"[()]", inside):
         raise InputError(
             f"Cannot read the expression {text[:80]!r}.\n"

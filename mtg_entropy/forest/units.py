@@ -38,7 +38,7 @@ class Units:
     basal: np.ndarray  # the position, in the skeleton, of each unit's first member
     owner: np.ndarray  # the unit that holds each position, or -1; a last entry maps -1 to -1
     missing: tuple[Code, ...] = ()
-    within: int | None = None  # the scale of what `lateral` looks for, if not ours
+    within: int | None = None  # the scale at which `lateral` and `complex` look
 
     @classmethod
     def of_scale(
@@ -141,6 +141,9 @@ class Units:
         match function:
             case "":
                 return self._own(arguments[0])
+            case "complex" if "(" in arguments[0] and arguments[0] not in skeleton.features:
+                coarse = self._at(self.within or max(self.scale - 1, 1))
+                return coarse.evaluate(arguments[0])[coarse.owner[self.basal]]
             case "complex":
                 return self._inherited(arguments[0])
             case "count":
@@ -235,10 +238,12 @@ class Units:
             )
         return self._spread(pd.Series(column).groupby(self.owner[positions]).agg(function))
 
+    def _at(self, scale: int) -> Units:
+        return Units.of_scale(self.graph, self.skeleton, scale, self.date, self.missing)
+
     def _lateral(self, definition: str | None) -> np.ndarray:
-        scale = self.within or self.scale
-        coarse = Units.of_scale(self.graph, self.skeleton, scale, self.date, self.missing)
-        borne, bearers = laterals(self.skeleton, scale, self.scale)
+        coarse = self._at(self.within or self.scale)
+        borne, bearers = laterals(self.skeleton, coarse.scale, self.scale)
         values = pd.Series(
             coarse.evaluate(definition or "class()")[coarse.owner[borne]], self.owner[bearers]
         )

@@ -9,7 +9,7 @@ from typing import Any
 from mtg_entropy.model.parts import Parts
 
 FORMAT, VERSIONS = "mtg-entropy-model", (1, 2)
-_SINCE_VERSION_2 = re.compile(r"\sif\s|\b(successors|lateral)\s*\(")
+_SINCE_VERSION_2 = re.compile(r"\sif\s|\b(successors|lateral|complex\s*\(\s*\w+)\s*\(")
 
 
 def document_of(model: Parts) -> dict[str, Any]:

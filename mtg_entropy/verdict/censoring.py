@@ -18,9 +18,10 @@ def censoring(case: Case) -> Iterator[Fault]:
         young = case.probability[is_young].sum(axis=0)
         states = np.flatnonzero(young > 0.75 * case.probability.sum(axis=0))
         mostly = f" They make up most of state {listing(states)}." if len(states) else ""
+        units = "nodes" if "within" in case.trees.recipe else "shoots"
         yield Fault(
             name,
-            f"{name} is counted on {is_young.sum():,} shoots of the last year, although older "
+            f"{name} is counted on {is_young.sum():,} {units} of the last year, although older "
             f"shoots got {late_share:.0%} of theirs in a later year.{mostly}",
             case.option(name, definition),
         )

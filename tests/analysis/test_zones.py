@@ -100,6 +100,8 @@ def test_from_an_apple_tree_to_zones_on_its_metamers(shared, run, tmp_path):
     shoots = "--scale", 4, "--within", "U", "--var", "bud=lateral()"
     done = run("analyze", path, *shoots, "--states", 3, "--semi-markov", "--out", "zones")
     assert "3,249 vertices in 137 trees" in done.stdout
+    assert "310 nodes of the last year" in done.stdout
+    assert "bud=lateral() if complex(index()) < 99" in done.stdout
     folder = tmp_path / "zones"
     vertices = pd.read_csv(folder / "vertices.csv", index_col="vertex")
     counts = {"none": 2194, "D": 505, "I": 455, "W": 68, "U": 27}

@@ -26,6 +26,12 @@ def test_each_unit_of_the_class_is_a_sequence_of_what_its_components_bear(g):
     assert sequences(g, 2) == sorted([*sequences(g, "U"), ["none"], ["none", "none"]])
 
 
+def test_an_expression_may_be_that_of_the_complex(g):
+    assert sequences(g, "U", "complex(index())") == [[1, 1, 1], [2, 2], [3, 3]]
+    assert sequences(g, "U", "complex(count(E))") == [[2, 2], [2, 2], [3, 3, 3]]
+    assert len(me.Forest.from_mtg(g, 3, ["index()"], where="not complex(is(I))")) == 7
+
+
 def test_a_graph_of_openalea_gives_the_same(g, openalea):
     assert sequences(g.to_openalea(), "U") == sequences(g, "U")
 
