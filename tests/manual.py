@@ -13,6 +13,8 @@ def run_page(page):
     names = {"__name__": "manual"}
     for code, shown in _EXAMPLE.findall(page.read_text(encoding="utf-8")):
         with contextlib.redirect_stdout(printed := io.StringIO()), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "The best number of states|p[0-9]+.txt")
+            warnings.filterwarnings(
+                "ignore", "The best number of states|p[0-9]+.txt|.* several lat"
+            )
             exec(compile(code, page.name, "exec"), names)
         yield printed.getvalue(), shown

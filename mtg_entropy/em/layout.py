@@ -32,11 +32,8 @@ def lay_out(problem: Problem) -> Layout:
     if problem.has_known_states:  # a variable that each state emits with certainty
         laws.append(Categorical._blank(data.known))
     n_lengths = problem.sequences.reach + 1 if constraints.semi_markov else 0
-    values, places, variables = (
-        np.zeros((K + n_lengths, 2)),
-        np.append(np.arange(K), K + n_lengths),
-        [],
-    )
+    values, places = np.zeros((K + n_lengths, 2)), np.append(np.arange(K), K + n_lengths)
+    variables = []
     for v, (law, sample) in enumerate(zip(laws, (*data.samples, data.known))):
         if not isinstance(law, Compiled):
             continue

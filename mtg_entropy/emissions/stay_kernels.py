@@ -43,11 +43,8 @@ def _maximise(block: Block, weights: np.ndarray) -> None:
         top, listed, beyond = 0, reach - first, weights[reach, j]
         for k in range(listed):
             if weights[first + k, j] > _NEGLIGIBLE:
-                total, moment, top = (
-                    total + weights[first + k, j],
-                    moment + k * weights[first + k, j],
-                    k,
-                )
+                total += weights[first + k, j]
+                moment, top = moment + k * weights[first + k, j], k
         opening = 0.0  # the weight of the first length beyond the table
         if beyond > _NEGLIGIBLE:
             term, mass, mass_moment, top = 1.0, 0.0, 0.0, listed - 1

@@ -77,23 +77,10 @@ def chain_counts(route: Route, arrays: Arrays, J: int, width: Width) -> float:
     """The log-likelihood. The last reach + 1 values of the table are the lengths of zones."""
     table, x, K, n = arrays.table, arrays.scratch, len(route.occurrences), int(route.copies[0]) + 1
     end = 8 * n + len(route.products) + 1
-    rows = _Rows(
-        x,
-        x[n:],
-        x[2 * n :],
-        x[3 * n :],
-        x[4 * n :],
-        x[5 * n :],
-        x[6 * n :],
-        x[7 * n :],
-        x[8 * n : end],
-        x[end:],
-    )
-    scales, zero, odds = (
-        prepare(route, arrays, rows.columns, K - n, J, width),
-        full(0.0, width),
-        table[K - n :],
-    )
+    by_age = x, x[n:], x[2 * n :], x[3 * n :], x[4 * n :]
+    rows = _Rows(*by_age, x[5 * n :], x[6 * n :], x[7 * n :], x[8 * n : end], x[end:])
+    scales = prepare(route, arrays, rows.columns, K - n, J, width)
+    zero, odds = full(0.0, width), table[K - n :]
     oldest, surviving = 0, full(1.0, width)
     while oldest < n - 1 and lane(largest(surviving), 0) > _IMPLAUSIBLE:
         surviving, oldest = surviving * _hazards(odds, oldest, J, width)[1], oldest + 1
@@ -221,11 +208,8 @@ def _forward(
         probability = pruned(probability + arriving * load(rows.entering, t, width), _ROUNDING)
         row = route.links[first + t]
         store(rows.seen, row, load(rows.seen, row, width) + probability)
-        tally, leaving = (
-            (rows.censored, zero + 1.0)
-            if is_last
-            else (rows.complete, load(rows.leaving, t, width))
-        )
+        tally = rows.censored if is_last else rows.complete
+        leaving = zero + 1.0 if is_last else load(rows.leaving, t, width)
         ended, carried, older = zero, arriving, zero
         if t > oldest:
             older = load(rows.ages, oldest, width)
@@ -237,17 +221,12 @@ def _forward(
             ended += alpha * load(rows.ending, a, width)
             everything += alpha
         if not is_last:
-            kind, entering = (
-                route.edge[first + t + 1] * len(width),
-                load(rows.entering, t + 1, width),
-            )
+            kind = route.edge[first + t + 1] * len(width)
+            entering = load(rows.entering, t + 1, width)
             arriving = product_of(arrays.transition, kind, ended, J, width)
             probability -= ended * leaving
             store(rows.seen, spare, ended)
             for j in range(J):
-                store(
-                    flows,
-                    kind + j,
-                    load(flows, kind + j, width) + entering * entry(rows.seen, spare, j, width),
-                )
+                flow = entering * entry(rows.seen, spare, j, width)
+                store(flows, kind + j, load(flows, kind + j, width) + flow)
     return total(everything)

@@ -117,10 +117,8 @@ def forward(
                 if starting[j] > _NOTHING:
                     _spread(chain, tally, found, terms, t, j, stop, starting[j])
         for j in range(J):
-            if found.ending[stop - 1, j] > 0:
-                found.given_later[stop - 1] -= found.ending[stop - 1, j] * log(
-                    found.ending[stop - 1, j]
-                )
+            last = found.ending[stop - 1, j]
+            found.given_later[stop - 1] -= last * log(last) if last > 0 else 0.0
 
 
 @inline
@@ -161,14 +159,10 @@ def best_profile(chain: Chain, profile: np.ndarray, ending: np.ndarray, terms: n
                 start = longer = -inf
                 for j in range(J if t > first else 1):
                     before = ending[t - 1, j] if t > first else 0.0
-                    start = (
-                        max(start, before + _next(chain, t, j, k, first))
-                        if before > -inf
-                        else start
-                    )
-                for d in range(
-                    _lengths(chain, t, k, stop, terms)[0] - 1 if start > -inf else -1, -1, -1
-                ):
+                    if before > -inf:
+                        start = max(start, before + _next(chain, t, j, k, first))
+                n = _lengths(chain, t, k, stop, terms)[0] if start > -inf else 0
+                for d in range(n - 1, -1, -1):
                     zone = start + terms[d] - chain.log_start[t, k]
                     longer = max(longer, zone)
                     profile[t + d, k] = max(profile[t + d, k], longer)
@@ -243,8 +237,7 @@ def _chosen(terms: np.ndarray, n: int, log_total: float, left: float) -> int:
         if left < 0 and terms[i] > terms[found] + TIE:
             found = i
     for i in range(n):
-        if (
-            left >= 0 and terms[i] - log_total > -700
-        ):  # so that rounding lands on nothing impossible
+        is_possible = terms[i] - log_total > -700  # so that rounding lands on nothing else
+        if left >= 0 and is_possible:
             found, left = i, left - exp(terms[i] - log_total)
     return found

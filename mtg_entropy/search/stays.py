@@ -38,11 +38,8 @@ def part_zones(
     """In place: the zones of a state that was split become two, one after the other."""
     flows, weights, lengths = counts
     assert lengths is not None
-    held = (
-        weights[problem.spans[0], [state, twin]].sum()
-        * len(problem.parent)
-        / problem.data.samples[0].counts.sum()
-    )
+    observed = problem.data.samples[0].counts.sum() / len(problem.parent)
+    held = weights[problem.spans[0], [state, twin]].sum() / observed
     is_other = ~np.isin(np.arange(flows.shape[1]), [state, twin])
     zones = flows[1:, is_other][:, :, [state, twin]].sum() + flows[0, 0, [state, twin]].sum() + 1e-9
     share = rng.uniform(0.2, 0.8)
@@ -77,12 +74,8 @@ def refined(steps: Steps, run: Run, max_iterations: int) -> Run:
                     return run
                 estimate = run.estimate.copy()
                 estimate[-3:, j] = law
-                trial = run_em(
-                    steps,
-                    Run(estimate, run.n_states, iterations=run.iterations),
-                    run.iterations + _TRIAL,
-                    _GAIN,
-                )
+                trial = Run(estimate, run.n_states, iterations=run.iterations)
+                trial = run_em(steps, trial, run.iterations + _TRIAL, _GAIN)
                 if trial.log_likelihood > run.log_likelihood + _GAIN:
                     run, has_gained = trial, True
                     break

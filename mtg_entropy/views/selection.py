@@ -48,7 +48,7 @@ def plot_selection(
         ((True, True), "zones, edge types", "#cc79a7"),
     ):
         label = label if "semi_markov" in table else label.removeprefix("Markov, ")
-        if (rows := (variants == kind).all(axis=1).to_numpy()).any():
+        if (rows := (variants.to_numpy() == kind).all(axis=1)).any():
             ax.plot(table.index[rows], values[rows], "o-", color=color, label=label, markersize=4)
     if name == "replication":
         ranks = [replication_rank(n, x) if x == x else (-1, 0) for n, x in values.items()]

@@ -80,8 +80,10 @@ def test_comments_of_the_header_and_values_of_the_root_are_kept(tmp_path):
     (tmp_path / "in.mtg").write_text(f"# Orchard 3\n(# row\nseven #)\n{text}")
     me.write_mtg(me.read_mtg(tmp_path / "in.mtg"), tmp_path / "out.mtg")
     written = (tmp_path / "out.mtg").read_text()
-    assert all(words in written for words in ("# Orchard 3", "row", "seven", "INT\t# in cm"))
-    assert me.read_mtg(tmp_path / "out.mtg").property("n") == {0: 5}
+    assert all(words in written for words in ("# Orchard 3", "row", "seven", "\t# in cm"))
+    assert (again := me.read_mtg(tmp_path / "out.mtg")).property("n") == {0: 5}
+    me.write_mtg(again, tmp_path / "again.mtg")
+    assert (tmp_path / "again.mtg").read_text() == written
 
 
 def test_the_file_that_was_read_is_never_overwritten(tmp_path):

@@ -157,3 +157,15 @@ def test_a_dataflow_can_do_a_whole_experiment(tmp_path):
     assert geometry == me.Geometry(length=False, spread=False)
     (figure,) = nodes.plot_plant(g, limits="0, 2", geometry=geometry)
     assert figure.axes[1].get_ylim() == (0, 2)
+
+
+def test_the_nodes_go_from_a_graph_to_zones(tmp_path):
+    shoot = "; ".join(["^/E1", *(f"^<E{i}" + "; |+I1; |^/E1" * (i > 5) for i in range(2, 10))])
+    g = samples.read(tmp_path, "/P1; ^/U1; " + "; ^<U2; ".join([shoot] * 8))
+    forest, _ = nodes.forest(g, "3", "bud=lateral()", within="U")
+    model, _ = nodes.fit_model(forest, 2, left_right=True, semi_markov=True)
+    profiles, _, _, segments = nodes.entropy_profiles(model, forest)
+    assert model.occupancy[0].means() == pytest.approx(5, abs=1e-3)
+    assert segments["length"].tolist() == [5, 4] * 8
+    assert nodes.select_model(forest, "2", left_right=True, semi_markov="both")[0].occupancy
+    assert len(nodes.plot_zones(profiles)[0].axes) == 2
