@@ -127,11 +127,8 @@ def _uncertain(inferred: Inferred) -> Table:
 
 def _boundaries(profiles: Profiles) -> Table:
     """The zones whose start is least sure."""
-    trees, cells, selects = (
-        inferred_of(profiles).trees,
-        [["from", "state", "length", "start", "end"]],
-        [],
-    )
+    trees = inferred_of(profiles).trees
+    cells, selects = [["from", "state", "length", "start", "end"]], []
     for x in profiles.segments.nsmallest(15, "start_probability").itertuples():
         chances = f"{x.start_probability:.0%}", f"{x.end_probability:.0%}"
         cells.append([vertex_name(x.first), x.state, x.length, *chances])

@@ -66,10 +66,8 @@ def compare(profiles: Profiles, by: By, permutations: int = 999, *, seed: int = 
     inferred, kinds = inferred_of(profiles), parts_of(profiles.model).kinds
     permutations = whole_number("permutations", permutations, 1, limits.PERMUTATIONS)
     rng = np.random.default_rng(whole_number("seed", seed, 0))
-    (group, names), counts = (
-        groups_of(inferred.trees, by),
-        tally(inferred, parts_of(profiles.model)),
-    )
+    group, names = groups_of(inferred.trees, by)
+    counts = tally(inferred, parts_of(profiles.model))
     values, weights, importance = _quantities(counts)
     is_tested, corrected = importance.any(axis=1), np.full(len(importance), np.nan)
     importance = importance[is_tested][:, importance.any(axis=0)]

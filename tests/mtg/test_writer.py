@@ -81,7 +81,8 @@ def test_comments_of_the_header_and_values_of_the_root_are_kept(tmp_path):
     me.write_mtg(me.read_mtg(tmp_path / "in.mtg"), tmp_path / "out.mtg")
     written = (tmp_path / "out.mtg").read_text()
     assert all(words in written for words in ("# Orchard 3", "row", "seven", "\t# in cm"))
-    assert (again := me.read_mtg(tmp_path / "out.mtg")).property("n") == {0: 5}
+    again = me.read_mtg(tmp_path / "out.mtg")
+    assert again.property("n") == {0: 5}
     me.write_mtg(again, tmp_path / "again.mtg")
     assert (tmp_path / "again.mtg").read_text() == written
 
