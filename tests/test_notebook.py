@@ -13,7 +13,7 @@ from tests.conftest import ROOT, python
 
 SLOW = """
 import time, mtg_entropy as me
-from mtg_entropy.workers.hire import Where, hire
+from mtg_entropy.runtime.workers.pool import Where, hire
 def slow():
     with hire(Where(1)) as workers:
         workers.map(lambda _: time.sleep(0.3), None, [()] * 3, "Napping")

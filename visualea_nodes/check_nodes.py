@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 import mtg_entropy as me
-from mtg_entropy.analysis.digest import verdict_text
-from mtg_entropy.analysis.job import results_of
+from mtg_entropy.analysis.pipeline import results_of
+from mtg_entropy.analysis.printed_summary import verdict_text
 from visualea_nodes.memory import remembered
 from visualea_nodes.view_nodes import figure
 from visualea_nodes.wrapping import node

@@ -13,14 +13,14 @@ from pathlib import Path
 from typing import Any
 
 import mtg_entropy as me
-from mtg_entropy.files.patterns import expanded
-from mtg_entropy.files.text import read_bytes
-from mtg_entropy.fitting.result import origin_of
+from mtg_entropy.fitting.fitted_model import origin_of
 from mtg_entropy.fitting.selection import grounds_of
 from mtg_entropy.forest.forest import trees_of
-from mtg_entropy.model.document import document_of
+from mtg_entropy.formats.files.encodings import read_bytes
+from mtg_entropy.formats.files.wildcards import expanded
+from mtg_entropy.formats.mtg.flat_graph import skeleton_of
+from mtg_entropy.model.file_writer import document_of
 from mtg_entropy.model.models import Model, parts_of
-from mtg_entropy.mtg.skeleton import skeleton_of
 from visualea_nodes.waiting import waited_for
 
 _KEPT = 16

@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import Any, cast
 
 import mtg_entropy as me
-from mtg_entropy.analysis.options import Options
-from mtg_entropy.analysis.sources import trees_from
-from mtg_entropy.cli.options import parse_columns, parse_states, parse_variables
+from mtg_entropy.analysis.inputs import trees_from
+from mtg_entropy.cli.flags import parse_columns, parse_states, parse_variables
 from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.model.profiles import WRITTEN, inferred_of
+from mtg_entropy.options.all_options import Options
 from visualea_nodes.memory import remembered
 from visualea_nodes.wrapping import items, node, number
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from openalea.visualea.node_widget import DefaultNodeWidget, NodeWidget
 from qtpy import QtCore, QtWidgets
 
-from mtg_entropy.files.notebook import as_html
+from mtg_entropy.runtime.notebook_html import as_html
 
 _BOXES, _RESULT, _FRAME = 360, (720, 480), 70  # pixels
 

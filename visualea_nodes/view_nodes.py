@@ -7,7 +7,7 @@ from typing import Any
 
 import mtg_entropy as me
 from mtg_entropy.forest.source import vertex_name
-from mtg_entropy.views.figures import detached, save_figure
+from mtg_entropy.views.plots.figures import detached, save_figure
 from visualea_nodes.wrapping import file, node, number
 
 

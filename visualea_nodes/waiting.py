@@ -8,7 +8,7 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from typing import Any
 
-from mtg_entropy.workers.progress import checkpoint, listening, stoppable
+from mtg_entropy.runtime.workers.progress import checkpoint, listening, stoppable
 
 _BEAT, _BEATS_UNSEEN = 0.03, 12
 

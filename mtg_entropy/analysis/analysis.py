@@ -9,21 +9,21 @@ from typing import Any
 
 import pandas as pd
 
-from mtg_entropy.analysis.digest import digest
-from mtg_entropy.analysis.folder import save_folder
+from mtg_entropy.analysis.output_folder import save_folder
+from mtg_entropy.analysis.printed_summary import digest
 from mtg_entropy.analysis.results import Results
-from mtg_entropy.checking.bootstrap import Bootstrap
-from mtg_entropy.checking.diagnostics import Diagnostics
-from mtg_entropy.checking.relevance import Relevance
-from mtg_entropy.checking.replication import Replication
-from mtg_entropy.files.output import refuse_to_overwrite, write_text
-from mtg_entropy.files.text import PathLike
+from mtg_entropy.evaluation.bootstrap import Bootstrap
+from mtg_entropy.evaluation.diagnostics import Diagnostics
+from mtg_entropy.evaluation.groups.comparison import Comparison
+from mtg_entropy.evaluation.relevance import Relevance
+from mtg_entropy.fitting.replicate import Replication
 from mtg_entropy.fitting.selection import Selection
 from mtg_entropy.forest.forest import Forest
-from mtg_entropy.groups.comparison import Comparison
+from mtg_entropy.formats.files.atomic_file import refuse_to_overwrite, write_text
+from mtg_entropy.formats.files.encodings import PathLike
+from mtg_entropy.formats.mtg.graph import Graph
 from mtg_entropy.model.models import Model
 from mtg_entropy.model.profiles import WRITTEN, Profiles
-from mtg_entropy.mtg.graph import Graph
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -96,7 +96,7 @@ class Analysis:
     def report(self, path: PathLike | None = None) -> str:
         """The interactive page as text, which is also written to `path` if one is given."""
         from mtg_entropy.analysis.report import report_html
-        from mtg_entropy.views.stand import stand_of
+        from mtg_entropy.views.geometry.whole_forest import stand_of
 
         text = report_html(
             self._results, *stand_of(self._results.trees, self._results.plant_groups)

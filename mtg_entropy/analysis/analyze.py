@@ -6,18 +6,18 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
 from mtg_entropy.analysis.analysis import Analysis
-from mtg_entropy.analysis.job import run_job
-from mtg_entropy.analysis.options import Extras, Goal, Options
-from mtg_entropy.arrays.missing import Missing
-from mtg_entropy.files.sheet import Opening
-from mtg_entropy.files.text import PathLike
-from mtg_entropy.fitting.structure import Families, Structure
-from mtg_entropy.forest.choices import Choices
+from mtg_entropy.analysis.pipeline import run_job
+from mtg_entropy.evaluation.groups.membership import By
+from mtg_entropy.fitting.options import Families, Structure
+from mtg_entropy.fitting.search.options import MAX_ITERATIONS, RESTARTS, Effort
+from mtg_entropy.forest.options import Choices
 from mtg_entropy.forest.recipe import Definition, Variables
-from mtg_entropy.groups.membership import By
+from mtg_entropy.formats.files.encodings import PathLike
+from mtg_entropy.formats.files.sheet import Opening
+from mtg_entropy.formats.values.missing_codes import Missing
 from mtg_entropy.model.models import Model
-from mtg_entropy.search.effort import MAX_ITERATIONS, RESTARTS, Effort
-from mtg_entropy.workers.hire import Where
+from mtg_entropy.options.all_options import Extras, Goal, Options
+from mtg_entropy.runtime.workers.pool import Where
 
 
 def analyze(

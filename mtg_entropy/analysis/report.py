@@ -9,24 +9,24 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import to_hex
 
+from mtg_entropy.advice.verdict import checks
 from mtg_entropy.analysis import report_tables
-from mtg_entropy.analysis.digest import legend, overlap_words
+from mtg_entropy.analysis.printed_summary import legend, overlap_words
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.errors import counted, listing
 from mtg_entropy.model.description import in_words
 from mtg_entropy.model.profiles import WRITTEN
-from mtg_entropy.verdict import checks
-from mtg_entropy.views import page
+from mtg_entropy.views import web_page
 from mtg_entropy.views.colors import GIVEN_EARLIER, GIVEN_LATER, color_values, state_colors
-from mtg_entropy.views.comparison import plot_comparison
-from mtg_entropy.views.diagnostics import plot_diagnostics
-from mtg_entropy.views.diagram import plot_model
-from mtg_entropy.views.figures import detached
-from mtg_entropy.views.geometry import Segments
-from mtg_entropy.views.path import relative_viterbi_profiles
-from mtg_entropy.views.selection import plot_selection
-from mtg_entropy.views.sequence import plot_sequence
-from mtg_entropy.views.strips import plot_zones
+from mtg_entropy.views.geometry.segments import Segments
+from mtg_entropy.views.plots.comparison import plot_comparison
+from mtg_entropy.views.plots.diagnostics import plot_diagnostics
+from mtg_entropy.views.plots.figures import detached
+from mtg_entropy.views.plots.path import relative_viterbi_profiles
+from mtg_entropy.views.plots.selection import plot_selection
+from mtg_entropy.views.plots.sequence import plot_sequence
+from mtg_entropy.views.plots.transition_diagram import plot_model
+from mtg_entropy.views.plots.zones import plot_zones
 
 
 def report_html(results: Results, segments: Segments, rows: np.ndarray) -> str:
@@ -47,7 +47,7 @@ def report_html(results: Results, segments: Segments, rows: np.ndarray) -> str:
             figures["comparison"] = plot_comparison(results.comparison)
     colors = [to_hex(color) for color in state_colors(model.n_states)]
     sizes = np.bincount(profiles.table["viterbi_state"], minlength=model.n_states)
-    return page.render(
+    return web_page.render(
         "report.html",
         title=listing((Path(x.name).name for x in trees.sources), 4)
         if trees.sources
@@ -67,7 +67,7 @@ def report_html(results: Results, segments: Segments, rows: np.ndarray) -> str:
         has_wrong_family=not results.checks.query("check == 'family'")["passed"].all(),
         overlaps=overlap_words(results.replication) if results.replication else [],
         states=zip(colors, in_words(model, sizes)),
-        figures={name: page.picture(figure) for name, figure in figures.items()},
+        figures={name: web_page.picture(figure) for name, figure in figures.items()},
         tables={table.name: table for table in report_tables.main_tables(results)},
         extras=list(report_tables.extra_tables(results)),
         data=_data(results, segments, rows) | {"stateColors": colors},
@@ -98,11 +98,11 @@ def _data(results: Results, segments: Segments, rows: np.ndarray) -> dict[str, A
         "given": ["the parent", "the children"]
         if results.model.occupancy is None
         else ["earlier states", "later states"],
-        **page.viewer_data(segments, rows, colorings),
-        **page.vertex_data(
+        **web_page.viewer_data(segments, rows, colorings),
+        **web_page.vertex_data(
             table.index.to_flat_index(), trees.labels, trees.lines, values | columns | chances
         ),
-        "parent": page.packed(trees.parent, "i4"),
-        "viterbiProfile": page.packed(relative_viterbi_profiles(table)),
+        "parent": web_page.packed(trees.parent, "i4"),
+        "viterbiProfile": web_page.packed(relative_viterbi_profiles(table)),
         "mostUncertain": int(columns["conditional_entropy"].argmax()),
     }

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.analysis.digest import criteria_rows
+from mtg_entropy.analysis.printed_summary import criteria_rows
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.forest.source import vertex_name
 from mtg_entropy.model.description import number

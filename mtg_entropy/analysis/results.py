@@ -10,23 +10,23 @@ from typing import Any
 import pandas as pd
 
 from mtg_entropy._version import __version__
-from mtg_entropy.analysis.options import Options
-from mtg_entropy.checking.bootstrap import Bootstrap
-from mtg_entropy.checking.diagnostics import Diagnostics, diagnose
-from mtg_entropy.checking.relevance import Relevance
-from mtg_entropy.checking.replication import Replication
+from mtg_entropy.advice.verdict.case import Case
+from mtg_entropy.advice.verdict.checks import run_checks
+from mtg_entropy.emissions.occupancy import free_stays
 from mtg_entropy.emissions.proportions import free_entries
-from mtg_entropy.emissions.stays import free_stays
-from mtg_entropy.fitting.result import aic, bic, icl
+from mtg_entropy.evaluation.bootstrap import Bootstrap
+from mtg_entropy.evaluation.diagnostics import Diagnostics, diagnose
+from mtg_entropy.evaluation.groups.comparison import Comparison
+from mtg_entropy.evaluation.relevance import Relevance
+from mtg_entropy.fitting.fitted_model import aic, bic, icl
+from mtg_entropy.fitting.replicate import Replication
+from mtg_entropy.fitting.replication.scores import PASS
 from mtg_entropy.fitting.selection import Selection
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.groups.comparison import Comparison
 from mtg_entropy.model.models import Model, parts_of
 from mtg_entropy.model.parts import Parts
 from mtg_entropy.model.profiles import Inferred, Profiles, inferred_of
-from mtg_entropy.replication.trials import PASS
-from mtg_entropy.verdict.case import Case
-from mtg_entropy.verdict.checks import run_checks
+from mtg_entropy.options.all_options import Options
 
 
 @dataclass(frozen=True, eq=False, repr=False)

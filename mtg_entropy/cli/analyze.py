@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from mtg_entropy.cli import console
-from mtg_entropy.cli.options import (
+from mtg_entropy.cli.flags import (
     Columns,
     Encoding,
     Files,
@@ -23,8 +23,8 @@ from mtg_entropy.cli.options import (
     parse_states,
     parse_variables,
 )
-from mtg_entropy.files.patterns import expanded
-from mtg_entropy.workers.bars import progress_bar
+from mtg_entropy.formats.files.wildcards import expanded
+from mtg_entropy.runtime.workers.progress_bars import progress_bar
 
 
 def analyze(
@@ -181,10 +181,10 @@ def analyze(
     given["edge_types"] = "both" if compare_edge_types else edge_types
     given["semi_markov"] = "both" if compare_semi_markov else semi_markov
     with progress_bar("Reading"):
-        from mtg_entropy.analysis.digest import digest
-        from mtg_entropy.analysis.folder import check_folder, save_folder
-        from mtg_entropy.analysis.job import run_job
-        from mtg_entropy.analysis.options import Options
+        from mtg_entropy.analysis.output_folder import check_folder, save_folder
+        from mtg_entropy.analysis.pipeline import run_job
+        from mtg_entropy.analysis.printed_summary import digest
+        from mtg_entropy.options.all_options import Options
 
         check_folder(folder, [*files, model, start, plants])
         results = run_job(files, Options.picked_from(given))

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from mtg_entropy.cli import console
-from mtg_entropy.cli.options import Columns, Encoding, Files, SheetName, option, parse_columns
+from mtg_entropy.cli.flags import Columns, Encoding, Files, SheetName, option, parse_columns
 from mtg_entropy.errors import counted
 
 
@@ -20,9 +20,9 @@ def check(
     columns: Columns = None,
 ) -> None:
     """List every error and doubt of every file. The exit status is 2 if there is an error."""
-    from mtg_entropy.files.patterns import expanded
-    from mtg_entropy.files.sheet import Opening
-    from mtg_entropy.survey.findings import findings
+    from mtg_entropy.advice.info.file_errors import findings
+    from mtg_entropy.formats.files.sheet import Opening
+    from mtg_entropy.formats.files.wildcards import expanded
 
     files, opening = expanded(files), Opening(encoding, sheet, columns=parse_columns(columns))
     found = [finding for file in files for finding in findings(file, opening)]

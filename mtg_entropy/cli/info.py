@@ -6,7 +6,7 @@ import json
 from typing import Annotated, Any
 
 from mtg_entropy.cli import console
-from mtg_entropy.cli.options import (
+from mtg_entropy.cli.flags import (
     Columns,
     Encoding,
     Files,
@@ -29,8 +29,8 @@ def info(
     columns: Columns = None,
 ) -> None:
     """Get to know files: scales, features, doubts, and an analysis to try."""
-    from mtg_entropy.files.sheet import Opening
-    from mtg_entropy.survey.contents import survey
+    from mtg_entropy.advice.info.file_contents import survey
+    from mtg_entropy.formats.files.sheet import Opening
 
     found = survey(file, Opening(encoding, sheet, skip_unreadable, parse_columns(columns)), plants)
     console.say(json.dumps(found, indent=1) if as_json else _text(found))

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from mtg_entropy.cli import console
-from mtg_entropy.cli.options import (
+from mtg_entropy.cli.flags import (
     Columns,
     Encoding,
     Plants,
@@ -52,11 +52,11 @@ def simulate(
     columns: Columns = None,
 ) -> None:
     """Draw states and values from a model, on new trees or on the shape of yours."""
-    from mtg_entropy.analysis.sources import shape_of
-    from mtg_entropy.files.output import refuse_to_overwrite
-    from mtg_entropy.files.sheet import Opening
+    from mtg_entropy.analysis.inputs import shape_of
     from mtg_entropy.forest.forest import trees_of
-    from mtg_entropy.model.loading import load_model
+    from mtg_entropy.formats.files.atomic_file import refuse_to_overwrite
+    from mtg_entropy.formats.files.sheet import Opening
+    from mtg_entropy.model.file_reader import load_model
     from mtg_entropy.model.models import parts_of
 
     out = out or Path(f"{model.stem}_simulated.csv")

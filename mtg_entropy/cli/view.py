@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from mtg_entropy.cli import console
-from mtg_entropy.cli.options import (
+from mtg_entropy.cli.flags import (
     Columns,
     Encoding,
     SheetName,
@@ -84,9 +84,9 @@ def view(
     columns: Columns = None,
 ) -> None:
     """Draw a plant in 3D, coloured by a property. What you leave out is guessed."""
-    from mtg_entropy.mtg.reader import read_mtg
-    from mtg_entropy.views.export import save_view
-    from mtg_entropy.views.geometry import Geometry
+    from mtg_entropy.formats.mtg.reader import read_mtg
+    from mtg_entropy.views.geometry.segments import Geometry
+    from mtg_entropy.views.save_view import save_view
 
     geometry = _given(
         coordinates=coordinates.split(",")

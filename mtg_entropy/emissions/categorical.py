@@ -9,10 +9,6 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mtg_entropy.arrays.values import as_column, plain
-from mtg_entropy.compiling import elementary
-from mtg_entropy.compiling.kernel import kernel
-from mtg_entropy.compiling.lanes import EIGHT, load, store
 from mtg_entropy.emissions.checks import laws
 from mtg_entropy.emissions.compiled import (
     EMPTY,
@@ -23,13 +19,17 @@ from mtg_entropy.emissions.compiled import (
 from mtg_entropy.emissions.proportions import SMALLEST, draw, free_entries
 from mtg_entropy.emissions.sample import Coded, Sample
 from mtg_entropy.errors import InputError, listing
+from mtg_entropy.formats.values.columns import as_column, plain
+from mtg_entropy.runtime.compiling import vector_math
+from mtg_entropy.runtime.compiling.kernel import kernel
+from mtg_entropy.runtime.compiling.vector_lanes import EIGHT, load, store
 
 
 @kernel
 def _log_density(block: Block, table: np.ndarray) -> None:
     for i in range(len(table)):
         category = int(block.values[i, 0])
-        store(table, i, elementary.log(load(block.estimate, category, EIGHT)))
+        store(table, i, vector_math.log(load(block.estimate, category, EIGHT)))
         for j in range(block.n_states):
             if not block.estimate[category, j] > 1e-300:
                 table[i, j] = log(block.estimate[category, j])

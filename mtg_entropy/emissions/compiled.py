@@ -12,11 +12,11 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 from numba import types
 
-from mtg_entropy.compiling.calls import Socket
-from mtg_entropy.compiling.kernel import inline
-from mtg_entropy.compiling.lanes import EIGHT, full, load
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.sample import Sample
+from mtg_entropy.runtime.compiling.call_by_address import Socket
+from mtg_entropy.runtime.compiling.kernel import inline
+from mtg_entropy.runtime.compiling.vector_lanes import EIGHT, full, load
 
 EMPTY = 1e-200  # a state with less weight keeps its parameters
 

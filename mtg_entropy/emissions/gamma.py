@@ -9,8 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammainc
 
-from mtg_entropy.compiling.kernel import inline, kernel
-from mtg_entropy.compiling.lanes import EIGHT, lane, load, store
 from mtg_entropy.emissions.checks import per_state
 from mtg_entropy.emissions.compiled import (
     EMPTY,
@@ -20,7 +18,9 @@ from mtg_entropy.emissions.compiled import (
     weighted_sums,
 )
 from mtg_entropy.emissions.sample import Sample
-from mtg_entropy.emissions.special import digamma_gap
+from mtg_entropy.emissions.special_functions import digamma_gap
+from mtg_entropy.runtime.compiling.kernel import inline, kernel
+from mtg_entropy.runtime.compiling.vector_lanes import EIGHT, lane, load, store
 
 _MOST_SHAPE = 1e6  # beyond it the density loses its digits
 

@@ -9,9 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from mtg_entropy.compiling import elementary
-from mtg_entropy.compiling.kernel import kernel
-from mtg_entropy.compiling.lanes import EIGHT, lane, load, store
 from mtg_entropy.emissions.checks import per_state
 from mtg_entropy.emissions.compiled import (
     EMPTY,
@@ -21,13 +18,16 @@ from mtg_entropy.emissions.compiled import (
     weighted_moments,
 )
 from mtg_entropy.emissions.sample import Sample
+from mtg_entropy.runtime.compiling import vector_math
+from mtg_entropy.runtime.compiling.kernel import kernel
+from mtg_entropy.runtime.compiling.vector_lanes import EIGHT, lane, load, store
 
 
 @kernel
 def normal_log_density(block: Block, table: np.ndarray) -> None:
     """Of the first column of the values, plus the second."""
     mean, sd = load(block.estimate, 0, EIGHT), load(block.estimate, 1, EIGHT)
-    peak, slope = 0.0 - elementary.log(sd * sqrt(2 * pi)), sqrt(0.5) / sd
+    peak, slope = 0.0 - vector_math.log(sd * sqrt(2 * pi)), sqrt(0.5) / sd
     for i in range(len(table)):
         z = (block.values[i, 0] - mean) * slope
         store(table, i, peak - z * z + block.values[i, 1])

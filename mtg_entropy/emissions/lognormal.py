@@ -9,8 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from mtg_entropy.compiling.kernel import inline, kernel
-from mtg_entropy.compiling.lanes import lane
 from mtg_entropy.emissions.checks import per_state
 from mtg_entropy.emissions.compiled import (
     EMPTY,
@@ -21,6 +19,8 @@ from mtg_entropy.emissions.compiled import (
 )
 from mtg_entropy.emissions.gaussian import normal_log_density
 from mtg_entropy.emissions.sample import Sample
+from mtg_entropy.runtime.compiling.kernel import inline, kernel
+from mtg_entropy.runtime.compiling.vector_lanes import lane
 
 
 @kernel

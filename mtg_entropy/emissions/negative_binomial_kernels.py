@@ -6,10 +6,10 @@ from math import exp, inf, lgamma, log, log1p
 
 import numpy as np
 
-from mtg_entropy.compiling import elementary
-from mtg_entropy.compiling.kernel import inline, kernel
-from mtg_entropy.compiling.lanes import EIGHT, full, lane, load, store
 from mtg_entropy.emissions.compiled import EMPTY, Block, weighted_moments
+from mtg_entropy.runtime.compiling import vector_math
+from mtg_entropy.runtime.compiling.kernel import inline, kernel
+from mtg_entropy.runtime.compiling.vector_lanes import EIGHT, full, lane, load, store
 
 _NEAR = 16  # up to so many terms are summed from one value to the next
 
@@ -22,7 +22,7 @@ def log_density(block: Block, table: np.ndarray) -> None:
         k = values[i, 0]
         if 0 <= k - done <= _NEAR:
             while done < k:
-                rising, done = rising + elementary.log(inverse * done + 1.0), done + 1
+                rising, done = rising + vector_math.log(inverse * done + 1.0), done + 1
             store(table, i, rising)
         else:
             for j in range(n_states):

@@ -9,8 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import pdtr
 
-from mtg_entropy.compiling.kernel import kernel
-from mtg_entropy.compiling.lanes import lane
 from mtg_entropy.emissions.checks import integer, per_state
 from mtg_entropy.emissions.compiled import (
     EMPTY,
@@ -20,6 +18,8 @@ from mtg_entropy.emissions.compiled import (
 )
 from mtg_entropy.emissions.counts import Counts, default_shift
 from mtg_entropy.emissions.sample import Sample
+from mtg_entropy.runtime.compiling.kernel import kernel
+from mtg_entropy.runtime.compiling.vector_lanes import lane
 
 
 @kernel

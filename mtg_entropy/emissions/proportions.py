@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mtg_entropy.compiling.kernel import kernel
+from mtg_entropy.runtime.compiling.kernel import kernel
 
 # An estimate stops here on its way to 0. An exact 0 is then always one that the user asked for,
 # EM can still leave the boundary, and a new plant is never impossible for one rare transition.

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
-from mtg_entropy.arrays.values import plain
-from mtg_entropy.emissions.grid import measuring_step
+from mtg_entropy.emissions.measuring_step import measuring_step
+from mtg_entropy.formats.values.columns import plain
 
 
 class Coded(NamedTuple):

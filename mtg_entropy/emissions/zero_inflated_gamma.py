@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammainc
 
-from mtg_entropy.compiling.kernel import kernel
-from mtg_entropy.compiling.lanes import EIGHT, full, lane, load
 from mtg_entropy.emissions.checks import per_state
 from mtg_entropy.emissions.compiled import EMPTY, Block, Compiled, Kernels, weighted_sums
 from mtg_entropy.emissions.gamma import best_gamma, fill_gamma
 from mtg_entropy.emissions.proportions import SMALLEST
 from mtg_entropy.emissions.sample import Sample
+from mtg_entropy.runtime.compiling.kernel import kernel
+from mtg_entropy.runtime.compiling.vector_lanes import EIGHT, full, lane, load
 
 
 @kernel

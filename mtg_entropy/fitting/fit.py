@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from mtg_entropy.em.runs import Run
-from mtg_entropy.em.steps import Steps
+from mtg_entropy import limits
 from mtg_entropy.errors import InputError, whole_number
-from mtg_entropy.files import limits
-from mtg_entropy.fitting.posing import problem_from_families, problem_from_start
-from mtg_entropy.fitting.result import Fit, Origin, fit_of
-from mtg_entropy.fitting.structure import Families, Structure
+from mtg_entropy.fitting.em.convergence import Run
+from mtg_entropy.fitting.em.python_steps import Steps
+from mtg_entropy.fitting.fitted_model import Fit, Origin, fit_of
+from mtg_entropy.fitting.options import Families, Structure
+from mtg_entropy.fitting.problem_setup import problem_from_families, problem_from_start
+from mtg_entropy.fitting.search.best_optimum import climb
+from mtg_entropy.fitting.search.large_forests import search_any_size
+from mtg_entropy.fitting.search.options import MAX_ITERATIONS, RESTARTS, Effort
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.model import observations
@@ -19,12 +22,9 @@ from mtg_entropy.model.models import (
     Model,
     parts_of,
 )
-from mtg_entropy.search.effort import MAX_ITERATIONS, RESTARTS, Effort
-from mtg_entropy.search.ladder import climb
-from mtg_entropy.search.large_forests import search_any_size
-from mtg_entropy.workers.bars import progress_bar
-from mtg_entropy.workers.hire import Where, hire
-from mtg_entropy.workers.tasks import Workers
+from mtg_entropy.runtime.workers.pool import Where, hire
+from mtg_entropy.runtime.workers.progress_bars import progress_bar
+from mtg_entropy.runtime.workers.tasks import Workers
 
 
 def fit(

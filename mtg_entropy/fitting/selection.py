@@ -8,11 +8,11 @@ from math import nan
 
 import pandas as pd
 
-from mtg_entropy.em.problem import Variant
 from mtg_entropy.errors import counted, listing, unknown, warn
-from mtg_entropy.files.notebook import as_html
-from mtg_entropy.fitting.result import LEGEND, Fit, origin_of
-from mtg_entropy.replication.trials import PASS, Trials, score
+from mtg_entropy.fitting.em.problem import Variant
+from mtg_entropy.fitting.fitted_model import LEGEND, Fit, origin_of
+from mtg_entropy.fitting.replication.scores import PASS, Trials, score
+from mtg_entropy.runtime.notebook_html import as_html
 
 SIGNS = {"bic": 1, "icl": 1, "nec": -1, "aic": 1}  # 1 where higher is better
 CRITERIA = (*SIGNS, "replication")

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from mtg_entropy.errors import InputError, listing
-from mtg_entropy.files import cells
-from mtg_entropy.mtg.column import Column
-from mtg_entropy.mtg.features import date_feature
-from mtg_entropy.mtg.skeleton import Skeleton
+from mtg_entropy.formats.mtg.array_property import Column
+from mtg_entropy.formats.mtg.feature_columns import date_feature
+from mtg_entropy.formats.mtg.flat_graph import Skeleton
+from mtg_entropy.formats.values import cells
 
 
 def has_dates(skeleton: Skeleton, names: Iterable[str]) -> bool:

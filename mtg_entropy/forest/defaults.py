@@ -7,12 +7,12 @@ import re
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.arrays.values import FEW_VALUES, as_column, is_numeric, is_whole
 from mtg_entropy.errors import InputError, listing
-from mtg_entropy.files.shell import command_line
 from mtg_entropy.forest.dates import observations
-from mtg_entropy.mtg.header import is_date_type
-from mtg_entropy.mtg.skeleton import Skeleton
+from mtg_entropy.formats.mtg.flat_graph import Skeleton
+from mtg_entropy.formats.mtg.header import is_date_type
+from mtg_entropy.formats.values.columns import FEW_VALUES, as_column, is_numeric, is_whole
+from mtg_entropy.runtime.shell_quoting import command_line
 
 _COORDINATE = r"xx|yy|zz|[xyz]\d*|.*position|.*coord.*"
 _ANGLE = (

@@ -7,17 +7,17 @@ from typing import Any
 
 import pandas as pd
 
-from mtg_entropy.arrays.missing import Missing
 from mtg_entropy.errors import expect, listing
-from mtg_entropy.files.notebook import as_html
-from mtg_entropy.files.sheet import Opening
-from mtg_entropy.forest.choices import Choices
-from mtg_entropy.forest.from_mtg import trees_from_graphs
+from mtg_entropy.forest.from_graphs import trees_from_graphs
+from mtg_entropy.forest.options import Choices
 from mtg_entropy.forest.recipe import Definition, Variables
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.mtg.from_table import mtg_from_table
-from mtg_entropy.mtg.graph import Graph
-from mtg_entropy.tables.opening import as_table
+from mtg_entropy.formats.files.sheet import Opening
+from mtg_entropy.formats.mtg.from_table import mtg_from_table
+from mtg_entropy.formats.mtg.graph import Graph
+from mtg_entropy.formats.tables.from_memory import as_table
+from mtg_entropy.formats.values.missing_codes import Missing
+from mtg_entropy.runtime.notebook_html import as_html
 
 
 class Forest:

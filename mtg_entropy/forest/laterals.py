@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mtg_entropy.mtg.skeleton import BRANCH, Skeleton
+from mtg_entropy.formats.mtg.flat_graph import BRANCH, Skeleton
 
 
 def laterals(skeleton: Skeleton, scale: int, finer: int) -> tuple[np.ndarray, np.ndarray]:

@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from mtg_entropy.arrays.values import as_column
 from mtg_entropy.errors import unknown, warnings_by_kind
-from mtg_entropy.forest.expressions import parse_expression
+from mtg_entropy.forest.expression_parser import parse_expression
 from mtg_entropy.forest.recipe import Definition
 from mtg_entropy.forest.source import Source
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.forest.units import Units
 from mtg_entropy.forest.within import holders
-from mtg_entropy.mtg.skeleton import skeleton_of
+from mtg_entropy.formats.mtg.flat_graph import skeleton_of
+from mtg_entropy.formats.values.columns import as_column
 
 
 def look_up(trees: Trees, definition: Definition) -> np.ndarray:

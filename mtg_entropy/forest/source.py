@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.arrays.values import plain
 from mtg_entropy.errors import InputError, warn
-from mtg_entropy.mtg.graph import Graph
-from mtg_entropy.mtg.skeleton import skeleton_of
-from mtg_entropy.tables.links import Linked
+from mtg_entropy.formats.mtg.flat_graph import skeleton_of
+from mtg_entropy.formats.mtg.graph import Graph
+from mtg_entropy.formats.tables.links import Linked
+from mtg_entropy.formats.values.columns import plain
 
 
 class Source(NamedTuple):

@@ -9,11 +9,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.arrays.order import n_children, roots_of
 from mtg_entropy.errors import InputError, counted, listing, unknown
 from mtg_entropy.forest.recipe import Recipe
 from mtg_entropy.forest.source import Source, place
-from mtg_entropy.mtg.skeleton import EDGE_TYPES
+from mtg_entropy.formats.mtg.flat_graph import EDGE_TYPES
+from mtg_entropy.runtime.parent_arrays import n_children, roots_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)

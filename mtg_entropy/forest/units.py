@@ -9,13 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.arrays.missing import Code, retyped, without
-from mtg_entropy.arrays.order import path_sums, roots_of, take_rows
-from mtg_entropy.arrays.values import as_column, as_numbers, is_numeric
 from mtg_entropy.errors import InputError, listing, unknown, warn
-from mtg_entropy.files import cells
 from mtg_entropy.forest.dates import observations
-from mtg_entropy.forest.expressions import (
+from mtg_entropy.forest.expression_parser import (
     Expression,
     parse_condition,
     parse_expression,
@@ -23,10 +19,14 @@ from mtg_entropy.forest.expressions import (
 )
 from mtg_entropy.forest.laterals import laterals
 from mtg_entropy.forest.recipe import Definition, check_function
-from mtg_entropy.mtg.codes import split_label
-from mtg_entropy.mtg.column import Column
-from mtg_entropy.mtg.graph import Graph
-from mtg_entropy.mtg.skeleton import BRANCH, SUCCESSOR, Skeleton
+from mtg_entropy.formats.mtg.array_property import Column
+from mtg_entropy.formats.mtg.code_grammar import split_label
+from mtg_entropy.formats.mtg.flat_graph import BRANCH, SUCCESSOR, Skeleton
+from mtg_entropy.formats.mtg.graph import Graph
+from mtg_entropy.formats.values import cells
+from mtg_entropy.formats.values.columns import as_column, as_numbers, is_numeric
+from mtg_entropy.formats.values.missing_codes import Code, retyped, without
+from mtg_entropy.runtime.parent_arrays import path_sums, roots_of, take_rows
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from mtg_entropy.errors import InputError, unknown, warn
 from mtg_entropy.forest.units import Units
-from mtg_entropy.mtg.skeleton import SUCCESSOR, Skeleton
+from mtg_entropy.formats.mtg.flat_graph import SUCCESSOR, Skeleton
 
 
 def holders(skeleton: Skeleton, within: int | str) -> tuple[int, np.ndarray]:

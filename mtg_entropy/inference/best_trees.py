@@ -11,8 +11,8 @@ import heapq
 
 import numpy as np
 
-from mtg_entropy.compiling.kernel import kernel
 from mtg_entropy.inference.viterbi import TIE, best_scores
+from mtg_entropy.runtime.compiling.kernel import kernel
 
 
 def best_trees(parent: np.ndarray, log_steps: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:

@@ -16,10 +16,18 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import comb
 
-from mtg_entropy.compiling.elementary import log
-from mtg_entropy.compiling.kernel import kernel
-from mtg_entropy.compiling.lanes import Width, aligned, full, load, store, total, width_for
 from mtg_entropy.inference.posterior import Posterior, step
+from mtg_entropy.runtime.compiling.kernel import kernel
+from mtg_entropy.runtime.compiling.vector_lanes import (
+    Width,
+    aligned,
+    full,
+    load,
+    store,
+    total,
+    width_for,
+)
+from mtg_entropy.runtime.compiling.vector_math import log
 
 # The budget of one vertex: numbers held (200 MB) and terms visited (about a second).
 MOST_NUMBERS = 25_000_000

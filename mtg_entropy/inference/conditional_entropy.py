@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtg_entropy.compiling.kernel import kernel
 from mtg_entropy.inference.posterior import Posterior, log_step, step
+from mtg_entropy.runtime.compiling.kernel import kernel
 
 
 class Smoothed(NamedTuple):

@@ -18,9 +18,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mtg_entropy.compiling.elementary import LOG_2, binary_scale, exp
-from mtg_entropy.compiling.kernel import inline, kernel
-from mtg_entropy.compiling.lanes import (
+from mtg_entropy.inference.traversal import END, Route
+from mtg_entropy.runtime.compiling.kernel import inline, kernel
+from mtg_entropy.runtime.compiling.vector_lanes import (
     Width,
     entry,
     full,
@@ -31,7 +31,7 @@ from mtg_entropy.compiling.lanes import (
     store,
     total,
 )
-from mtg_entropy.inference.route import END, Route
+from mtg_entropy.runtime.compiling.vector_math import LOG_2, binary_scale, exp
 
 _ONE = np.uintp(1)  # an unsigned index spares a test for negative ones
 _FLOOR = 1e-150

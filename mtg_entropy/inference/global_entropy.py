@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from mtg_entropy.compiling.kernel import kernel
 from mtg_entropy.inference.posterior import Posterior, log_step, step
+from mtg_entropy.runtime.compiling.kernel import kernel
 
 
 def global_entropy(posterior: Posterior) -> float:

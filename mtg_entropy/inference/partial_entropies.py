@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtg_entropy.compiling.kernel import kernel
+from mtg_entropy.runtime.compiling.kernel import kernel
 
 
 class PartialEntropies(NamedTuple):

@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtg_entropy.compiling import elementary
-from mtg_entropy.compiling.kernel import inline, kernel
-from mtg_entropy.compiling.lanes import EIGHT, load, padded, store
+from mtg_entropy.runtime.compiling import vector_math
+from mtg_entropy.runtime.compiling.kernel import inline, kernel
+from mtg_entropy.runtime.compiling.vector_lanes import EIGHT, load, padded, store
 
 # Above this, a sum of products has lost nothing that matters to underflow.
 _SAFE = 1e-200
@@ -80,7 +80,7 @@ def _upward(posterior: Posterior, lanes: np.ndarray) -> int:
             log_beta[u, k] -= top
             lanes[k // 8, k % 8] = log_beta[u, k]
         for row in range(len(lanes)):
-            store(lanes, row, elementary.exp(padded(load(lanes, row, EIGHT), J - 8 * row, 0.0)))
+            store(lanes, row, vector_math.exp(padded(load(lanes, row, EIGHT), J - 8 * row, 0.0)))
         for k in range(J):
             beta[u, k] = lanes[k // 8, k % 8]
         for j in range(J):
@@ -89,7 +89,7 @@ def _upward(posterior: Posterior, lanes: np.ndarray) -> int:
                 m += p[edge[u], j, k] * beta[u, k]
             message[u, j] = lanes[j // 8, j % 8] = m
         for row in range(len(lanes)):
-            store(lanes, row, elementary.log(load(lanes, row, EIGHT)))
+            store(lanes, row, vector_math.log(load(lanes, row, EIGHT)))
         for j in range(J):
             if message[u, j] > _SAFE:
                 log_message[u, j] = lanes[j // 8, j % 8]

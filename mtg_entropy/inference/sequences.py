@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtg_entropy.arrays.order import roots_of
+from mtg_entropy.runtime.parent_arrays import roots_of
 
 
 class Sequences(NamedTuple):

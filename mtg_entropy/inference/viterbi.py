@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtg_entropy.compiling.kernel import kernel
+from mtg_entropy.runtime.compiling.kernel import kernel
 
 # Scores this close are a tie, which the lowest state wins whatever the rounding.
 TIE = 1e-11

@@ -12,15 +12,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mtg_entropy.arrays.values import as_column
 from mtg_entropy.emissions.checks import laws
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.errors import InputError, listing, unknown
-from mtg_entropy.files.notebook import as_html
 from mtg_entropy.forest.trees import Trees
+from mtg_entropy.formats.values.columns import as_column
 from mtg_entropy.inference.junction_tree import MOST_CELLS, Factor, TooWide, calibrate
 from mtg_entropy.model import observations
 from mtg_entropy.model.parts import checked_emissions
+from mtg_entropy.runtime.notebook_html import as_html
 
 
 @dataclass(frozen=True, eq=False)

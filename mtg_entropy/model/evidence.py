@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtg_entropy.arrays.values import plain
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.errors import InputError, listing
 from mtg_entropy.forest.trees import Trees
+from mtg_entropy.formats.values.columns import plain
 from mtg_entropy.inference.posterior import Impossible
 from mtg_entropy.inference.process import Process
 from mtg_entropy.model import observations
-from mtg_entropy.model.hidden import infer
+from mtg_entropy.model.hidden_process import infer
 from mtg_entropy.model.observations import Observations
 from mtg_entropy.model.parts import Parts
 

@@ -11,17 +11,17 @@ from numpy.typing import ArrayLike
 
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.errors import expect, listing
-from mtg_entropy.files.notebook import as_html
-from mtg_entropy.files.output import write_text
-from mtg_entropy.files.text import PathLike
 from mtg_entropy.forest.forest import Forest, trees_of
+from mtg_entropy.formats.files.atomic_file import write_text
+from mtg_entropy.formats.files.encodings import PathLike
 from mtg_entropy.model.description import describe, description, parameter_table
-from mtg_entropy.model.document import as_json, document_of
 from mtg_entropy.model.evidence import weigh
-from mtg_entropy.model.kinds import Kinds
+from mtg_entropy.model.file_writer import as_json, document_of
 from mtg_entropy.model.parts import Parts, checked_parts
 from mtg_entropy.model.profiles import Profiles
 from mtg_entropy.model.simulation import Simulation, simulate
+from mtg_entropy.model.transition_kinds import Kinds
+from mtg_entropy.runtime.notebook_html import as_html
 
 
 class Model:

@@ -11,13 +11,13 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.arrays.values import as_numbers, plain
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.sample import Coded, Sample
 from mtg_entropy.errors import InputError, counted, unknown, warn
-from mtg_entropy.files import cells
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.inference.subtrees import distinct_rows
+from mtg_entropy.formats.values import cells
+from mtg_entropy.formats.values.columns import as_numbers, plain
+from mtg_entropy.inference.distinct_subtrees import distinct_rows
 
 _UNSEEN_REMEDY = (
     "Correct the value, or treat such values as missing with --unseen missing "

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mtg_entropy import limits
 from mtg_entropy.emissions.checks import laws
 from mtg_entropy.emissions.emission import Emission
-from mtg_entropy.emissions.stays import Occupancy, checked_occupancy, stays_of
+from mtg_entropy.emissions.occupancy import Occupancy, checked_occupancy, stays_of
 from mtg_entropy.errors import InputError, counted, listing
-from mtg_entropy.files import limits
 from mtg_entropy.forest.recipe import Recipe
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.model.hidden import check_sequences
-from mtg_entropy.model.kinds import Kinds
+from mtg_entropy.model.hidden_process import check_sequences
+from mtg_entropy.model.transition_kinds import Kinds
 
 
 class Parts(NamedTuple):

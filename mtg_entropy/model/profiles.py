@@ -8,19 +8,19 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.arrays.order import n_children, path_sums
+from mtg_entropy import limits
 from mtg_entropy.errors import InputError, expect, unknown, warn, whole_number
-from mtg_entropy.files import limits
-from mtg_entropy.files.notebook import as_html
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.forest.source import Source, source_of
 from mtg_entropy.forest.trees import Trees
+from mtg_entropy.formats.mtg.graph import Graph
 from mtg_entropy.inference.marginal_entropy import marginal_entropy
-from mtg_entropy.model import alternatives
-from mtg_entropy.model.alternatives import Restorations
+from mtg_entropy.model import rival_restorations
 from mtg_entropy.model.evidence import Evidence
-from mtg_entropy.model.segments import segments
-from mtg_entropy.mtg.graph import Graph
+from mtg_entropy.model.rival_restorations import Restorations
+from mtg_entropy.model.zones import segments
+from mtg_entropy.runtime.notebook_html import as_html
+from mtg_entropy.runtime.parent_arrays import n_children, path_sums
 
 Model = TypeVar("Model")
 
@@ -162,8 +162,8 @@ class Profiles(Generic[Model]):
         `min_information`. It has its `tree`, `n_vertices`, the joint `entropy` of its states, the
         `information` that ties them, and its `vertices`, base first, which `best_trees` takes.
         """
-        alternatives.markov_posterior(self._inferred.evidence.process)
-        return alternatives.zones(self._inferred.trees, self.table, min_information)
+        rival_restorations.markov_posterior(self._inferred.evidence.process)
+        return rival_restorations.zones(self._inferred.trees, self.table, min_information)
 
     def best_trees(
         self,
@@ -176,7 +176,7 @@ class Profiles(Generic[Model]):
         if tree is not None and vertices is not None:
             raise InputError("Give a tree or some vertices, not both.")
         trees, evidence, probability, _ = self._inferred
-        posterior = alternatives.markov_posterior(evidence.process)
+        posterior = rival_restorations.markov_posterior(evidence.process)
         if vertices is not None:
             rows = np.unique([trees.row(vertex) for vertex in vertices])
         else:
@@ -184,7 +184,7 @@ class Profiles(Generic[Model]):
         if not len(rows):
             raise InputError("No vertex was given. Give a zone, a path or a tree.")
         k = whole_number("k", k, 1, min(limits.REPEATS, limits.DRAWN_STATES // len(rows)))
-        return alternatives.restorations(trees, posterior, probability, rows, k)
+        return rival_restorations.restorations(trees, posterior, probability, rows, k)
 
     def sample(self, n: int = 1, *, seed: int = 0) -> pd.DataFrame:
         """Exact, independent draws of all the states given the values: a column a draw."""

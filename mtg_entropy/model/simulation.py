@@ -8,21 +8,21 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.arrays.values import as_column, is_numeric, is_whole
+from mtg_entropy import limits
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.proportions import draw
 from mtg_entropy.errors import InputError, unknown, whole_number
-from mtg_entropy.files import limits
-from mtg_entropy.files.notebook import as_html
-from mtg_entropy.files.output import write_csv
-from mtg_entropy.files.text import PathLike
 from mtg_entropy.forest.forest import Forest, trees_of
-from mtg_entropy.forest.to_mtg import graph_of
+from mtg_entropy.forest.to_graph import graph_of
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.model.hidden import infer
+from mtg_entropy.formats.files.atomic_file import write_csv
+from mtg_entropy.formats.files.encodings import PathLike
+from mtg_entropy.formats.mtg.flat_graph import BRANCH, ROOT, SUCCESSOR
+from mtg_entropy.formats.mtg.writer import write_mtg
+from mtg_entropy.formats.values.columns import as_column, is_numeric, is_whole
+from mtg_entropy.model.hidden_process import infer
 from mtg_entropy.model.parts import Parts
-from mtg_entropy.mtg.skeleton import BRANCH, ROOT, SUCCESSOR
-from mtg_entropy.mtg.writer import write_mtg
+from mtg_entropy.runtime.notebook_html import as_html
 
 LEVEL = "transition_level"  # the column that keeps the levels of `transitions_by`
 

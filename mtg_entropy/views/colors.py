@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import Colormap, LinearSegmentedColormap, hsv_to_rgb, to_rgb
 
-from mtg_entropy.arrays.values import as_column, is_numeric, is_whole, plain
 from mtg_entropy.errors import InputError, unknown
 from mtg_entropy.forest.dates import observations
-from mtg_entropy.mtg.skeleton import EDGE_TYPES, Skeleton
+from mtg_entropy.formats.mtg.flat_graph import EDGE_TYPES, Skeleton
+from mtg_entropy.formats.values.columns import as_column, is_numeric, is_whole, plain
 
 Limits = Sequence[float] | Literal["shared"] | None
 

@@ -7,7 +7,7 @@ import struct
 
 import numpy as np
 
-from mtg_entropy.views.geometry import Segments
+from mtg_entropy.views.geometry.segments import Segments
 
 _SIDES = 6
 _FLOAT, _UNSIGNED = 5126, 5125

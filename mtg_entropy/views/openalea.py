@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.colors import Colormap
 
 from mtg_entropy.errors import InputError, counted, warn
-from mtg_entropy.mtg.graph import Graph
-from mtg_entropy.mtg.openalea import require
-from mtg_entropy.mtg.skeleton import Skeleton, skeleton_of
+from mtg_entropy.formats.mtg.flat_graph import Skeleton, skeleton_of
+from mtg_entropy.formats.mtg.graph import Graph
+from mtg_entropy.formats.mtg.openalea import require
 from mtg_entropy.views.colors import Limits, color_property
-from mtg_entropy.views.geometry import Geometry, Segments, segments_of
+from mtg_entropy.views.geometry.segments import Geometry, Segments, segments_of
 
 
 def color_mtg(

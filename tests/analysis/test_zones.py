@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import mtg_entropy as me
-from mtg_entropy.search import large_forests
+from mtg_entropy.fitting.search import large_forests
 from tests.samples import quietly
 
 BUDS = me.Categorical(

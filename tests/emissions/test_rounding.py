@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import mtg_entropy as me
-from mtg_entropy.emissions.grid import measuring_step
+from mtg_entropy.emissions.measuring_step import measuring_step
 from tests.conftest import FIXTURES
 from tests.samples import quietly
 

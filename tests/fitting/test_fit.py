@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import mtg_entropy as me
-from mtg_entropy.search import large_forests
+from mtg_entropy.fitting.search import large_forests
 from tests.samples import quietly
 
 BEST_KNOWN = {

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import mtg_entropy as me
-from mtg_entropy.workers.progress import listening
+from mtg_entropy.runtime.workers.progress import listening
 from tests.conftest import ROOT, python
 from tests.samples import quietly
 from visualea_nodes.catalogue import NODES

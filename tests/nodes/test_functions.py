@@ -6,7 +6,7 @@ import re
 import pytest
 
 import mtg_entropy as me
-from mtg_entropy.workers.progress import listening
+from mtg_entropy.runtime.workers.progress import listening
 from tests import samples
 from visualea_nodes import nodes
 from visualea_nodes.catalogue import NODES

@@ -3,8 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mtg_entropy as me
-from mtg_entropy.mtg.skeleton import skeleton_of
-from mtg_entropy.views.geometry import segments_of
+from mtg_entropy.formats.mtg.flat_graph import skeleton_of
+from mtg_entropy.views.geometry.segments import segments_of
 from tests.conftest import SHARED
 from tests.samples import quietly, read
 from tests.views.conftest import TOPS

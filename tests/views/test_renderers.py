@@ -12,7 +12,7 @@ from matplotlib.patches import FancyArrowPatch
 from numpy.testing import assert_allclose
 
 import mtg_entropy as me
-from mtg_entropy.mtg.skeleton import skeleton_of
+from mtg_entropy.formats.mtg.flat_graph import skeleton_of
 from mtg_entropy.views.colors import color_property
 from tests import samples
 from tests.conftest import ROOT

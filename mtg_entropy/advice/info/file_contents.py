@@ -1,0 +1,157 @@
+"""What a file holds, as plain data: the content of `mtg-entropy info`."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy.advice.info.file_disagreements import disagreements
+from mtg_entropy.advice.info.file_errors import collected_warnings
+from mtg_entropy.advice.info.suggested_command import suggested_options
+from mtg_entropy.errors import InputError, counted, warn, warnings_by_kind
+from mtg_entropy.forest.table_variables import value_columns
+from mtg_entropy.formats.files.encodings import PathLike
+from mtg_entropy.formats.files.sheet import Opening, read_sheet
+from mtg_entropy.formats.files.wildcards import abridged, expanded
+from mtg_entropy.formats.mtg.flat_graph import Skeleton, skeleton_of
+from mtg_entropy.formats.mtg.graph import MTG, contents_of
+from mtg_entropy.formats.mtg.reader import graph_from_sheet
+from mtg_entropy.formats.tables.links import Linked
+from mtg_entropy.formats.values.columns import as_column, is_numeric, is_whole
+from mtg_entropy.options.as_command import column_options
+from mtg_entropy.runtime.shell_quoting import command_line
+
+
+def survey(given: Sequence[PathLike], opening: Opening, plants: PathLike | None) -> dict[str, Any]:
+    """Several files are described as one, with each under `files`, and their `disagreements`."""
+    paths = expanded(given)
+    with collected_warnings() as doubts, warnings_by_kind():
+        graphs = [graph_from_sheet(read_sheet(path, opening), opening.columns) for path in paths]
+        tables = [linked for g in graphs if (linked := contents_of(g).linked)]
+        if 0 < len(tables) < len(graphs):
+            raise InputError(
+                f"{tables[0].table.name} is a table, and the others are MTGs. Give files of one "
+                "kind; a table of plants goes after --plants."
+            )
+        files = list(map(_table, tables) if tables else map(_mtg, graphs))
+        files = [{"file": str(path)} | file for path, file in zip(paths, files)]
+        options, remarks = suggested_options(graphs, plants)
+    found = files[0]
+    if len(files) > 1:
+        found = _pooled(files) | {"disagreements": list(disagreements(files)), "files": files}
+    flags = ("--encoding", opening.encoding), ("--sheet", opening.sheet)
+    options += [word for flag, value in flags if value for word in (flag, value)]
+    options += ["--skip-unreadable"] if opening.skip_unreadable else []
+    options += column_options(opening.columns or {})
+    command = command_line(["mtg-entropy", "analyze", *abridged(given), *options])
+    return found | {"remarks": list(remarks), "doubts": doubts, "command": command}
+
+
+def _pooled(files: list[dict[str, Any]]) -> dict[str, Any]:
+    scales: dict[int, Counter[str]] = {}
+    sizes: Counter[tuple[int | None, str]] = Counter()
+    features: dict[tuple[str, int | None], list[dict[str, Any]]] = {}
+    for file in files:
+        sizes[None, "n_vertices"] += file["n_vertices"]
+        for x in file["scales"]:
+            scales.setdefault(x["scale"], Counter()).update(x["classes"])
+            sizes.update({(x["scale"], key): x[key] for key in ("n_vertices", "n_trees")})
+        for row in file["features"]:
+            features.setdefault((row["name"], row["scale"]), []).append(row)
+    used = list(dict.fromkeys(name for (name, _), rows in features.items() if rows[0]["n_values"]))
+    kept = [key for key, rows in features.items() if rows[0]["n_values"] or key[0] not in used]
+    kept.sort(key=lambda key: ([*used, key[0]].index(key[0]), key[1] or 0))
+    return {
+        "file": counted(len(files), "file"),
+        "kind": files[0]["kind"],
+        "n_vertices": sizes[None, "n_vertices"],
+        "plants": [plant for file in files for plant in file["plants"]],
+        "scales": [
+            {"scale": scale, **{key: sizes[scale, key] for key in ("n_vertices", "n_trees")}}
+            | {"classes": dict(classes)}
+            for scale, classes in sorted(scales.items())
+        ],
+        "features": [_pooled_row(features[key], sizes[key[1], "n_vertices"]) for key in kept],
+    }
+
+
+def _pooled_row(rows: list[dict[str, Any]], size: int) -> dict[str, Any]:
+    name, kind, scale = (rows[0][key] for key in ("name", "type", "scale"))
+    row = _row(name, kind, scale, sum(x["n_values"] for x in rows), size)
+    if all("min" in x for x in rows):
+        return row | {"min": min(x["min"] for x in rows), "max": max(x["max"] for x in rows)}
+    counts = Counter(text for x in rows for text in x.get("categories", ()))
+    return row | {"n_distinct": len(counts), "categories": [x for x, _ in counts.most_common(20)]}
+
+
+def _mtg(g: MTG) -> dict[str, Any]:
+    skeleton = skeleton_of(g)
+    is_root = skeleton.parent < 0
+    scales = [
+        {
+            "scale": scale,
+            "n_vertices": int((here := skeleton.scale == scale).sum()),
+            "n_trees": int((here & is_root).sum()),
+            "classes": dict(Counter(skeleton.classes[here])),
+        }
+        for scale in skeleton.symbols
+    ]
+    return {
+        "kind": "mtg",
+        "n_vertices": len(g) - 1,
+        "plants": skeleton.labels[(skeleton.scale == 1) & is_root].tolist(),
+        "scales": scales,
+        "features": [row for name in skeleton.features for row in _feature(skeleton, name)],
+    }
+
+
+def _table(linked: Linked) -> dict[str, Any]:
+    table, size = linked.table, len(linked.rows)
+    if size > 1 and not (linked.roles.parent or linked.roles.tree) and len(table.columns) > 2:
+        warn(f"{table.name} is one sequence. If it holds several plants, name their column tree.")
+    features = []
+    for name in value_columns(linked):
+        column = table.measures_or_text(name)[linked.rows]
+        kind = "STRING" if not is_numeric(column) else "INT" if is_whole(column) else "REAL"
+        present = column[~pd.isna(column)]
+        features.append(_row(name, kind, None, len(present), size) | _spread(present))
+    return {
+        "kind": "table",
+        "n_vertices": size,
+        "plants": list(map(str, linked.plant_names)),
+        "scales": [],
+        "features": features,
+    }
+
+
+def _feature(skeleton: Skeleton, name: str) -> Iterator[dict[str, Any]]:
+    """A row for each scale that carries it."""
+    positions, values = skeleton.feature(name)
+    kind, scales = skeleton.types[name], skeleton.scale[positions]
+    if not values:
+        yield _row(name, kind, None, 0, 1)
+    for scale in np.unique(scales).tolist():
+        here = [value for value, at in zip(values, scales) if at == scale]
+        dated = [pair for value in here if isinstance(value, list) for pair in value]
+        flat = [value for value in here if not isinstance(value, list)] + [
+            value for _, value in dated
+        ]
+        row = _row(name, kind, scale, len(here), int((skeleton.scale == scale).sum()))
+        dates = {"dates": list(dict.fromkeys(str(date) for date, _ in dated))} if dated else {}
+        yield row | _spread(as_column(flat)) | dates
+
+
+def _row(name: str, kind: str, scale: int | None, count: int, size: int) -> dict[str, Any]:
+    return {"name": name, "type": kind, "scale": scale, "n_values": count, "coverage": count / size}
+
+
+def _spread(column: np.ndarray) -> dict[str, Any]:
+    counts = pd.Series(column).value_counts()
+    if is_numeric(column) and len(finite := column[np.isfinite(column)]):
+        ends = {"min": float(finite.min()), "max": float(finite.max())}
+        return {"n_distinct": len(counts), **ends, "mean": float((finite / len(finite)).sum())}
+    return {"n_distinct": len(counts), "categories": list(map(str, counts.index[:20]))}

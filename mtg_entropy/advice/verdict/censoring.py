@@ -1,0 +1,27 @@
+"""Children counted on shoots that are too young to have them all."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mtg_entropy.advice.verdict.case import Case, Fault
+from mtg_entropy.advice.young_shoots import censored_variables
+from mtg_entropy.errors import listing
+
+
+def censoring(case: Case) -> Iterator[Fault]:
+    for name, is_young, late_share, definition in censored_variables(case.trees):
+        if name not in case.model.emissions:
+            continue
+        young = case.probability[is_young].sum(axis=0)
+        states = np.flatnonzero(young > 0.75 * case.probability.sum(axis=0))
+        mostly = f" They make up most of state {listing(states)}." if len(states) else ""
+        units = "nodes" if "within" in case.trees.recipe else "shoots"
+        yield Fault(
+            name,
+            f"{name} is counted on {is_young.sum():,} {units} of the last year, although older "
+            f"shoots got {late_share:.0%} of theirs in a later year.{mostly}",
+            case.option(name, definition),
+        )

@@ -1,0 +1,52 @@
+"""Would another family describe a variable better, in these same states?"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mtg_entropy.advice.verdict.case import Case, Fault
+from mtg_entropy.emissions.emission import Emission
+from mtg_entropy.emissions.registry import FAMILIES
+from mtg_entropy.emissions.sample import Sample
+
+_NATS_A_VALUE, _NATS = 0.03, 8
+
+
+def family(case: Case) -> Iterator[Fault]:
+    variables = zip(case.model.emissions.items(), case.evidence.data.samples, case.weights)
+    for (name, law), sample, weights in variables:
+        if not law._is_numeric or type(law) not in FAMILIES or not len(sample):
+            continue
+        is_kept = law._supports(sample)
+        sample, weights = sample.subset(is_kept), weights[:, is_kept]
+        if len(sample) < 2:
+            continue
+        own = _merit(law._reestimate(sample, weights), sample, weights)
+        gains = {}
+        for other in FAMILIES:
+            if (
+                other._is_numeric
+                and other._is_discrete == law._is_discrete
+                and other is not type(law)
+            ):
+                blank = other._blank(sample)
+                if blank._supports(sample).all():
+                    rival = blank._take([0] * law.n_states)._reestimate(sample, weights)
+                    gains[other.family] = _merit(rival, sample, weights) - own
+        best = max(gains, key=gains.__getitem__, default="")
+        if best and gains[best] > max(_NATS_A_VALUE * sample.counts.sum(), _NATS):
+            yield Fault(
+                name,
+                f"{name} fits {best} better than {law.family}, by {2 * gains[best]:,.0f} in BIC. "
+                "States may be mending the shape of its law.",
+                case.option(name, family=best),
+            )
+
+
+def _merit(law: Emission, sample: Sample, weights: np.ndarray) -> float:
+    """Half of BIC. A density times the measuring step can be compared with a probability."""
+    logs = law._log_density(sample) + np.log(sample.step) * ~law._atoms(sample.values)
+    penalty = law._n_parameters() * np.log(sample.counts.sum()) / 2
+    return float((weights * logs.clip(min=-1e4)).sum() - penalty)

@@ -1,0 +1,55 @@
+"""Are the children of one shoot more alike than its state explains?
+
+For each state of the parent, κ is by how much pairs of siblings share a state more often than any
+two such children do, as a part of what is left: 0 for independence, 1 for identical siblings.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mtg_entropy.advice.verdict.case import Case, Fault
+from mtg_entropy.errors import listing
+from mtg_entropy.formats.mtg.flat_graph import BRANCH
+
+_KAPPA, _SIGMAS, _FEWEST_FAMILIES = 0.05, 4, 10
+
+
+def siblings(case: Case) -> Iterator[Fault]:
+    trees, states, J = case.trees, case.drawn_states, case.model.n_states
+    # A successor is unlike a branch for another reason, which has its own check.
+    children = np.flatnonzero(trees.edge == BRANCH if trees.has_edge_types else trees.parent >= 0)
+    bearers, family = np.unique(trees.parent[children], return_inverse=True)
+    counts = np.bincount(family * J + states[children], minlength=len(bearers) * J).reshape(-1, J)
+    found = {}
+    for state in range(J):
+        kappa = _kappa(counts[(states[bearers] == state) & (counts.sum(axis=1) > 1)])
+        if kappa >= _KAPPA:
+            found[state] = kappa
+    if found:
+        kind = "branches" if trees.has_edge_types else "children"
+        is_graph = trees.sources and trees.has_edge_types
+        example = ', such as --var "order=order()"' if is_graph else "."
+        subject = f"state{'s' if len(found) > 1 else ''} {listing(found)}"
+        yield Fault(
+            subject,
+            f"The {kind} of one shoot in {subject} are more alike than its state explains "
+            f"(κ up to {max(found.values()):.2f}), so its entropy is too low.",
+            f"No option models that. Add a variable that tells such bearers apart{example}",
+        )
+
+
+def _kappa(counts: np.ndarray) -> float:
+    """From the (families, J) numbers of children in each state; 0 if chance could give it."""
+    if len(counts) < _FEWEST_FAMILIES:
+        return 0.0
+    sizes = counts.sum(axis=1)
+    pairs = sizes * (sizes - 1) / 2
+    p = (counts * (sizes - 1)[:, None]).sum(axis=0) / (2 * pairs.sum())
+    expected = (p**2).sum()
+    excess = (counts * (counts - 1)).sum() / 2 / pairs.sum() - expected
+    variance = (expected - 2 * (p**3).sum() + expected**2) / pairs.sum()
+    is_real = expected < 0.9 and excess > _SIGMAS * np.sqrt(max(variance, 0))
+    return float(excess / (1 - expected)) if is_real else 0.0

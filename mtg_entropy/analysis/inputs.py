@@ -1,0 +1,144 @@
+"""Whatever the user hands to `analyze`, as a forest."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from mtg_entropy.errors import InputError, counted, listing, warnings_by_kind
+from mtg_entropy.forest.forest import Forest, trees_of
+from mtg_entropy.forest.from_graphs import trees_from_graphs
+from mtg_entropy.forest.options import Choices
+from mtg_entropy.forest.recipe import named
+from mtg_entropy.forest.trees import Trees
+from mtg_entropy.formats.files.encodings import PathLike
+from mtg_entropy.formats.files.sheet import Opening, read_sheet
+from mtg_entropy.formats.files.wildcards import expanded
+from mtg_entropy.formats.mtg.from_table import mtg_from_table
+from mtg_entropy.formats.mtg.graph import MTG, contents_of
+from mtg_entropy.formats.mtg.reader import graph_from_sheet
+from mtg_entropy.formats.tables.from_memory import as_table
+from mtg_entropy.model.parts import Parts
+from mtg_entropy.model.simulation import LEVEL
+
+
+def trees_from(source: Any, opening: Opening, choices: Choices, model: Parts | None) -> Trees:
+    if isinstance(source, Forest):
+        _refuse(choices._asdict() | {"columns": opening.columns}, "A Forest is ready made")
+        return trees_of(source)
+    is_several = isinstance(source, list | tuple) and all(
+        _is_path(x) or _is_graph(x) for x in source
+    )
+    items = expanded(source if is_several else [source])
+    with warnings_by_kind():
+        graphs = [_opened(item, opening) for item in items]
+    if len(set(map(_is_table, graphs))) > 1:
+        raise InputError("MTGs and tables cannot be analysed together. Give files of one kind.")
+    if model is not None and graphs:
+        if model.is_positional and choices.variables is None and not _is_table(graphs[0]):
+            raise InputError(
+                f"The model has {counted(len(model.emissions), 'unnamed variable')}.\n"
+                "Choose as many with --var (variables= in a script), in the model's order."
+            )
+        choices = _completed(choices, model, _recipe_for(graphs[0], model))
+    return trees_from_graphs(graphs, choices, own_ids=not any(map(_is_graph, items)))
+
+
+def shape_of(
+    path: PathLike,
+    scale: str | None,
+    model: Parts,
+    opening: Opening,
+    plants: PathLike | None,
+) -> Forest:
+    """The trees of a file, cut as the model's were, whatever was measured on them."""
+    g = _opened(path, opening)
+    recipe: dict[str, Any] = {**_cuts(g, model), "plants": plants}
+    recipe |= {"scale": scale or recipe.get("scale"), "variables": {"none": lambda *_: 0}}
+    choices = Choices(**{name: recipe[name] for name in Choices._fields if name in recipe})
+    return Forest(trees_from_graphs(g, choices, own_ids=True))
+
+
+def _is_path(item: Any) -> bool:
+    return isinstance(item, str | os.PathLike)
+
+
+def _is_graph(item: Any) -> bool:
+    return hasattr(type(item), "max_scale")
+
+
+def _is_table(g: Any) -> bool:
+    return isinstance(g, MTG) and contents_of(g).linked is not None
+
+
+def _opened(item: Any, opening: Opening) -> Any:
+    """Its graph."""
+    if _is_path(item):
+        return graph_from_sheet(read_sheet(item, opening), opening.columns)
+    if not _is_graph(item):
+        return mtg_from_table(as_table(item), opening.columns)
+    _refuse({"columns": opening.columns}, "A graph is ready made")
+    return item
+
+
+def _refuse(options: Mapping[str, Any], cause: str) -> None:
+    if given := [
+        name for name, value in options.items() if value is not None and value is not False
+    ]:
+        raise InputError(f"{cause}, so {listing(given)} cannot apply. Leave that out.")
+
+
+def _recipe_for(g: Any, model: Parts) -> dict[str, Any]:
+    """A file that was simulated from the model holds the variables themselves, ready made."""
+    is_simulated = {"true_state", *model.emissions} <= g.properties().keys()
+    if not is_simulated:
+        return _cuts(g, model)
+    return {"transitions_by": LEVEL} if model.kinds.has_levels else {}
+
+
+def _cuts(g: Any, model: Parts) -> dict[str, Any]:
+    """For a model of an MTG, a table holds the variables ready made, as vertices.csv does."""
+    if _is_table(g) and "scale" in model.source:
+        return {k: x for k, x in model.source.items() if k in ("missing", "transitions_by")}
+    return dict(model.source)
+
+
+def _completed(choices: Choices, model: Parts, recipe: dict[str, Any]) -> Choices:
+    """What the user left out comes from the model's own record."""
+    if not model.is_positional:
+        saved = recipe.get("variables") or {}
+        given = {} if choices.variables is None else named(choices.variables)
+        if strangers := given.keys() - model.emissions.keys():
+            raise InputError(
+                f"The model has no variable {listing(sorted(strangers))}, but "
+                f"{listing(model.emissions)}.\n"
+                "To read one from another feature, write --var "
+                f"{next(iter(model.emissions))}={min(strangers)}."
+            )
+        variables = {name: given.get(name, saved.get(name, name)) for name in model.emissions}
+        if lacking := [name for name, definition in variables.items() if definition is None]:
+            raise InputError(
+                f"The model's variable {listing(lacking)} was a Python function, which a file "
+                f"cannot hold.\nGive it again: variables={{{lacking[0]!r}: function}}, or --var "
+                f"{lacking[0]}=EXPRESSION."
+            )
+        choices = choices._replace(variables=variables)
+    for name in ("group_by", "where", "transitions_by"):
+        if getattr(choices, name) is None and recipe.get(name, "") is None:
+            raise InputError(f"The model's {name} was a Python function. Give {name} again.")
+    left_out = [
+        n
+        for n in (
+            "scale",
+            "group_by",
+            "where",
+            "date",
+            "axes",
+            "missing",
+            "transitions_by",
+            "within",
+        )
+        if getattr(choices, n) is None or getattr(choices, n) is False
+    ]
+    return choices._replace(**{name: recipe[name] for name in left_out if name in recipe})

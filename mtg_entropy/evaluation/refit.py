@@ -1,0 +1,45 @@
+"""Fitting the same kind of model again to other values on the same trees."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from mtg_entropy.emissions.emission import Emission
+from mtg_entropy.emissions.sample import Coded
+from mtg_entropy.fitting.em.convergence import Run, expected
+from mtg_entropy.fitting.em.problem import Parameters, Problem
+from mtg_entropy.fitting.em.python_steps import Steps
+from mtg_entropy.fitting.fitted_model import Fit, origin_of, parameters_of
+from mtg_entropy.fitting.search.best_optimum import Optimum, climb
+from mtg_entropy.fitting.search.options import Effort
+from mtg_entropy.fitting.search.starting_points import loosened
+from mtg_entropy.model.observations import observed
+
+Variables = Mapping[str, tuple[Emission, Coded]]
+
+
+class Original(NamedTuple):
+    """A fit as plain arrays, to send to the workers."""
+
+    problem: Problem
+    effort: Effort
+    start: Parameters | None
+    parameters: Parameters
+
+    @classmethod
+    def of(cls, fit: Fit) -> Original:
+        return cls(*origin_of(fit), parameters_of(fit))
+
+    def variables(self) -> dict[str, tuple[Emission, Coded]]:
+        data, laws = self.problem.data, self.parameters.emissions
+        return {name: (laws[v], data.column(v)) for v, name in enumerate(data.names)}
+
+    def refit(self, variables: Variables) -> tuple[Problem, Optimum]:
+        """EM from these laws and the original's transitions, lifted off the boundary."""
+        old, laws = self.problem, tuple(law for law, _ in variables.values())
+        data = observed({name: x for name, (_, x) in variables.items()}, old.data.column(-1))
+        problem = Problem.of(data, old.parent, old.edge, laws, old.constraints)
+        steps, start = Steps(problem), self.parameters._replace(emissions=laws)
+        run = Run(steps.pack(start), start.n_states)
+        return problem, climb(steps, run, self.effort, loosened(problem, expected(steps, run)[1]))

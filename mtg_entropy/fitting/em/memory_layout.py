@@ -1,0 +1,77 @@
+"""From a problem to the plan that the compiled iteration follows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mtg_entropy.emissions.categorical import Categorical
+from mtg_entropy.emissions.compiled import SOCKET, Compiled
+from mtg_entropy.emissions.occupancy_kernels import KERNELS
+from mtg_entropy.fitting.em.iteration import VARIABLE, Plan
+from mtg_entropy.fitting.em.problem import Problem
+from mtg_entropy.inference import expected_counts, semi_markov_counts
+from mtg_entropy.inference.traversal import Route, route_through
+
+_CACHED_VALUES = 4096  # so many stay in the processor's cache, in whatever order they are met
+
+
+class Layout(NamedTuple):
+    plan: Plan
+    places: np.ndarray  # (K,) the plan's row for each of the problem's values
+    recursion: Any  # the kernel of the E-step
+    scratch_rows: Callable[[Route, int], int]
+
+
+def lay_out(problem: Problem) -> Layout:
+    data, subtrees, constraints = problem.data, problem.subtrees, problem.constraints
+    K, fixed = data.bounds[-1], constraints.fixed
+    laws, is_fixed = list(problem.laws), [name in fixed for name in data.names] + [True]
+    if problem.has_known_states:  # a variable that each state emits with certainty
+        laws.append(Categorical._blank(data.known))
+    n_lengths = problem.sequences.reach + 1 if constraints.semi_markov else 0
+    values, places = np.zeros((K + n_lengths, 2)), np.append(np.arange(K), K + n_lengths)
+    variables = []
+    for v, (law, sample) in enumerate(zip(laws, (*data.samples, data.known))):
+        if not isinstance(law, Compiled):
+            continue
+        span, rows = problem.spans[v], problem.parameter_rows[v]
+        if len(sample) > _CACHED_VALUES and not law._is_discrete:
+            met = _in_order_met(data.places[subtrees.row, v], K)
+            places[met] = np.arange(span.start, span.stop)
+        values[places[span], 0], values[places[span], 1], setting = law._prepared(sample)
+        log_density = SOCKET.address(law._kernels.log_density)
+        maximise = 0 if is_fixed[v] else SOCKET.address(law._kernels.maximise)
+        variables.append(
+            (span.start, span.stop, rows.start, rows.stop, setting, log_density, maximise)
+        )
+    occurrences = np.zeros(K + n_lengths)
+    occurrences[places[:K]] = problem.counts
+    is_free = np.full(
+        len(constraints.kinds), "transition" not in fixed and not constraints.stationary
+    )
+    is_free[0] = "initial" not in fixed and not constraints.stationary
+    codes = places[data.places]
+    if constraints.semi_markov:  # the lengths of zones come last, as values and as parameters
+        first, odds = problem.parameter_rows[-1].stop, SOCKET.address(KERNELS.log_density)
+        maximise = 0 if "occupancy" in fixed else SOCKET.address(KERNELS.maximise)
+        variables.append((K, K + n_lengths, first, first + 3, 0, odds, maximise))
+        route = semi_markov_counts.route_along(
+            problem.sequences, problem.edge, data.row, codes, occurrences
+        )
+        recursion = semi_markov_counts.chain_counts, semi_markov_counts.scratch_rows
+    else:
+        route = route_through(subtrees, codes, occurrences)
+        recursion = expected_counts.expected_counts, expected_counts.scratch_rows
+    return Layout(
+        Plan(route, values, np.array(variables, VARIABLE), is_free), places[:K], *recursion
+    )
+
+
+def _in_order_met(codes: np.ndarray, missing: int) -> np.ndarray:
+    """The distinct codes, each where it first occurs."""
+    turn, first = np.arange(len(codes)), np.empty(missing + 1, np.intp)
+    first[codes[::-1]] = turn[::-1]
+    return codes[(first[codes] == turn) & (codes != missing)]

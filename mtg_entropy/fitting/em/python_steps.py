@@ -1,0 +1,143 @@
+"""The arrays of a run, and the steps that stay in Python.
+
+Those are rare: a family without kernels, a stationary model, and an E-step in logarithms.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mtg_entropy.emissions.compiled import Compiled
+from mtg_entropy.fitting.em.iteration import RECURSION, Work
+from mtg_entropy.fitting.em.memory_layout import Layout, lay_out
+from mtg_entropy.fitting.em.problem import Parameters, Problem
+from mtg_entropy.fitting.em.stationary_m_step import improve_stationary
+from mtg_entropy.inference.expected_counts import table_rows
+from mtg_entropy.inference.posterior import Impossible
+from mtg_entropy.inference.process import Process
+from mtg_entropy.runtime.compiling.vector_lanes import aligned, width_for
+
+_BETWEEN_CHECKPOINTS = 20_000_000  # numbers visited: some hundredths of a second
+
+
+class Counts(NamedTuple):
+    flows: np.ndarray  # (E, J, J) the edges from j to k
+    weights: np.ndarray  # (K, J) each value in each state
+    lengths: np.ndarray | None = None  # (reach + 1, J) of zones
+
+
+def counts_of(problem: Problem, process: Process) -> Counts:
+    probability, _, flows = process.smoothed()
+    return Counts(flows, problem.data.weights(probability), process.lengths())
+
+
+class Steps:
+    """It serves any number of states, and any number of threads at once."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self._n_kinds = problem, len(problem.constraints.kinds)
+        self._interpreted = [v for v, x in enumerate(problem.laws) if not isinstance(x, Compiled)]
+        constraints = problem.constraints
+        self._is_tied = constraints.stationary and "transition" not in constraints.fixed
+        self._layout: Layout | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Steps, (self.problem,)  # addresses mean nothing in another process
+
+    @property
+    def layout(self) -> Layout:
+        """Made where it is first needed, since that compiles the families."""
+        self._layout = self._layout or lay_out(self.problem)
+        return self._layout
+
+    def pack(self, parameters: Parameters) -> np.ndarray:
+        J, W = parameters.n_states, len(width_for(parameters.n_states))
+        stays = np.zeros((0, J)) if parameters.stays is None else parameters.stays
+        end = self.problem.parameter_rows[-1].stop
+        estimate = np.zeros((self._n_kinds * W + end + len(stays), W))
+        transition, rest = self._split(estimate, J)
+        rest[end:] = stays
+        transition[:] = parameters.transition
+        for rows, law in zip(self.problem.parameter_rows, parameters.emissions):
+            rest[rows] = law._packed()
+        known = self.problem.data.known.values
+        rest[self.problem.parameter_rows[-1]] = known[:, None] == np.arange(J)
+        return estimate
+
+    def unpack(self, estimate: np.ndarray, n_states: int) -> Parameters:
+        transition, rest = self._split(estimate, n_states)
+        laws = zip(self.problem.parameter_rows, self.problem.laws)
+        emissions = tuple(law._unpacked(rest[rows]) for rows, law in laws)
+        stays = rest[-3:].copy() if self.problem.constraints.semi_markov else None
+        return Parameters(transition.copy(), emissions, stays)
+
+    def counts(self, work: Work, which: int) -> Counts:
+        flows, weights = self._split(work.counts[which], work.n_states)
+        lengths = weights[len(self.layout.places) : len(self.layout.plan.values)]
+        return Counts(
+            flows.copy(), weights[self.layout.places], lengths.copy() if len(lengths) else None
+        )
+
+    def _fill(self, work: Work, which: int, counts: Counts) -> None:
+        work.counts[which] = 0
+        flows, weights = self._split(work.counts[which], work.n_states)
+        flows[:], weights[self.layout.places], lengths = counts
+        if lengths is not None:
+            weights[len(self.layout.places) : len(self.layout.plan.values)] = lengths
+
+    def work(self, estimate: np.ndarray, n_states: int, counts: Counts | None) -> Work:
+        plan, width = self.layout.plan, width_for(n_states)
+        first, P = self._n_kinds * len(width), len(estimate)
+        K = table_rows(plan.route)
+        end = 2 * P + 3 * (first + K)
+        memory = aligned((end + self.layout.scratch_rows(plan.route, first),), width)
+        accepted, proposed = memory[:P], memory[P : 2 * P]
+        accepted[:] = proposed[:] = estimate
+        three = memory[2 * P : end].reshape(3, first + K, -1)
+        recursion = RECURSION.address(self.layout.recursion, width)
+        work = Work(n_states, recursion, accepted, proposed, three, memory[end:])
+        if counts:
+            self._fill(work, 0, counts)
+        return work
+
+    def turns(self, work: Work) -> int:
+        """How many iterations may pass before Python has its turn."""
+        if self._interpreted or self._is_tied:
+            return 1
+        by_age = 500 * len(self.problem.parent) * self.problem.constraints.semi_markov
+        return _BETWEEN_CHECKPOINTS // (work.scratch.size + work.counts.size + by_age) + 1
+
+    def take_interpreted(self, work: Work, source: int, target: int) -> None:
+        """Our part of the M-step on the counts `source`, unless that is -1; then our densities."""
+        if not (self._interpreted or self._is_tied):
+            return
+        problem, J = self.problem, work.n_states
+        transition, rest = self._split(work.proposed, J)
+        flows, weights, _ = self.counts(work, source)
+        with np.errstate(all="ignore"):
+            if self._is_tied and source >= 0:
+                transition[:] = improve_stationary(flows, transition)
+            for v in self._interpreted:
+                rows, span = problem.parameter_rows[v], problem.spans[v]
+                sample = problem.data.samples[v]
+                law = problem.laws[v]._unpacked(rest[rows])
+                if source >= 0 and problem.data.names[v] not in problem.constraints.fixed:
+                    law = law._reestimate(sample, weights[span].T)
+                    rest[rows] = law._packed()
+                self._split(work.counts[target], J)[1][span] = law._log_density(sample).T
+
+    def expect_in_logarithms(self, work: Work, target: int) -> float:
+        """The slow and sure E-step on the proposed estimate. -inf for an impossible forest."""
+        process = self.problem.process(self.unpack(work.proposed, work.n_states))
+        try:
+            self._fill(work, target, counts_of(self.problem, process))
+        except Impossible:
+            return -np.inf
+        return float(process.log_scale.sum())
+
+    def _split(self, array: np.ndarray, J: int) -> tuple[np.ndarray, np.ndarray]:
+        W = array.shape[1]
+        first = self._n_kinds * W
+        return array[:first].reshape(-1, W, W)[:, :J, :J], array[first:, :J]

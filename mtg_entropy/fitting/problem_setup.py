@@ -1,0 +1,180 @@
+"""From the user's arguments to a `Problem`, with every check that can be made before fitting."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from mtg_entropy import limits
+from mtg_entropy.emissions.counts import Counts
+from mtg_entropy.emissions.emission import Emission
+from mtg_entropy.emissions.registry import parse_family
+from mtg_entropy.errors import InputError, listing, unknown, whole_number
+from mtg_entropy.fitting.em.problem import Constraints, Parameters, Problem
+from mtg_entropy.fitting.em.stationary_m_step import tied
+from mtg_entropy.fitting.options import Families
+from mtg_entropy.forest.defaults import default_family
+from mtg_entropy.forest.trees import Trees
+from mtg_entropy.formats.values.columns import is_whole, plain
+from mtg_entropy.model.hidden_process import check_sequences
+from mtg_entropy.model.observations import Observations, observations_of
+from mtg_entropy.model.parts import Parts
+from mtg_entropy.model.stationary import is_irreducible
+from mtg_entropy.model.transition_kinds import Kinds
+
+
+def problem_from_families(
+    trees: Trees, families: Families | None, constraints: Constraints
+) -> Problem:
+    _check(constraints, trees)
+    if constraints.fixed:
+        raise InputError(
+            f"To hold {listing(sorted(constraints.fixed))} fixed, give the values in a start model."
+        )
+    expressions = trees.recipe.get("variables", {})
+    given = _by_variable(families, trees)
+    chosen = {
+        name: parse_family(
+            given.get(name) or default_family(column.to_numpy(), expressions.get(name))
+        )
+        for name, column in trees.values.items()
+    }
+    data = observations_of(trees, {name: family for name, (family, _) in chosen.items()})
+    blanks = []
+    for variable, (name, (family, settings)) in enumerate(chosen.items()):
+        sample = data.samples[variable]
+        if not len(sample):
+            raise InputError(f"{trees.name}: {name} has no values. Leave it out.")
+        _check_size(trees, data, variable, family, settings)
+        blank = family._blank(sample, **settings)
+        if len(outside := data.vertices_with(variable, ~blank._supports(sample))):
+            row = outside[0]
+            value = sample.values[data.codes[data.row[row], variable]]
+            needs_rounding = blank._is_discrete and not is_whole(sample.values)
+            raise InputError(
+                f"{trees.place(row)}: {name} is {plain(value)}, but the family {family.family} "
+                f"takes {blank._support()}.\nCorrect the value, "
+                f"{f'ask for round({expressions.get(name) or name}), ' if needs_rounding else ''}"
+                f"or choose a family that takes it: {listing(_families_for(sample.values))}."
+            )
+        blanks.append(blank)
+    edge = constraints.kinds.of_vertices(trees)
+    return Problem.of(data, trees.parent, edge, tuple(blanks), constraints)
+
+
+def problem_from_start(
+    trees: Trees, start: Parts, families: Families | None, constraints: Constraints
+) -> tuple[Problem, Parameters]:
+    start.kinds.of_vertices(trees)  # raises for a level that it has not seen
+    edge_types = constraints.kinds.edge_types or start.kinds.edge_types
+    is_semi = constraints.semi_markov or start.occupancy is not None
+    constraints = constraints._replace(
+        kinds=Kinds.of_forest(trees, edge_types), semi_markov=is_semi
+    )
+    _check(constraints, trees)
+    emissions = start.laws_for(trees)
+    check_families(families, trees, emissions)
+    parts = ["initial", "transition", *["occupancy"] * is_semi, *emissions]
+    if strangers := constraints.fixed - set(parts):
+        raise unknown("parameter to hold fixed", min(strangers), parts)
+    transition = start.matrices[constraints.kinds.within(start.kinds)]
+    transition *= constraints.allowed(start.n_states)
+    if not transition.any(axis=2).all():
+        raise InputError("A state of the start model only leads back, so it cannot be left-right.")
+    stays = start.stays
+    if is_semi and stays is None:  # the same chain, with its geometric stays free to change
+        stay = transition[1:].diagonal(axis1=1, axis2=2).mean(axis=0).clip(1e-6, None)
+        can_leave = (transition[1:].diagonal(axis1=1, axis2=2) < 1 - 1e-6).all(axis=0)
+        stays = np.array([can_leave, stay / (1 - stay * can_leave), can_leave]) * can_leave
+        transition[1:] *= 1 - np.diag(can_leave)
+    sums = transition.sum(axis=2, keepdims=True)
+    transition /= np.where(np.abs(sums - 1) > 1e-12, sums, 1)
+    if constraints.stationary:
+        if not is_irreducible(transition[1]):
+            raise InputError(
+                "A stationary model needs every state to lead to every other, and the start model "
+                "is reducible.\nRemove its zeros, or do not ask for a stationary model."
+            )
+        transition = tied(transition[1])
+    data = observations_of(trees, emissions)
+    for variable, law in enumerate(emissions.values()):
+        _check_size(trees, data, variable, type(law), {})
+    edge = constraints.kinds.of_vertices(trees)
+    laws = tuple(emissions.values())
+    problem = Problem.of(data, trees.parent, edge, laws, constraints)
+    return problem, Parameters(transition, laws, stays)
+
+
+def check_families(
+    families: Families | None, trees: Trees, emissions: Mapping[str, Emission]
+) -> None:
+    """Where a model is given, it decides the families."""
+    for name, family in _by_variable(families, trees).items():
+        if name in emissions and parse_family(family)[0].family != emissions[name].family:
+            raise InputError(
+                f"{name} is {emissions[name].family} in the model that you gave. Leave its family "
+                "out."
+            )
+
+
+def _check_size(
+    trees: Trees,
+    data: Observations,
+    variable: int,
+    family: type[Emission],
+    settings: dict[str, int],
+) -> None:
+    name, sample = data.names[variable], data.samples[variable]
+    if not family._is_numeric and len(sample) > limits.CATEGORIES:
+        raise InputError(
+            f"{trees.name}: {name} has {len(sample):,} values, over the limit of "
+            f"{limits.CATEGORIES:,} categories.\nLeave it out, or choose a family of numbers."
+        )
+    for setting, value in settings.items():
+        whole_number(f"The size of {name}'s {setting}", abs(value), 0, limits.COUNT)
+    if issubclass(family, Counts) and len(sample) and sample.values[-1] > limits.COUNT:
+        row = data.vertices_with(variable, sample.values == sample.values[-1])[0]
+        raise InputError(
+            f"{trees.place(row)}: {name} is {plain(sample.values[-1])}, over the limit of "
+            f"{limits.COUNT:,} for a count.\nCorrect it, or choose the family gamma or gaussian."
+        )
+
+
+def _check(constraints: Constraints, trees: Trees) -> None:
+    if constraints.semi_markov:
+        check_sequences(trees)
+    clashes = {
+        "a semi-Markov chain, whose first zone starts with the sequence": constraints.semi_markov,
+        "edge types, which have two matrices": constraints.kinds.edge_types,
+        "transitions_by, which has several matrices": constraints.kinds.has_levels,
+        "left-right, whose matrix is reducible": constraints.left_right,
+        "a fixed initial law": "initial" in constraints.fixed,
+    }
+    if constraints.stationary and (clash := next(filter(clashes.get, clashes), None)):
+        raise InputError(
+            f"A stationary model takes its initial law from one irreducible matrix, so it cannot "
+            f"go with {clash}.\nAsk for one or the other."
+        )
+
+
+def _by_variable(families: Families | None, trees: Trees) -> Families:
+    if isinstance(families, str):
+        return dict.fromkeys(trees.variables, families)
+    if not isinstance(families, Mapping | None):
+        raise InputError('families must name the variables, as in {"length": "gamma"}.')
+    for name in families or ():
+        if name not in trees.variables:
+            raise unknown("variable", name, trees.variables, trees.name)
+    return {**trees.families, **(families or {})}
+
+
+def _families_for(values: np.ndarray) -> list[str]:
+    counts = ["negative_binomial", "poisson"] if is_whole(values) and values.min() >= 0 else []
+    return [
+        *counts,
+        *(["gamma", "lognormal"] if values.min() > 0 else []),
+        *(["zero_inflated_gamma"] if values.min() == 0 else []),
+        "gaussian",
+        "categorical",
+    ]

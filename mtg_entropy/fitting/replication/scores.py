@@ -1,0 +1,114 @@
+"""Fitting each half by itself, and scoring how well the two agree.
+
+A state's overlap is the number of vertices that both models put in it, over the number that either
+does. A split's score is its worst state's overlap, and the replication is the median of those.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mtg_entropy import limits
+from mtg_entropy.errors import InputError
+from mtg_entropy.fitting.em.convergence import Run
+from mtg_entropy.fitting.em.problem import Parameters, Problem
+from mtg_entropy.fitting.em.python_steps import Steps
+from mtg_entropy.fitting.replication.halves import deal
+from mtg_entropy.fitting.replication.state_matching import crossed, lenient, partners
+from mtg_entropy.fitting.search.best_optimum import climb, search
+from mtg_entropy.fitting.search.options import Effort
+from mtg_entropy.runtime.workers.tasks import Workers
+
+SPLITS, PASS = 3, 0.9
+
+
+class Split(NamedTuple):
+    models: tuple[Parameters, Parameters]  # with their states matched
+    overlap: np.ndarray  # (J,)
+    agreement: float  # the share of vertices that they restore alike
+    held_out_log_likelihood: float  # of each half under the other's model
+
+
+Trials = dict[int, list[Split]]  # by number of states
+
+
+def score(splits: Sequence[Split]) -> float:
+    return float(np.median([split.overlap.min() for split in splits]))
+
+
+def check_splittable(n_vertices: int, name: str) -> None:
+    if n_vertices < limits.TO_SPLIT:
+        raise InputError(
+            f"{name} has {n_vertices} vertices, too few to split in two: replication needs "
+            f"{limits.TO_SPLIT}.\nAdd plants, or choose by --criterion bic."
+        )
+
+
+def run_trials(
+    problem: Problem,
+    plant: np.ndarray,
+    sizes: Sequence[int],
+    effort: Effort,
+    workers: Workers,
+    splits: int = SPLITS,
+    start: Parameters | None = None,
+) -> Trials:
+    """Each half gets the whole search, unaided by the full data; or else the user's start."""
+    rngs = [np.random.default_rng([effort.seed, number]) for number in range(splits)]
+    sides = [deal(problem.parent, plant, rng, problem.constraints.semi_markov) for rng in rngs]
+    halves = [[problem.part(np.flatnonzero(side == half)) for half in (0, 1)] for side in sides]
+    # Restorations settle long before the last digits of the likelihood do.
+    effort = effort._replace(tolerance=max(effort.tolerance_for(len(plant)), 1e-5))
+    tasks = [
+        (half, effort._replace(seed=int(rng.integers(2**31))))
+        for pair, rng in zip(halves, rngs)
+        for half in pair
+    ]
+    found = workers.map(_fit_half, (sizes, start), tasks, "Replication")
+    pairs = [
+        (problem.part(np.flatnonzero(side >= 0)), pair, found[2 * i : 2 * i + 2])
+        for i, (side, pair) in enumerate(zip(sides, halves))
+    ]
+    scored = workers.map(_compare, sizes, pairs, "Replication, scores")
+    return {n: [by_size[n] for by_size in scored] for n in sizes}
+
+
+def _fit_half(
+    shared: tuple[Sequence[int], Parameters | None], half: Problem, effort: Effort
+) -> dict[int, Parameters]:
+    sizes, start = shared
+    if start is None:
+        return {n: x.parameters for n, x in search(half, sizes, effort, Workers()).items()}
+    transition, J = start.transition.copy(), start.n_states
+    if not half.constraints.stationary:
+        transition[0] = 1 / J  # a piece may start in any state
+    steps = Steps(half)
+    return {
+        J: climb(
+            steps, Run(steps.pack(start._replace(transition=transition)), J), effort
+        ).parameters
+    }
+
+
+def _compare(
+    sizes: Sequence[int], both: Problem, halves: list[Problem], found: list[dict[int, Parameters]]
+) -> dict[int, Split]:
+    scored = {}
+    for n in sizes:
+        first, second = (models[n] for models in found)
+        a, b = (lenient(both, model).viterbi().state for model in (first, second))
+        together = crossed(a, b, n)
+        together = together[:, order := partners(together)]
+        alike = together.diagonal()
+        either = together.sum(axis=0) + together.sum(axis=1) - alike
+        held_out = sum(
+            lenient(half, model).log_scale.sum() for half, model in zip(halves, (second, first))
+        )
+        models = first, second.take(order)
+        scored[n] = Split(
+            models, alike / either.clip(min=1), alike.sum() / together.sum(), held_out
+        )
+    return scored

@@ -1,0 +1,138 @@
+"""The search for the best optimum, for several numbers of states at once.
+
+On real trees, one random start in sixty may find it. Good models of neighbouring sizes are far
+better guides. So after the random starts, each size tries splitting a state of the best smaller
+model and dropping a state of the best larger one, until no size gains any more.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from math import inf
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mtg_entropy.fitting.em.convergence import Run, expected, run_em
+from mtg_entropy.fitting.em.problem import Parameters, Problem
+from mtg_entropy.fitting.em.python_steps import Counts, Steps
+from mtg_entropy.fitting.search.options import Effort
+from mtg_entropy.fitting.search.semi_markov_moves import absorbed, refined
+from mtg_entropy.fitting.search.starting_points import drop_start, lifted, random_start, split_start
+from mtg_entropy.runtime.workers.tasks import Workers
+
+# So many runs of each size go on after so many iterations, or once one gains less than this.
+_HEATS = ((10, 25, 1e-3), (3, 125, 1e-3), (1, inf, 1e-5))
+_SPLITS = 4  # of each state
+_SIZES_BELOW = 4
+_MOST_ROUNDS = 8
+_GAIN = 0.01  # a smaller one is the same optimum again
+
+
+class Optimum(NamedTuple):
+    parameters: Parameters
+    log_likelihood: float
+    iterations: int
+    converged: bool
+
+
+class _Start(NamedTuple):
+    """A start that is yet to be made, by the worker that runs it."""
+
+    blank: Run
+    seed: tuple[int, ...]
+    make: Callable[..., Counts]
+    arguments: tuple[Any, ...]
+
+
+def search(
+    problem: Problem, sizes: Sequence[int], effort: Effort, workers: Workers
+) -> dict[int, Optimum]:
+    """The best that was found for each of `sizes`."""
+    steps, lowest = Steps(problem), max(min(sizes) - _SIZES_BELOW, problem.fewest_states)
+    ladder = [
+        n
+        for n in range(max(sizes) + 1, lowest - 1, -1)
+        if any(-1 <= s - n <= _SIZES_BELOW for s in sizes)
+    ]
+    blanks = {n: Run(steps.pack(problem.blank(n)), n) for n in ([1] if max(sizes) == 1 else ladder)}
+    starts = [
+        _Start(blank, (effort.seed, 0, n, i), random_start, (n,))
+        for n, blank in blanks.items()
+        if n <= max(sizes)  # the one above only serves as a guide, and splits are enough for that
+        for i in range(effort.restarts if n > 1 else 1)
+    ]
+    best: dict[int, Run] = {}
+    for round_ in range(1, _MOST_ROUNDS + 1):
+        winners, starts = _race(steps, starts, effort, workers, f"Search, round {round_}"), []
+        for n, run in winners.items():
+            gain = run.log_likelihood - best[n].log_likelihood if n in best else np.inf
+            if gain > 0:
+                best[n] = run
+            if gain > _GAIN and run.log_likelihood > -np.inf:
+                starts += _neighbours(steps, run, blanks, (effort.seed, round_))
+        if not starts:
+            break
+    tasks = [(best[n], effort) for n in reversed(sizes)]
+    return dict(zip(sizes, reversed(workers.map(conclude, steps, tasks, "Search, last steps"))))
+
+
+def conclude(steps: Steps, start: Run, effort: Effort, counts: Counts | None = None) -> Optimum:
+    """The last climb of a search, which unlike a user's start may change the kind of a state."""
+    if steps.problem.constraints.semi_markov:
+        start, counts = absorbed(steps, start, effort.max_iterations, counts), None
+    return climb(steps, start, effort, counts)
+
+
+def climb(steps: Steps, start: Run, effort: Effort, counts: Counts | None = None) -> Optimum:
+    """EM to the end, from `start` or from the M-step of `counts`."""
+    tolerance = effort.tolerance_for(len(steps.problem.parent))
+    constraints = steps.problem.constraints
+    if constraints.semi_markov and "occupancy" not in constraints.fixed:
+        start = run_em(steps, start, effort.max_iterations, max(tolerance, 1e-4), counts)
+        start, counts = refined(steps, start, effort.max_iterations), None
+    run = run_em(steps, start, effort.max_iterations, tolerance, counts)
+    parameters = steps.unpack(run.estimate, run.n_states)
+    return Optimum(parameters, run.log_likelihood, run.iterations, run.gain < tolerance)
+
+
+def _neighbours(
+    steps: Steps, guide: Run, blanks: dict[int, Run], seed: tuple[int, ...]
+) -> list[_Start]:
+    n, counts = guide.n_states, lifted(steps.problem, expected(steps, guide)[1])
+    return [
+        _Start(blanks[size], (*seed, size, state, i, n), make, (counts, state))
+        for size, make, times in ((n + 1, split_start, _SPLITS), (n - 1, drop_start, 1))
+        if size in blanks and size > 1
+        for state in range(n)
+        for i in range(times)
+    ]
+
+
+def _race(
+    steps: Steps, starts: list[_Start], effort: Effort, workers: Workers, title: str
+) -> dict[int, Run]:
+    """Run all starts briefly, the better ones for longer, and the best until they barely gain."""
+    runs: Sequence[Run | _Start] = starts
+    least = effort.tolerance_for(len(steps.problem.parent))
+    for kept, iterations, tolerance in _HEATS:
+        limits = min(iterations, effort.max_iterations), max(tolerance, least)
+        found = [run for run in runs if isinstance(run, Run) and run.gain < limits[1]]
+        tasks = [(run, *limits) for run in runs if isinstance(run, _Start) or run.gain >= limits[1]]
+        found += workers.map(_advance, steps, tasks, title)
+        by_size: dict[int, list[Run]] = {}
+        for run in sorted(found, key=lambda run: -run.log_likelihood):
+            better = by_size.setdefault(run.n_states, [])
+            is_twin = better and better[-1].log_likelihood - run.log_likelihood < _GAIN
+            if not (is_twin and run.gain < tolerance):  # or twins would crowd out slower climbers
+                better.append(run)
+        # The largest models first, so that the workers finish together.
+        runs = [run for n in sorted(by_size, reverse=True) for run in by_size[n][:kept]]
+    return {n: by_size[n][0] for n in sorted(by_size, reverse=True)}
+
+
+def _advance(steps: Steps, run: Run | _Start, max_iterations: int, tolerance: float) -> Run:
+    if isinstance(run, Run):
+        return run_em(steps, run, max_iterations, tolerance)
+    counts = run.make(steps.problem, np.random.default_rng(run.seed), *run.arguments)
+    return run_em(steps, run.blank, max_iterations, tolerance, counts)

@@ -1,0 +1,49 @@
+"""The search on a forest too large to try hundreds of starts on: try them on a part of it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mtg_entropy.fitting.em.convergence import Run
+from mtg_entropy.fitting.em.problem import Parameters, Problem
+from mtg_entropy.fitting.em.python_steps import Steps
+from mtg_entropy.fitting.search.best_optimum import Optimum, conclude, search
+from mtg_entropy.fitting.search.options import Effort
+from mtg_entropy.fitting.search.starting_points import carried_over
+from mtg_entropy.runtime.parent_arrays import depth_first
+from mtg_entropy.runtime.workers.tasks import Workers
+
+LARGE = 40_000  # distinct subtrees
+_PIECES, _PIECE = 20, 1000
+
+
+def search_any_size(
+    problem: Problem, sizes: Sequence[int], effort: Effort, workers: Workers
+) -> dict[int, Optimum]:
+    """The last run is always on the whole forest, so the result is a maximum of its likelihood."""
+    if len(problem.subtrees.row) <= LARGE:
+        return search(problem, sizes, effort, workers)
+    rough = effort._replace(tolerance=effort.tolerance_for(len(problem.parent)))
+    found = search(_part(problem), sizes, rough, workers)
+    tasks = [(found[n].parameters, effort) for n in sizes]
+    return dict(zip(sizes, workers.map(_finish, Steps(problem), tasks, "Fit to the whole forest")))
+
+
+def _finish(whole: Steps, parameters: Parameters, effort: Effort) -> Optimum:
+    problem, J = whole.problem, parameters.n_states
+    blank, counts = problem.blank(J), carried_over(problem, parameters)
+    if parameters.stays is not None:  # each state keeps its kind
+        blank = blank._replace(
+            transition=parameters.transition, stays=np.ones((3, 1)) * (parameters.stays[0] > 0)
+        )
+    return conclude(whole, Run(whole.pack(blank), J), effort, counts)
+
+
+def _part(problem: Problem) -> Problem:
+    """Evenly spaced stretches of the forest, in depth-first order."""
+    starts = np.linspace(0, len(problem.parent) - _PIECE, _PIECES).astype(int)
+    return problem.part(
+        depth_first(problem.parent)[starts[:, None] + np.arange(_PIECE)].ravel(), 50
+    )

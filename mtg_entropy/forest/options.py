@@ -1,0 +1,24 @@
+"""What to read."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from mtg_entropy.forest.recipe import Definition, Variables
+from mtg_entropy.formats.values.missing_codes import Missing
+
+
+class Choices(NamedTuple):
+    """How to draw a forest from it. `Forest.from_mtg` explains each."""
+
+    scale: int | str | None = None
+    variables: Variables | None = None
+    group_by: Definition | None = None
+    where: Definition | None = None
+    date: str | int | None = None
+    axes: bool = False
+    known_states: Definition | None = None
+    missing: Missing = None
+    plants: Any = None
+    transitions_by: Definition | None = None
+    within: int | str | None = None

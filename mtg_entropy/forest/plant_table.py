@@ -1,0 +1,152 @@
+"""A table with a row a plant, such as its treatment: which row goes with which plant."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy.errors import InputError, counted, listing, warn
+from mtg_entropy.formats.mtg.code_grammar import split_label
+from mtg_entropy.formats.mtg.flat_graph import Skeleton
+from mtg_entropy.formats.tables.from_memory import as_table
+from mtg_entropy.formats.tables.table import Table
+from mtg_entropy.formats.values import cells
+from mtg_entropy.formats.values.columns import plain
+
+Features = dict[str, dict[int, Any]]
+
+
+class Attached(NamedTuple):
+    features: dict[str, Features]  # by source
+    remark: str  # how the rows were matched
+
+
+class _Plant(NamedTuple):
+    source: str
+    position: int
+    name: str  # for messages
+    keys: dict[str, str]  # by way of matching
+
+
+def attach(data: Any, skeletons: Mapping[str, Skeleton]) -> Attached:
+    table = _table(data)
+    key, *names = table.columns
+    if not names:
+        raise InputError(f"{table.name} has one column. Name the plants in it, and add features.")
+    plants = [plant for source, x in skeletons.items() for plant in _plants(source, x)]
+    rows = _rows(table, key)
+    way = _way(table.name, key, rows, plants)
+    if spare := sorted(set(rows.values()) - {rows[plant.keys[way]] for plant in plants}):
+        shown = listing(map(plain, table.text(key)[spare]), 12)
+        warn(f"{table.name}: no plant goes with {counted(len(spare), 'row')}: {key} {shown}.")
+    row_of = {(plant.source, plant.position): rows[plant.keys[way]] for plant in plants}
+    columns = {name: table.measures_or_text(name) for name in names}
+    features = {}
+    for source, skeleton in skeletons.items():
+        coarsest = np.flatnonzero(skeleton.scale == 1)
+        taken = [row_of[source, plant] for plant in skeleton.plant[coarsest].tolist()]
+        ids = skeleton.ids[coarsest].tolist()
+        features[source] = {
+            name: {v: plain(x) for v, x in zip(ids, column[taken]) if not pd.isna(x)}
+            for name, column in columns.items()
+        }
+        _refuse_clashes(table.name, features[source], skeleton)
+    return Attached(features, f"{key}, in {table.name}, was matched to the {way}.")
+
+
+def _table(data: Any) -> Table:
+    """In pandas, the names of the plants are often the index."""
+    if isinstance(data, pd.Series) or (
+        isinstance(data, pd.DataFrame) and (data.index.name or data.index.dtype.kind != "i")
+    ):
+        data = data.rename_axis(data.index.name or "plant").reset_index()
+    return as_table(data)
+
+
+def _folded(key: object) -> str:
+    """07 is 7, and p7 is P7."""
+    text = str(plain(key)).strip()
+    return str(plain(cells.number(text, "."))) if cells.is_number(text) else text.casefold()
+
+
+def _plants(source: str, skeleton: Skeleton) -> list[_Plant]:
+    stem, found = skeleton.path.stem if skeleton.path else source, []
+    for at in np.unique(skeleton.plant[skeleton.plant >= 0]).tolist():
+        label, index = skeleton.labels[at], split_label(skeleton.labels[at])[1]
+        if skeleton.linked:
+            label = index = skeleton.linked.plant_names[at - 1]
+        keys = {
+            "plants' labels": label,
+            "plants' indexes": index,
+            "files' stems": stem,
+            "files' names": skeleton.path.name if skeleton.path else source,
+            "graphs' names": source,
+        }
+        name = f"{label} of {Path(skeleton.name).name if skeleton.path else source}"
+        found.append(_Plant(source, at, name, {way: _folded(x) for way, x in keys.items()}))
+    return found
+
+
+def _rows(table: Table, key: str) -> dict[str, int]:
+    rows: dict[str, int] = {}
+    for row, text in enumerate(table.text(key)):
+        if pd.isna(text):
+            raise InputError(f"{table.place(row)}: {key} is empty. Name the plant of this row.")
+        if (first := rows.setdefault(_folded(text), row)) != row:
+            raise InputError(
+                f"{table.place(row)}: {key} {plain(text)} appears twice; see also "
+                f"{table.place(first)}.\nKeep one row for each plant."
+            )
+    return rows
+
+
+def _way(file: str, key: str, rows: Mapping[str, int], plants: list[_Plant]) -> str:
+    """The one way that gives every plant its own row, or its file's."""
+    matches = {way: [rows.get(plant.keys[way]) for plant in plants] for way in plants[0].keys}
+    whole = [way for way, found in matches.items() if None not in found]
+    shared = {way: _sharing(way, plants) for way in whole}
+    sound = [way for way in whole if not shared[way]]
+    for other in sound[1:]:
+        pairs = zip(plants, matches[sound[0]], matches[other])
+        if differing := [plant.name for plant, a, b in pairs if a != b]:
+            raise InputError(
+                f"{file}: {key} is ambiguous. The {sound[0]} and the {other} both match it, with "
+                f"different rows for {listing(differing, 12)}.\n"
+                "Name the plants in a way that only one of them matches, such as the files' names."
+            )
+    if sound:
+        return sound[0]
+    best = max(matches, key=lambda way: len(set(matches[way]) - {None}))
+    if best in whole:
+        raise InputError(
+            f"{file}: {key} is ambiguous. By the {best}, {listing(shared[best], 12)} would share "
+            "rows.\nName each plant by its file's stem, or give the plants labels of their own."
+        )
+    lacking = [plant.name for plant, row in zip(plants, matches[best]) if row is None]
+    tried = best if len(lacking) < len(plants) else "plants' labels, indexes or files' stems"
+    raise InputError(
+        f"{file} has no row for {listing(lacking, 12)}, when {key} is matched to the {tried}.\n"
+        "Add a row for each plant, with its name in the first column."
+    )
+
+
+def _sharing(way: str, plants: list[_Plant]) -> list[str]:
+    """The plants of one file may share its row."""
+    owners: dict[str, set[object]] = {}
+    for plant in plants:
+        owner = plant[:2] if way.startswith("plants") else plant.source
+        owners.setdefault(plant.keys[way], set()).add(owner)
+    return [plant.name for plant in plants if len(owners[plant.keys[way]]) > 1]
+
+
+def _refuse_clashes(file: str, added: Features, skeleton: Skeleton) -> None:
+    for name, values in added.items():
+        if any(x != values.get(v) for v, x in skeleton.features.get(name, {}).items()):
+            raise InputError(
+                f"{file}: {skeleton.name} already has a feature {name}, with other values.\n"
+                "Rename the column."
+            )

@@ -1,0 +1,128 @@
+"""What is peculiar to the graph of a table, on its way to a forest."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy.errors import InputError, listing
+from mtg_entropy.forest import defaults
+from mtg_entropy.forest.expression_parser import parse_expression
+from mtg_entropy.forest.options import Choices
+from mtg_entropy.forest.recipe import Definition
+from mtg_entropy.formats.files.refused_formats import point_cloud
+from mtg_entropy.formats.mtg.array_property import Column
+from mtg_entropy.formats.mtg.flat_graph import Skeleton
+from mtg_entropy.formats.tables import column_names
+from mtg_entropy.formats.tables.links import Linked
+from mtg_entropy.formats.values.columns import as_numbers, plain
+from mtg_entropy.formats.values.missing_codes import Code, codes_of
+
+ROWS = 2  # the scale
+_ON_THE_MAP = r"longitude|latitude|easting|northing|utm.*|.*coord.*|xx|yy|zz"
+_PLACES = r"start|end|pos.*|top|base"
+_OF_A_CLOUD = r"[xyz]|n[xyz]|[rgb]|red|green|blue|intensity|reflectance|classification|scalar.*"
+
+
+def default_variables(linked: Linked, choices: Choices) -> list[str]:
+    if linked.table.declared:
+        return [
+            name
+            for name in linked.table.declared
+            if name not in (choices.known_states, choices.transitions_by)
+        ]
+    table, taken = linked.table, (choices.known_states, choices.transitions_by, choices.group_by)
+    columns = [name for name in value_columns(linked) if name not in taken]
+    found = measured_columns(
+        linked, columns, codes_of(choices.missing), defaults.MOST_VARIABLES + 1
+    )
+    if not found or len(found) > defaults.MOST_VARIABLES:
+        cause = f"over {defaults.MOST_VARIABLES} columns, too many to be independent measures"
+        raise InputError(
+            f"{table.name}: found {cause if found else 'no column of measured values'}.\n"
+            f"Choose with --var (variables= in a script): {listing(columns or ['branches()'])}."
+        )
+    return found
+
+
+def value_columns(linked: Linked) -> list[str]:
+    """Our own tables also have `source`. An order may be a measure, as well as tell the edges."""
+    roles = linked.roles
+    if column_names.matching(column_names.ORDER, [roles.edge_type or ""]):
+        roles = roles._replace(edge_type=None)
+    ours = ("source", "edgetype")
+    return [x for x in linked.table.columns if x not in roles and column_names.key(x) not in ours]
+
+
+def measured_columns(
+    linked: Linked, columns: list[str], missing: tuple[Code, ...], most: int
+) -> list[str]:
+    """Never ids or coordinates. But a lone `year` may well be the data, if nothing else is."""
+    table, roles = linked.table, linked.roles
+    points, tree = column_names.points(table.columns), np.full(len(table), -1)
+    tree[linked.rows] = linked.plant
+    is_cloud = len(column_names.matching(_OF_A_CLOUD, table.columns)) == len(table.columns)
+    if is_cloud and len(points.get("", ())) == 3:
+        raise InputError(f"{point_cloud(table.name)} If these are measures, name them with --var.")
+    never = {*filter(column_names.is_id, columns), *column_names.matching(_ON_THE_MAP, columns)}
+    for stem, axes in points.items():
+        never.update(axes if len(axes) == 3 or roles.parent or re.fullmatch(_PLACES, stem) else ())
+    if roles.parent:
+        never.update(column_names.matching(column_names.SHOOT, columns))
+        never.update(
+            () if roles.is_ours else column_names.matching(column_names.BOOKKEEPING, columns)
+        )
+    lone = columns if len(columns) == 1 and not never else []
+    columns = [x for x in columns if x not in never and not defaults.is_own_output(x)]
+    likely = [x for x in columns if defaults.is_measure(x) or re.fullmatch(r"[xyz]\d*", x)]
+    for candidates in (
+        likely,
+        [x for x in columns if not defaults.is_identifier(x)] or columns,
+    ):
+        found = list[str]()
+        for name in candidates:
+            if len(found) == most:
+                break
+            column = table.measures(name, missing)
+            if defaults.describes_vertices(column) and not defaults.describes_plants(column, tree):
+                found.append(name)
+        if found:
+            return found
+    return lone or (candidates if len(candidates) == 1 else [])
+
+
+def with_measures(
+    skeleton: Skeleton, variables: Iterable[Definition], missing: tuple[Code, ...]
+) -> Skeleton:
+    """The columns that the variables use are read strictly: text among numbers is an error."""
+    if skeleton.linked is None:
+        return skeleton
+    table, features = skeleton.linked.table, dict[str, Any](skeleton.features)
+    for definition in variables:
+        for name in (
+            parse_expression(definition, features)[1] if isinstance(definition, str) else ()
+        ):
+            if isinstance(column := features.get(name), Column) and not column.is_edited:
+                features[name] = column.reading(partial(table.measures, name, missing))
+    return replace(skeleton, features=features)
+
+
+def row_labels(linked: Linked, variables: Iterable[Definition]) -> np.ndarray:
+    """The `label` column; else a column of years or dates, which a sequence's plots then show."""
+    table, name = linked.table, linked.roles.label
+    times = [
+        x for x in table.columns if x.lower() in ("year", "date", "time") and x not in variables
+    ]
+    if not (name or times):
+        return np.full(len(linked.rows), "", object)
+    column = table.text(name or times[0])
+    if name is None and (numbers := as_numbers(column)) is not None:
+        column = numbers
+    codes, texts = pd.factorize(column[linked.rows])
+    return np.array([*(str(plain(text)) for text in texts), ""], object)[codes]

@@ -1,0 +1,102 @@
+"""Any file as numbered rows of cells: the one door through which MTGs and tables come in."""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from mtg_entropy import limits
+from mtg_entropy.errors import InputError, listing
+from mtg_entropy.formats.files.doubts import Doubts
+from mtg_entropy.formats.files.encodings import PathLike, decode, read_bytes
+from mtg_entropy.formats.files.refused_formats import refuse_foreign, refuse_foreign_text
+from mtg_entropy.formats.files.separators import MTG_SECTION, Row, separator_of, split
+from mtg_entropy.formats.files.workbook import Grid, as_shown, is_workbook, read_workbook
+
+
+@dataclass(frozen=True)
+class Sheet:
+    path: Path
+    rows: Callable[[], Iterator[Row]]
+    separator: str
+    doubts: Doubts
+    text: str | None = None  # None for a workbook
+
+    def may_hold(self, sign: str) -> bool:
+        return self.text is None or sign in self.text
+
+    @property
+    def is_mtg(self) -> bool:
+        lines = (" ".join(cells).strip() for _, cells in self.rows())
+        uncommented = (line for line in lines if line and not line.startswith("#"))
+        return any(MTG_SECTION.match(line) for line in islice(uncommented, 200))
+
+
+class Opening(NamedTuple):
+    """How to open a file. `read_mtg` explains each."""
+
+    encoding: str | None = None
+    sheet: str | None = None
+    skip_unreadable: bool = False
+    columns: Mapping[str, str | None] | None = None
+
+
+def read_sheet(path: PathLike, opening: Opening, doubts: Doubts | None = None) -> Sheet:
+    data, (encoding, sheet, skips, _) = read_bytes(path), opening
+    doubts = doubts or Doubts(str(path), "skip" if skips else "stop")
+    refuse_foreign(data, Path(path))
+    if is_workbook(data):
+        return _choose(read_workbook(data, sheet, doubts), Path(path), doubts)
+    if sheet is not None:
+        raise InputError(f"{path} is a text file, so it has no sheet {sheet!r}. Leave that out.")
+    text = decode(data, encoding, doubts)
+    if not text.strip():
+        raise InputError(f"{path} is empty. Check that it was saved or copied whole.")
+    refuse_foreign_text(text, Path(path))
+    separator = separator_of(text)
+    check_width(str(path), text[: 1 << 22].partition("\n")[0].count(separator) * (separator != " "))
+    if text[:4].lower() == "sep=":  # a spreadsheet's own hint
+        text = text[max(text.find("\n"), 0) :]
+    return Sheet(Path(path), partial(split, text, separator), separator, doubts, text)
+
+
+def check_width(name: str, columns: int) -> None:
+    if columns > limits.COLUMNS:
+        raise InputError(
+            f"{name} is over the limit of {limits.COLUMNS:,} columns.\n"
+            "Give a row to each vertex, and a column to each variable."
+        )
+
+
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """Reading makes millions of objects and no cycle: searching them for cycles is all waste."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _choose(grids: dict[str, Grid], path: Path, doubts: Doubts) -> Sheet:
+    def as_sheet(grid: list[list[str]]) -> Sheet:
+        return Sheet(path, lambda: enumerate(map(list, grid), 1), "\t", doubts)
+
+    sheets = {name: as_sheet(grid.rows) for name, grid in grids.items()}
+    candidates = [name for name in sheets if sheets[name].is_mtg] or list(sheets)
+    if not candidates:
+        raise InputError(f"{path} is empty. Check that it was saved or copied whole.")
+    if len(candidates) > 1:
+        raise InputError(
+            f"{path} has several sheets with data.\n"
+            f"Choose one with --sheet (sheet= in a script): {listing(candidates)}."
+        )
+    return as_sheet(as_shown(grids[candidates[0]], doubts))

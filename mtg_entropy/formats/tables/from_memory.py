@@ -1,0 +1,67 @@
+"""Whatever a user calls a table, as a `Table`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy.errors import InputError
+from mtg_entropy.formats.files.doubts import Doubts
+from mtg_entropy.formats.files.sheet import Opening, Sheet, check_width, read_sheet
+from mtg_entropy.formats.tables.reader import table_from_sheet
+from mtg_entropy.formats.tables.table import Table
+
+
+def as_table(data: Any, opening: Opening | None = None) -> Table:
+    if isinstance(data, str | os.PathLike):
+        data = read_sheet(data, opening or Opening())
+    if isinstance(data, Sheet):
+        return table_from_sheet(data)
+    frame = _as_frame(data)
+    if {"vertex", "tree"} & (set(frame.index.names) - set(frame.columns)):
+        frame = frame.reset_index()
+    if frame.empty or not frame.columns.is_unique:
+        raise InputError(
+            "The table is empty, or has two columns of one name. Check how it was made."
+        )
+    check_width("The table", frame.shape[1])
+    columns = {str(name): column.to_numpy() for name, column in frame.items()}
+    return Table(Doubts("the table"), columns, np.zeros(len(frame), int), frame.index)
+
+
+def _as_frame(data: Any) -> pd.DataFrame:
+    if hasattr(type(data), "max_scale"):
+        raise InputError("This is a graph, not a table. Use Forest.from_mtg(g).")
+    if isinstance(data, pd.Series):
+        return data.to_frame("x" if data.name is None else data.name)
+    if hasattr(type(data), "collect"):  # a lazy frame of Polars
+        data = data.collect()
+    try:
+        if isinstance(data, pd.DataFrame | Mapping) or _is_records(data):
+            return pd.DataFrame(data)
+        if names := getattr(data, "column_names", None) or getattr(data, "columns", None):
+            return pd.DataFrame({name: np.asarray(data[name]) for name in names})  # Arrow, Polars
+        if isinstance(data, list | tuple) and data and all(np.ndim(x) > 0 for x in data):
+            sequences = [_as_frame(x).assign(tree=tree) for tree, x in enumerate(data)]
+            return pd.concat(sequences, ignore_index=True)
+        if np.ndim(data) == 1:
+            return pd.DataFrame({getattr(data, "name", "") or "x": data})
+        if np.ndim(data) == 2:
+            frame = pd.DataFrame(data)
+            return frame.add_prefix("x") if frame.shape[1] > 1 else frame.set_axis(["x"], axis=1)
+    except ValueError as error:
+        raise InputError(f"This is not a table: {error}.") from None
+    raise InputError(
+        f"Expected a table, not a {type(data).__name__}.\n"
+        "Give a path, a DataFrame, a Series, an array, or a list of sequences."
+    )
+
+
+def _is_records(data: Any) -> bool:
+    if isinstance(data, np.ndarray):
+        return bool(data.dtype.names)
+    return isinstance(data, list) and all(isinstance(row, Mapping) for row in data)

@@ -1,0 +1,60 @@
+"""The two kinds of column: floats with NaN, and text with None."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy.formats.values import cells
+
+FEW_VALUES = 10  # up to so many distinct values may well be the codes of categories
+
+
+def is_numeric(column: np.ndarray) -> bool:
+    return column.dtype != object
+
+
+def as_column(values: Sequence[Any] | np.ndarray) -> np.ndarray:
+    """Floats if every value is a number or missing, else text."""
+    series = pd.Series(values, dtype=None if isinstance(values, np.ndarray) else object)
+    present = series.notna().to_numpy()
+    kinds = set(map(type, series[present].tolist())) if series.dtype.kind not in "biuf" else set()
+    if all(issubclass(kind, Real | np.bool_) for kind in kinds):
+        column = np.full(len(series), np.nan)
+        try:
+            column[present] = series[present].to_numpy(dtype=float)
+        except OverflowError:  # an integer of hundreds of digits is a code
+            return as_column([str(x) if kept else None for x, kept in zip(series, present)])
+        return column
+    return np.array([str(x) if kept else None for x, kept in zip(series, present)], dtype=object)
+
+
+def as_numbers(column: np.ndarray) -> np.ndarray | None:
+    """The column as floats if all its text spells numbers, as in a feature declared ALPHA."""
+    if is_numeric(column):
+        return column
+    codes, texts = pd.factorize(column)
+    try:
+        numbers = [cells.number(text) for text in texts]
+    except ValueError:
+        return None
+    return np.array([*numbers, None], dtype=float)[codes]
+
+
+def is_whole(numbers: np.ndarray) -> bool:
+    return bool((np.isnan(numbers) | (numbers == np.rint(numbers))).all())
+
+
+def plain(value: Any) -> Any:
+    """A value as a user wrote it: 3, not np.float64(3.0)."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    return (
+        int(value)
+        if isinstance(value, float) and value.is_integer() and abs(value) < 1e15
+        else value
+    )

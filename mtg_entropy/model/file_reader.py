@@ -1,0 +1,105 @@
+"""Reading a model file. It is data: nothing in it is ever run."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from mtg_entropy.emissions.registry import from_document
+from mtg_entropy.errors import InputError, listing
+from mtg_entropy.forest.recipe import Recipe
+from mtg_entropy.formats.files.encodings import PathLike, read_text
+from mtg_entropy.model.file_writer import FORMAT, VERSIONS
+from mtg_entropy.model.hmt_hsc_reader import is_legacy, read_legacy
+from mtg_entropy.model.models import Model, model_from
+from mtg_entropy.model.parts import checked_parts
+from mtg_entropy.model.transition_kinds import Kinds
+
+_RECIPE_TYPES = {
+    "scale": int | str | None,
+    "variables": dict,
+    "group_by": str | None,
+    "where": str | None,
+    "date": str | None,
+    "axes": bool,
+    "within": str,
+    "missing": list,
+    "transitions_by": str | None,
+}
+
+
+def load_model(path: PathLike) -> Model:
+    """Read our JSON, or a `.hmt` or `.hsc` file of the authors' programs.
+
+    The variables of their models have no names, and match those of a forest in order.
+    """
+    text = read_text(path)
+    if is_legacy(text):
+        return read_legacy(text, str(path))
+    remedy = "Give a model.json that mtg-entropy saved, or a .hmt or .hsc file."
+    try:
+        return _from_document(json.loads(text, object_pairs_hook=_without_twins))
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{path}, {place}: not valid JSON ({error.msg}).\n{remedy}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (RecursionError, ValueError):  # nested without end, or a number of endless digits
+        raise InputError(f"{path} is not a model file.\n{remedy}") from None
+
+
+def _without_twins(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(found := dict(pairs)) < len(pairs):
+        raise InputError(f"a key appears twice among {listing(key for key, _ in pairs)}. Keep one.")
+    return found
+
+
+def _from_document(document: Any) -> Model:
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f'this is not a model file: it lacks "format": "{FORMAT}".')
+    if document.get("version") not in VERSIONS:
+        raise InputError(
+            f"the model's format version is {document.get('version')}, and this release reads "
+            f"versions up to {VERSIONS[-1]}.\nUpgrade mtg-entropy."
+        )
+    lacking = [key for key in ("initial", "transition", "emissions") if key not in document]
+    if lacking or not isinstance(document["emissions"], dict):
+        raise InputError(f"the model lacks {listing(lacking or ['emissions'])}. Save it again.")
+    emissions = {}
+    for name, law in document["emissions"].items():
+        try:
+            emissions[name] = from_document(law)
+        except InputError as error:
+            raise InputError(f"in the emission {name!r}: {error}") from None
+    occupancy = document.get("occupancy")
+    if isinstance(occupancy, list):
+        occupancy = [law and from_document(law) for law in occupancy]
+    kinds, matrices = _transitions(document["transition"])
+    parts = checked_parts(document["initial"], kinds, matrices, emissions, occupancy)
+    source = _recipe(document.get("source") or {})
+    is_positional = document.get("match_variables") == "by_position"
+    return model_from(parts._replace(source=source, is_positional=is_positional))
+
+
+def _transitions(listed: Any) -> tuple[Kinds, list[Any]]:
+    if not (isinstance(listed, list) and any(isinstance(entry, dict) for entry in listed)):
+        return Kinds.unstack(listed)
+    try:
+        by_key = {(x.get("edge_type", ""), x["level"]): x["matrix"] for x in listed}
+    except (AttributeError, LookupError, TypeError):
+        by_key = {}
+    if len(by_key) < len(listed):
+        raise InputError("each transition needs a level of its own, and a matrix. Save it again.")
+    return Kinds.unstack(by_key)
+
+
+def _recipe(source: Any) -> Recipe:
+    is_sound = (
+        isinstance(source, dict)
+        and all(isinstance(value, _RECIPE_TYPES.get(key, object)) for key, value in source.items())
+        and all(isinstance(value, str | None) for value in source.get("variables", {}).values())
+        and all(isinstance(code, str | int | float) for code in source.get("missing", []))
+    )
+    if not is_sound:
+        raise InputError("source is damaged. Remove it, and give the scale and variables yourself.")
+    return source

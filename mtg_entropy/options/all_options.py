@@ -1,0 +1,118 @@
+"""All the options of an analysis, in a few records.
+
+An option is declared once, with its default, in the record of the layer that obeys it. `analyze`,
+the command line and the nodes then expose it under the same name, and the printed command finds it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from itertools import islice
+from typing import Any, NamedTuple, get_type_hints
+
+from mtg_entropy import limits
+from mtg_entropy.errors import InputError, listing, whole_number
+from mtg_entropy.evaluation.groups.membership import By
+from mtg_entropy.fitting.options import Structure
+from mtg_entropy.fitting.search.options import Effort
+from mtg_entropy.fitting.selection import checked_criterion
+from mtg_entropy.forest.options import Choices
+from mtg_entropy.formats.files.encodings import PathLike
+from mtg_entropy.formats.files.sheet import Opening
+from mtg_entropy.model.models import Model
+from mtg_entropy.runtime.workers.pool import Where
+
+
+class Goal(NamedTuple):
+    """Where the model comes from: a selection, a fit from `start`, or `model` as it is."""
+
+    n_states: int | Iterable[int] | None = None
+    criterion: str = "bic"
+    model: Model | PathLike | None = None
+    unseen: str = "error"
+    start: Model | PathLike | None = None
+
+    @property
+    def given(self) -> Model | PathLike | None:
+        return self.start if self.model is None else self.model
+
+
+class Extras(NamedTuple):
+    """What to add."""
+
+    bootstrap: int = 0
+    relevance: bool = False
+    crosstab: Iterable[str] = ()
+    alternatives: int = 0
+    diagnose: bool = False
+    replicate: bool = True
+    compare: By | None = None
+
+
+class Options(NamedTuple):
+    opening: Opening
+    choices: Choices
+    goal: Goal
+    structure: Structure
+    effort: Effort
+    extras: Extras
+    where: Where
+
+    @classmethod
+    def picked_from(cls, values: Mapping[str, Any]) -> Options:
+        """Each option takes the value of its name, if there is one."""
+        records = get_type_hints(cls).values()
+        return cls(*(x(**{n: values[n] for n in x._fields if n in values}) for x in records))
+
+    @property
+    def files(self) -> list[object]:
+        """The options that may be paths of inputs."""
+        return [self.goal.given, self.choices.plants]
+
+    def by_name(self) -> dict[str, Any]:
+        return {name: value for record in self for name, value in record._asdict().items()}
+
+    def checked(self) -> Options:
+        """With what can be read only once made into tuples."""
+        goal, extras = self.goal, self.extras
+        _refuse_idle(self)
+        whole_number("alternatives", extras.alternatives, 0, limits.RESTORATIONS)
+        whole_number("bootstrap", extras.bootstrap, 2 if extras.bootstrap else 0, limits.REPEATS)
+        sizes = goal.n_states
+        if isinstance(sizes, Iterable) and not isinstance(sizes, str | range):
+            sizes = list(islice(sizes, limits.REPEATS))
+        return self._replace(
+            goal=goal._replace(n_states=sizes, criterion=checked_criterion(goal.criterion)),
+            structure=self.structure._replace(fixed=_several(self.structure.fixed)),
+            extras=extras._replace(crosstab=_several(extras.crosstab)),
+        )
+
+
+DEFAULTS: Mapping[str, Any] = Options.picked_from({}).by_name()
+
+
+def _several(names: Iterable[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)
+
+
+def _refuse_idle(options: Options) -> None:
+    """An option that would have no effect is an error, not a surprise."""
+    goal, structure, given = options.goal, options.structure, options.by_name()
+    if goal.model is not None:
+        for_fits = "start", *Structure._fields, "bootstrap", "relevance"
+        told = "families", "semi_markov"  # which are checked against the model
+        if idle := [name for name in for_fits if given[name] and name not in told]:
+            raise InputError(
+                f"A model is applied as it is, so {listing(idle)} would have no effect.\n"
+                "To refit it, give it as the start (--start) instead."
+            )
+    elif str(goal.criterion).lower() == "replication" and not options.extras.replicate:
+        raise InputError("The criterion replication must replicate. Leave out --no-replicate.")
+    elif goal.unseen != "error":
+        raise InputError(
+            "unseen is for a model applied as it is (--model). A fit uses every value."
+        )
+    elif goal.start is None and structure.fixed:
+        raise InputError("To hold parameters fixed, give their values in a start model (--start).")
+    elif goal.start is not None and "both" in (structure.edge_types, structure.semi_markov):
+        raise InputError("A start model gives one fit, so kinds cannot be compared. Leave one out.")

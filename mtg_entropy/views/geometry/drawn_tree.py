@@ -1,0 +1,99 @@
+"""The tree that gets drawn: the finest elements of a graph, whatever their scale."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mtg_entropy.errors import InputError
+from mtg_entropy.forest.dates import observations
+from mtg_entropy.formats.mtg.flat_graph import BRANCH, Skeleton
+from mtg_entropy.formats.values.columns import as_column, as_numbers
+from mtg_entropy.runtime.parent_arrays import (
+    n_children,
+    parents_first,
+    path_sums,
+    roots_of,
+    subtree_sums,
+    take_rows,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """One entry for each vertex without components, parents first."""
+
+    skeleton: Skeleton
+    position: np.ndarray  # in the skeleton
+    parent: np.ndarray  # the element that bears it, or -1
+    is_branch: np.ndarray
+    tip: np.ndarray  # for each position of the skeleton, the element at its top
+
+    @cached_property
+    def n_tips(self) -> np.ndarray:
+        """How many tips each element feeds, as the pipe model counts."""
+        is_tip = n_children(self.parent) == 0
+        return subtree_sums(self.parent, is_tip)
+
+    @cached_property
+    def plant(self) -> np.ndarray:
+        return self.skeleton.plant[self.position]
+
+    def numbers(self, name: str) -> np.ndarray:
+        """A feature at its last date, for each position of the skeleton, or NaN."""
+        positions, values = observations(self.skeleton, name, "last")
+        numbers = as_numbers(as_column(values))
+        if numbers is None:
+            raise InputError(f"{self.skeleton.name}: {name} holds text, so it gives no geometry.")
+        found = np.full(len(self.skeleton.ids), np.nan)
+        found[positions] = np.where(np.isfinite(numbers), numbers, np.nan)
+        return found
+
+    def first_feature(self, *patterns: str) -> str | None:
+        """The first feature with numbers whose name fits, trying the patterns in turn."""
+        for pattern in patterns:
+            for name in self.skeleton.features:
+                if re.fullmatch(pattern, name, re.I):
+                    numbers = as_numbers(as_column(observations(self.skeleton, name, "last")[1]))
+                    if numbers is not None and np.isfinite(numbers).any():
+                        return name
+        return None
+
+
+def frame_of(skeleton: Skeleton) -> Frame:
+    n = len(skeleton.ids)
+    is_element = n_children(skeleton.complex) == 0
+    elements = np.flatnonzero(is_element & (skeleton.scale > 0))
+    if not len(elements):
+        raise InputError(f"{skeleton.name} has no vertex to draw.")
+    tip = _tips(skeleton)
+    # A first component hangs where its complex does.
+    opener, is_branch = elements, skeleton.edge[elements] == BRANCH
+    for _ in range(skeleton.scale.max()):
+        origin = skeleton.origin[opener]
+        climbs = ((origin < 0) | (origin == skeleton.complex[opener])) & (opener > 0)
+        opener = np.where(climbs, skeleton.complex[opener], opener)
+        is_branch |= skeleton.edge[opener] == BRANCH
+    bearer = np.full(n, -1)
+    bearer[elements] = np.where(opener > 0, tip[skeleton.origin[opener]], -1)
+    parent, _ = take_rows(bearer, elements)
+    parent[parent[roots_of(parent)] >= 0] = -1  # scales that contradict each other can form a loop
+    order = parents_first(parent)
+    _, place = take_rows(bearer, elements[order])
+    return Frame(
+        skeleton, elements[order], take_rows(parent, order)[0], is_branch[order], place[tip]
+    )
+
+
+def _tips(skeleton: Skeleton) -> np.ndarray:
+    """For each vertex, its last component along its own axis, down to the finest scale."""
+    order = path_sums(skeleton.parent, (skeleton.edge == BRANCH).astype(int))
+    depth = path_sums(skeleton.parent, np.ones_like(order))
+    ranked = np.lexsort((depth, -order))
+    ranked = ranked[skeleton.complex[ranked] >= 0]
+    last = np.full(len(order), -1)
+    last[skeleton.complex[ranked]] = ranked  # the last one written wins
+    return roots_of(last)

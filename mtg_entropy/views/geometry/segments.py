@@ -1,0 +1,219 @@
+"""From any graph to segments with radii, which every renderer shares."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy.errors import InputError, unknown
+from mtg_entropy.formats.mtg.flat_graph import Skeleton
+from mtg_entropy.formats.tables.column_names import points as points_among
+from mtg_entropy.views.geometry import digitised, radii, sketch
+from mtg_entropy.views.geometry.drawn_tree import Frame, frame_of
+
+_POINTS = ("", "pos", "position", "coord", "point", "node", "end", "top", "m", "cm", "mm")
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """How to draw a plant. Whatever is left as None is guessed.
+
+    Attributes:
+        coordinates: The three features that give a segment's top; False for a sketch.
+        up: The axis of the coordinates that points up: "z", "-z", "y", "-y", "x" or "-x".
+        diameter: The feature that gives diameters (radii, if it is named radius); False for
+            the pipe model throughout.
+        diameter_unit: One unit of diameter in units of the coordinates: 0.1 for mm and cm.
+        length: For a sketch, the feature that gives lengths; False for equal ones.
+        angle: Between a sketched lateral and its bearer, in degrees.
+        phyllotaxy: Between two sketched laterals round their axis, in degrees.
+        spread: Whether to move the plants apart and stand them side by side.
+    """
+
+    coordinates: Sequence[str] | bool | None = None
+    up: str | None = None
+    diameter: str | bool | None = None
+    diameter_unit: float | None = None
+    length: str | bool | None = None
+    angle: float = 55.0
+    phyllotaxy: float = 137.5
+    spread: bool | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.coordinates, bool | None) and len(self.coordinates) != 3:
+            raise InputError(f"coordinates must name three features, not {self.coordinates!r}.")
+        if self.up is not None:
+            digitised.rotation(self.up)
+        if self.diameter_unit is not None and not 0 < self.diameter_unit <= 1e9:
+            raise InputError(
+                f"The unit of diameter must be above 0, and at most 1e9, not {self.diameter_unit}."
+            )
+        if not (np.abs([self.angle, self.phyllotaxy]) <= 1e6).all():
+            raise InputError("angle and phyllotaxy must be numbers of degrees, up to 1e6.")
+
+
+@dataclass(frozen=True, eq=False)
+class Segments:
+    """One entry for each vertex without components. z points up."""
+
+    position: np.ndarray  # of the vertex in the skeleton
+    start: np.ndarray  # (m, 3)
+    end: np.ndarray  # (m, 3)
+    start_radius: np.ndarray
+    end_radius: np.ndarray
+    plant: np.ndarray  # an index into `plant_names`
+    plant_names: tuple[str, ...]
+    is_schematic: bool
+    notes: tuple[str, ...]  # what was guessed
+    is_spread: bool = False  # whether the plants have left their own places
+    plant_groups: tuple[str, ...] = ()  # a heading for each plant, if they are compared
+
+    @property
+    def least_radius(self) -> float:
+        """For pictures: a twig at its true width would be too thin to show its colour."""
+        extent = np.ptp(np.vstack([self.start, self.end]), axis=0)
+        across, up = extent[:2].max(), extent[2]
+        size = max(up, np.sqrt(across * up), across / 4) or 1.0
+        return float(size * np.clip(0.085 / np.sqrt(len(self.start)), 0.0009, 0.004))
+
+    def visible_radii(self, swelling: np.ndarray | float = 1) -> tuple[np.ndarray, np.ndarray]:
+        least = self.least_radius * swelling
+        return np.maximum(self.start_radius, least), np.maximum(self.end_radius, least)
+
+    def bases(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each segment, right-handed unit vectors: along it, then two across."""
+        span = self.end - self.start
+        along = np.where(span.any(axis=1, keepdims=True), span, [0, 0, 1])
+        along = along / np.linalg.norm(along, axis=1, keepdims=True)
+        first = np.cross(along, np.where(np.abs(along[:, 2:]) < 0.9, [0, 0, 1], [1, 0, 0]))
+        first /= np.linalg.norm(first, axis=1, keepdims=True)
+        return along, first, np.cross(along, first)
+
+    def take(self, kept: np.ndarray) -> Segments:
+        arrays: dict[str, Any] = {
+            n: x[kept] for n, x in vars(self).items() if isinstance(x, np.ndarray)
+        }
+        return replace(self, **arrays)
+
+    def of_plant(self, plant: int | str | None) -> Segments:
+        """One plant, by its label or its number from 0; or all."""
+        if plant is None:
+            return self
+        numbers = list(map(str, range(len(self.plant_names))))
+        for names in (list(self.plant_names), numbers):
+            if str(plant) in names:
+                return self.take(self.plant == names.index(str(plant)))
+        raise unknown("plant", plant, map("{} ({})".format, numbers, self.plant_names))
+
+
+def segments_of(skeleton: Skeleton, geometry: Geometry | None = None) -> Segments:
+    frame, geometry, notes = frame_of(skeleton), geometry or Geometry(), list[str]()
+    notes += [skeleton.notice[:90]] if skeleton.notice else []
+    points = _points(frame, geometry)
+    if points is None:
+        feature = _feature(frame, geometry.length, sketch.LENGTH_NAMES)
+        lengths = sketch.lengths(frame, feature)
+        start, end = sketch.sketch(frame, lengths, geometry.angle, geometry.phyllotaxy)
+        notes.append(
+            "Schematic: angles are invented, and lengths "
+            f"{f'follow {feature}' if feature else 'too'}."
+        )
+    else:
+        up = geometry.up or digitised.guess_up(frame, points[0])
+        top, base, own = (array @ digitised.rotation(up) for array in points)
+        start, end = digitised.filled(frame, top, base, geometry.angle, geometry.phyllotaxy)
+        shift = np.nan_to_num(own - start)  # a cylinder need not start where its parent ends
+        start, end = start + shift, end + shift * np.isnan(top)
+        notes += [f"Turned upright: {up} points up."] if up != "z" else []
+        if gaps := int(np.isnan(top[:, 0]).sum()):
+            notes.append(f"{gaps:,} of {len(top):,} points were not digitised, and are filled in.")
+    plant, bases = pd.factorize(frame.plant, sort=True)
+    low, high = boxes(start, end, plant)
+    size = float((high - low).max()) or 1.0
+    radius = _radii(frame, geometry, size, points is not None, notes)
+    follows = (frame.parent >= 0) & ~frame.is_branch
+    below = np.where(follows, np.clip(radius[frame.parent], radius, 1.3 * radius), radius)
+    names = map(str, skeleton.plant_names(bases))
+    found = Segments(
+        frame.position, start, end, below, radius, plant, tuple(names), points is None, tuple(notes)
+    )
+    firsts = start[np.unique(plant, return_index=True)[1]]
+    are_piled = len(bases) > 1 and np.ptp(firsts, axis=0).max() < 0.25 * size
+    return (
+        side_by_side(found)
+        if (are_piled if geometry.spread is None else geometry.spread)
+        else found
+    )
+
+
+def side_by_side(segments: Segments) -> Segments:
+    """Plants in a row along x, with their bases on the ground; in several rows if they are many."""
+    low, high = boxes(segments.start, segments.end, segments.plant)
+    count, extent = len(low), high - low
+    per_row = count if count <= 12 else int(np.ceil(np.sqrt(3 * count)))
+    widths = extent[:, 0] + 0.06 * (extent.max() or 1)
+    row, left = np.arange(count) // per_row, widths.cumsum() - widths
+    bases = segments.start[np.unique(segments.plant, return_index=True)[1]]
+    shift = np.column_stack(
+        [left - left[row * per_row] - low[:, 0], row * 2 * extent.max() - bases[:, 1], -bases[:, 2]]
+    )[segments.plant]
+    return replace(segments, start=segments.start + shift, end=segments.end + shift, is_spread=True)
+
+
+def boxes(start: np.ndarray, end: np.ndarray, plant: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The lowest and highest coordinates of each plant."""
+    points = pd.DataFrame(np.vstack([start, end])).groupby(np.tile(plant, 2))
+    return points.min().to_numpy(), points.max().to_numpy()
+
+
+def _feature(frame: Frame, choice: str | bool | None, patterns: tuple[str, ...]) -> str | None:
+    return (
+        choice
+        if isinstance(choice, str)
+        else None
+        if choice is False
+        else frame.first_feature(*patterns)
+    )
+
+
+def _points(frame: Frame, geometry: Geometry) -> tuple[np.ndarray, ...] | None:
+    """Each element's top, the base of its complex, and its own base; NaN where unknown."""
+    if geometry.coordinates in (None, True) and (ends := digitised.cylinder_ends(frame)):
+        return ends[1], ends[0], ends[0]
+    if not isinstance(geometry.coordinates, bool | None):
+        candidates = [list(geometry.coordinates)]
+    else:
+        usual = digitised.COORDINATE_NAMES if geometry.coordinates is not False else ()
+        candidates = [[frame.first_feature(name) or "" for name in names] for names in usual]
+        found = points_among(frame.skeleton.features) if usual and frame.skeleton.linked else {}
+        candidates += [list(x) for stem, x in found.items() if len(x) == 3 and stem in _POINTS]
+    for names in filter(all, candidates):
+        top, base = digitised.measured_points(frame, tuple(names))
+        known = top[~np.isnan(top[:, 0])]
+        if len(known) > 1 and np.ptp(known, axis=0).any():
+            return top, base, np.full_like(top, np.nan)
+    if geometry.coordinates:
+        raise InputError(
+            f"{frame.skeleton.name}: too few vertices have coordinates. Ask for a sketch."
+        )
+    return None
+
+
+def _radii(
+    frame: Frame, geometry: Geometry, size: float, is_digitised: bool, notes: list[str]
+) -> np.ndarray:
+    feature = _feature(frame, geometry.diameter, radii.DIAMETER_NAMES if is_digitised else ())
+    measured = (
+        radii.measured_radii(frame, feature) if feature else np.full(len(frame.parent), np.nan)
+    )
+    if np.isfinite(measured).any():
+        unit = geometry.diameter_unit or radii.guess_unit(
+            measured, size, bool(frame.skeleton.linked)
+        )
+        measured = measured * unit
+        notes.append(f"Thickness from {feature}{f' × {unit:g}' if unit != 1 else ''}.")
+    return radii.completed(frame, measured, size)

@@ -1,0 +1,83 @@
+"""All the plants of a forest, each segment with the row of the forest that it belongs to."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from mtg_entropy.forest.lookup import units_of
+from mtg_entropy.forest.to_graph import skeleton_of_trees
+from mtg_entropy.forest.trees import Trees
+from mtg_entropy.formats.tables.column_names import points
+from mtg_entropy.formats.tables.links import Linked
+from mtg_entropy.views.geometry.segments import Segments, segments_of, side_by_side
+
+
+def has_plants(trees: Trees) -> bool:
+    """False for the sequences of a table."""
+    return not trees.is_sequences or any(_has_shape(s.linked) for s in trees.sources)
+
+
+def _has_shape(linked: Linked | None) -> bool:
+    return (
+        linked is None
+        or linked.is_branched
+        or bool(linked.roles.parent and points(linked.table.columns))
+    )
+
+
+def stand_of(trees: Trees, groups: Sequence[str] = ()) -> tuple[Segments, np.ndarray]:
+    """The row is -1 for what was not analysed. `groups` has a heading for each plant."""
+    segments, rows = _all_segments(trees)
+    if not len(groups):
+        return segments, rows
+    headings = np.full(len(segments.plant_names), "not analysed", object)
+    headings[segments.plant[rows >= 0]] = np.array(groups, object)[trees.plants[rows[rows >= 0]]]
+    return replace(segments, plant_groups=tuple(headings), is_spread=True), rows
+
+
+def _all_segments(trees: Trees) -> tuple[Segments, np.ndarray]:
+    """Simulated trees have no source, and are sketched."""
+    if not trees.sources:
+        segments = segments_of(skeleton_of_trees(trees, trees.values))
+        names = tuple(f"tree {name}" for name in trees.tree_index)
+        return replace(segments, plant_names=names), segments.position - trees.n_trees - 1
+    parts, rows, names_so_far = [], [], list[tuple[str, str]]()
+    for source in trees.sources:
+        units = units_of(trees, source)
+        segments = segments_of(units.skeleton)
+        unit = units.owner[segments.position]
+        rows.append(np.where(unit < 0, -1, unit + source.rows.min()))
+        parts.append(replace(segments, plant=segments.plant + len(names_so_far)))
+        names_so_far += [(source.key, name) for name in segments.plant_names]
+    if len(parts) == 1:
+        return parts[0], rows[0]
+    arrays: dict[str, Any] = {
+        name: np.concatenate([vars(part)[name] for part in parts])
+        for name, value in vars(parts[0]).items()
+        if isinstance(value, np.ndarray)
+    }
+    joined = Segments(
+        **arrays,
+        plant_names=_shortest(names_so_far),
+        is_schematic=any(part.is_schematic for part in parts),
+        notes=tuple(
+            dict.fromkeys(
+                n
+                for part in parts
+                for n in part.notes
+                if all(n in other.notes for other in parts) or n.startswith("Schematic")
+            )
+        ),
+    )
+    return side_by_side(joined), np.concatenate(rows)
+
+
+def _shortest(names: list[tuple[str, str]]) -> tuple[str, ...]:
+    """The labels, the files, or both: the first that tells the plants apart."""
+    files, labels = zip(*names)
+    choices = labels, files, tuple(map(" ".join, names))
+    return next((x for x in choices if len(set(x)) == len(names)), choices[-1])

@@ -1,0 +1,69 @@
+"""Observed against fitted distributions, by variable and state."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from mtg_entropy.errors import expect
+from mtg_entropy.evaluation.diagnostics import Diagnostics
+from mtg_entropy.views.colors import state_colors
+from mtg_entropy.views.plots.figures import INK, literal, new_figure
+from mtg_entropy.views.plots.path import label_positions
+
+
+def plot_diagnostics(diagnostics: Diagnostics, *, palette: str = "safe") -> Figure:
+    """A row a variable and a column a state: observed shares as bars, fitted ones in black.
+
+    A last column sets the pseudo-residuals against the Gaussian that they should follow.
+    """
+    expect(diagnostics, Diagnostics, "Pass diagnose(profiles).")
+    table, residuals = diagnostics.distributions, diagnostics.residuals
+    names, n_states = table["variable"].unique(), table["state"].max() + 1
+    colors, has_residuals = state_colors(n_states, palette), residuals.notna().any(axis=None)
+    columns = n_states + has_residuals
+    figure = new_figure(min(2.1 * columns, 20) + 0.4, 1.55 * len(names) + 0.3)
+    for name, panels in zip(names, figure.subplots(len(names), columns, squeeze=False)):
+        for state, shares in table[table["variable"] == name].groupby("state"):
+            _draw_shares(panels[state], shares, colors[state])
+        panels[0].set_ylabel(literal(name, 16), size=9)
+        if has_residuals:
+            _draw_residuals(panels[-1], residuals[name].dropna().to_numpy())
+    for ax, title in zip(
+        figure.axes, [*(f"state {j}" for j in range(n_states)), "residuals"][:columns]
+    ):
+        ax.set_title(title, size=10)
+    for ax in figure.axes:
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.tick_params(labelsize=7)
+    return figure
+
+
+def _draw_shares(ax: Axes, shares: pd.DataFrame, color: np.ndarray) -> None:
+    if shares["upper"].isna().all():
+        x = np.arange(len(shares))
+        ax.bar(x, shares["observed"], color=color)
+        ax.plot(x, shares["fitted"], "_", color=INK, markersize=8)
+        label_positions(
+            ax, [str(value)[: 24 // min(len(x), 4)] for value in shares["value"]], most=5
+        )
+    else:
+        edges = np.append(shares["value"].to_numpy(float), shares["upper"].iloc[-1])
+        edges -= 0.5 * (np.diff(edges) == 1).all()  # centred on each count
+        ax.stairs(shares["observed"], edges, fill=True, color=color)
+        ax.plot((edges[1:] + edges[:-1]) / 2, shares["fitted"], color=INK, linewidth=1)
+        ax.xaxis.set_major_locator(MaxNLocator(4, integer=True))
+    ax.yaxis.set_major_locator(MaxNLocator(3))
+
+
+def _draw_residuals(ax: Axes, residuals: np.ndarray) -> None:
+    if not len(residuals):
+        ax.axis("off")
+        return
+    z = np.linspace(-4.25, 4.25, 69)
+    ax.hist(residuals.clip(-4, 4), bins=z[::4].tolist(), density=True, color="#bbbbbb")
+    ax.plot(z, np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi), color=INK, linewidth=1)
+    ax.yaxis.set_major_locator(MaxNLocator(3))

@@ -1,0 +1,57 @@
+"""A coloured plant as a file of any format."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from matplotlib.colors import Colormap
+
+from mtg_entropy.errors import unknown
+from mtg_entropy.formats.files.atomic_file import refuse_to_overwrite, replacing, write_text
+from mtg_entropy.formats.files.encodings import PathLike
+from mtg_entropy.formats.mtg.flat_graph import skeleton_of
+from mtg_entropy.formats.mtg.graph import Graph
+from mtg_entropy.views import web_page
+from mtg_entropy.views.colors import Limits
+from mtg_entropy.views.geometry.segments import Geometry
+from mtg_entropy.views.gltf import glb
+from mtg_entropy.views.plots.figures import FIGURE_FORMATS, detached, save_figure
+from mtg_entropy.views.plots.plant import AZIMUTH, ELEVATION, colored_segments, plant_figure
+
+FORMATS = (*FIGURE_FORMATS, ".html", ".glb")
+
+
+def save_view(
+    g: Graph,
+    property: str,
+    path: PathLike,
+    *,
+    plant: int | str | None = None,
+    colormap: str | Colormap | None = None,
+    limits: Limits = None,
+    palette: str = "safe",
+    azimuth: float = AZIMUTH,
+    elevation: float = ELEVATION,
+    geometry: Geometry | None = None,
+) -> None:
+    """Write what `plot_plant` draws, as .png, .svg, .pdf, .html (to turn and zoom) or .glb."""
+    suffix, skeleton = Path(path).suffix.lower(), skeleton_of(g)
+    if suffix not in FORMATS:
+        raise unknown("format", suffix, FORMATS, str(path))
+    refuse_to_overwrite([skeleton.path], [path])
+    segments, coloring = colored_segments(
+        skeleton, property, plant, colormap, limits, palette, geometry
+    )
+    if suffix == ".glb":
+        with replacing(path) as draft:
+            draft.write_bytes(glb(segments, coloring.rgb))
+    elif suffix == ".html":
+        at = segments.position
+        data = web_page.viewer_data(segments, None, {property: coloring}, azimuth, elevation)
+        data |= web_page.vertex_data(
+            skeleton.ids[at], skeleton.labels[at], skeleton.lines[at], {property: coloring.values}
+        )
+        write_text(path, [web_page.render("view.html", title=Path(skeleton.name).name, data=data)])
+    else:
+        with detached():
+            save_figure(plant_figure(segments, [coloring], azimuth, elevation), path, dpi=300)
