@@ -35,14 +35,14 @@ if TYPE_CHECKING:
     from mtg_entropy.examples import example_path as example_path
     from mtg_entropy.fitting.fit import fit as fit
     from mtg_entropy.fitting.fitted_model import Fit as Fit
+    from mtg_entropy.fitting.model_selection import Selection as Selection
     from mtg_entropy.fitting.model_selection import select as select
-    from mtg_entropy.fitting.replicate import Replication as Replication
     from mtg_entropy.fitting.replicate import replicate as replicate
-    from mtg_entropy.fitting.selection import Selection as Selection
+    from mtg_entropy.fitting.replication.result import Replication as Replication
     from mtg_entropy.forest.forest import Forest as Forest
     from mtg_entropy.formats.mtg.graph import MTG as MTG
-    from mtg_entropy.formats.mtg.reader import read_mtg as read_mtg
     from mtg_entropy.formats.mtg.writer import write_mtg as write_mtg
+    from mtg_entropy.formats.read_any_file import read_mtg as read_mtg
     from mtg_entropy.model.dag import DagProfiles as DagProfiles
     from mtg_entropy.model.dag import dag_profiles as dag_profiles
     from mtg_entropy.model.file_reader import load_model as load_model
@@ -73,7 +73,7 @@ _HOMES = {
     "InputWarning": "errors",
     "example_path": "examples",
     "MTG": "formats.mtg.graph",
-    "read_mtg": "formats.mtg.reader",
+    "read_mtg": "formats.read_any_file",
     "write_mtg": "formats.mtg.writer",
     "Forest": "forest.forest",
     "Binomial": "emissions.binomial",
@@ -83,7 +83,7 @@ _HOMES = {
     "LogNormal": "emissions.lognormal",
     "NegativeBinomial": "emissions.negative_binomial",
     "ZeroInflatedGamma": "emissions.zero_inflated_gamma",
-    "Replication": "fitting.replicate",
+    "Replication": "fitting.replication.result",
     "replicate": "fitting.replicate",
     "Poisson": "emissions.poisson",
     "HiddenMarkovTree": "model.models",
@@ -95,7 +95,7 @@ _HOMES = {
     "dag_profiles": "model.dag",
     "fit": "fitting.fit",
     "Fit": "fitting.fitted_model",
-    "Selection": "fitting.selection",
+    "Selection": "fitting.model_selection",
     "select": "fitting.model_selection",
     "Relevance": "evaluation.relevance",
     "variable_relevance": "evaluation.relevance",

@@ -86,7 +86,7 @@ NODES = {
     ),
     "relevance": Entry("Which variables tell the states apart.", "fit seed", "table"),
     "alternatives": Entry(
-        "The zones where subtrees compete, and their best restorations.",
+        "The patches where subtrees compete, and their best restorations.",
         "profiles k",
         "zones restorations",
     ),

@@ -61,14 +61,14 @@ def relevance(fit: me.Fit, seed: int = 0) -> tuple[Any]:
 
 @node
 def alternatives(profiles: me.Profiles, k: int = 3) -> tuple[Any, list[me.Restorations]]:
-    """For example, set k to 2 to see the nearest rival of the Viterbi states in each zone."""
-    zones = profiles.zones()
-    return zones, [profiles.best_trees(k, vertices=vertices) for vertices in zones["vertices"]]
+    """For example, set k to 2 to see the nearest rival of the Viterbi states in each patch."""
+    patches = profiles.zones()
+    return patches, [profiles.best_trees(k, vertices=vertices) for vertices in patches["vertices"]]
 
 
 @node
 def diagnose(profiles: me.Profiles, feature: str = "", filename: str = "") -> tuple[Any, Any, Any]:
     """For example, type order() in feature to count the states in each branching order."""
     found = me.diagnose(profiles)
-    crossed = found.crosstab(feature) if feature else None
-    return *figure(filename, me.plot_diagnostics, found), found.worst(), crossed
+    cross_counts = found.crosstab(feature) if feature else None
+    return *figure(filename, me.plot_diagnostics, found), found.worst(), cross_counts

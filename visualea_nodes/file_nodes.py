@@ -7,7 +7,7 @@ from typing import Any
 
 import mtg_entropy as me
 from mtg_entropy.cli.flags import parse_columns
-from mtg_entropy.formats.files.atomic_file import write_csv
+from mtg_entropy.formats.files.csv_writer import write_csv
 from visualea_nodes.check_nodes import as_analysis
 from visualea_nodes.waiting import waited_for
 from visualea_nodes.wrapping import file, items, node

@@ -13,12 +13,12 @@ from pathlib import Path
 from typing import Any
 
 import mtg_entropy as me
-from mtg_entropy.fitting.fitted_model import origin_of
-from mtg_entropy.fitting.selection import grounds_of
+from mtg_entropy.fitting.fitted_model import setup_of
+from mtg_entropy.fitting.model_selection import fits_and_splits_of
 from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.formats.files.encodings import read_bytes
 from mtg_entropy.formats.files.wildcards import expanded
-from mtg_entropy.formats.mtg.flat_graph import skeleton_of
+from mtg_entropy.formats.mtg.flat_graph import flatten
 from mtg_entropy.model.file_writer import document_of
 from mtg_entropy.model.models import Model, parts_of
 from visualea_nodes.waiting import waited_for
@@ -54,19 +54,21 @@ def _content(value: Any) -> Iterator[Any]:
         sources = [(source.graph, source.added) for source in trees.sources]
         yield from _content([trees.known, trees.level, trees.plant, sources])
     elif isinstance(value, me.Fit):
-        problem, effort, start = origin_of(value)
-        yield from _content([value.forest, value.model, problem.constraints, effort, start is None])
+        problem, search_options, start = setup_of(value)
+        yield from _content(
+            [value.forest, value.model, problem.constraints, search_options, start is None]
+        )
     elif isinstance(value, me.Selection):
-        yield from _content([value.criterion, *grounds_of(value)[0]])
+        yield from _content([value.criterion, *fits_and_splits_of(value)[0]])
     elif isinstance(value, me.Profiles):
         yield from _content([value.forest, value.model])
     elif isinstance(value, Model):
         yield document_of(parts_of(value))
     elif hasattr(value, "max_scale"):
-        skeleton = skeleton_of(value)
-        links = skeleton.ids, skeleton.parent, skeleton.complex, skeleton.edge, skeleton.labels
+        flat = flatten(value)
+        links = flat.ids, flat.parent, flat.complex, flat.edge, flat.labels
         yield from (x.tolist() for x in links)
-        yield from (skeleton.name, skeleton.features)
+        yield from (flat.name, flat.features)
     elif isinstance(value, str | Path) and os.path.isfile(value):
         yield from (value, read_bytes(value))
     elif hasattr(value, "shape"):  # a table or an array, whose repr leaves most out

@@ -9,7 +9,7 @@ import mtg_entropy as me
 from mtg_entropy.analysis.inputs import trees_from
 from mtg_entropy.cli.flags import parse_columns, parse_states, parse_variables
 from mtg_entropy.forest.forest import trees_of
-from mtg_entropy.model.profiles import WRITTEN, inferred_of
+from mtg_entropy.model.profiles import WRITTEN, data_of
 from mtg_entropy.options.all_options import Options
 from visualea_nodes.memory import remembered
 from visualea_nodes.wrapping import items, node, number
@@ -35,8 +35,8 @@ def forest(
     """For example, type V in scale, and in variables NbInternode:poisson on one line and
     ASNbComponents on the next."""
     given = _arguments(locals(), "source")
-    options, families = Options.picked_from(given), given.get("families", {})
-    trees = trees_from(source, options.opening, options.choices, None)
+    options, families = Options.from_names(given), given.get("families", {})
+    trees = trees_from(source, options.read, options.forest, None)
     return me.Forest(replace(trees, families=families)), families
 
 
@@ -140,7 +140,7 @@ def analyze(
         # What is remembered may have come from an equal graph of another class.
         g = given[at] if at < len(given) and hasattr(given[at], "max_scale") else own.graph
         annotated.append(copy := cast(Any, g).copy())
-        inferred_of(analysis.profiles).write(own, copy, "", WRITTEN)
+        data_of(analysis.profiles).write(own, copy, "", WRITTEN)
     graphs = annotated[0] if len(annotated) == 1 else annotated or None
     return (
         graphs,

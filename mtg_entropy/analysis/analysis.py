@@ -10,14 +10,14 @@ from typing import Any
 import pandas as pd
 
 from mtg_entropy.analysis.output_folder import save_folder
-from mtg_entropy.analysis.printed_summary import digest
+from mtg_entropy.analysis.printed_summary import printed_summary
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.evaluation.bootstrap import Bootstrap
 from mtg_entropy.evaluation.diagnostics import Diagnostics
 from mtg_entropy.evaluation.groups.comparison import Comparison
 from mtg_entropy.evaluation.relevance import Relevance
-from mtg_entropy.fitting.replicate import Replication
-from mtg_entropy.fitting.selection import Selection
+from mtg_entropy.fitting.model_selection import Selection
+from mtg_entropy.fitting.replication.result import Replication
 from mtg_entropy.forest.forest import Forest
 from mtg_entropy.formats.files.atomic_file import refuse_to_overwrite, write_text
 from mtg_entropy.formats.files.encodings import PathLike
@@ -96,10 +96,10 @@ class Analysis:
     def report(self, path: PathLike | None = None) -> str:
         """The interactive page as text, which is also written to `path` if one is given."""
         from mtg_entropy.analysis.report import report_html
-        from mtg_entropy.views.geometry.whole_forest import stand_of
+        from mtg_entropy.views.geometry.whole_forest import segments_of_forest
 
         text = report_html(
-            self._results, *stand_of(self._results.trees, self._results.plant_groups)
+            self._results, *segments_of_forest(self._results.trees, self._results.plant_groups)
         )
         if path is not None:
             refuse_to_overwrite([source.path for source in self._results.trees.sources], [path])
@@ -116,7 +116,7 @@ class Analysis:
 
         `columns` may also name `model_entropy` and `support`, where the states were replicated.
         """
-        self._results.inferred.write_to(g, prefix, columns)
+        self._results.profile_data.write_to(g, prefix, columns)
 
     def save(self, folder: PathLike, *, views: bool = True) -> None:
         """Write all results into a folder; without `views`, no picture and no report."""
@@ -126,4 +126,4 @@ class Analysis:
         return f"<Analysis of {len(self.forest):,} vertices with {self.model.n_states} states>"
 
     def __str__(self) -> str:
-        return digest(self._results)
+        return printed_summary(self._results)

@@ -6,18 +6,15 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
 from mtg_entropy.analysis.analysis import Analysis
-from mtg_entropy.analysis.pipeline import run_job
+from mtg_entropy.analysis.pipeline import run_analysis
 from mtg_entropy.evaluation.groups.membership import By
-from mtg_entropy.fitting.options import Families, Structure
-from mtg_entropy.fitting.search.options import MAX_ITERATIONS, RESTARTS, Effort
-from mtg_entropy.forest.options import Choices
+from mtg_entropy.fitting.options import Families
+from mtg_entropy.fitting.search.options import MAX_ITERATIONS, RESTARTS
 from mtg_entropy.forest.recipe import Definition, Variables
 from mtg_entropy.formats.files.encodings import PathLike
-from mtg_entropy.formats.files.sheet import Opening
 from mtg_entropy.formats.values.missing_codes import Missing
 from mtg_entropy.model.models import Model
-from mtg_entropy.options.all_options import Extras, Goal, Options
-from mtg_entropy.runtime.workers.pool import Where
+from mtg_entropy.options.all_options import Options
 
 
 def analyze(
@@ -74,30 +71,9 @@ def analyze(
 
     On request: `bootstrap` replicates, the `relevance` of the variables, and a `crosstab` of the
     states against features. `save` then writes them too, and with `alternatives=k` the k best
-    restorations of each zone and tree, and with `diagnose` the residuals and distributions.
+    restorations of each patch and tree, and with `diagnose` the residuals and distributions.
     `compare` names a feature of the plants, whose groups are compared: see `compare`.
 
     The other arguments are those of `read_mtg`, `Forest.from_mtg`, `select`, `fit` and `profiles`.
     """
-    options = Options(
-        Opening(encoding, sheet, skip_unreadable, columns),
-        Choices(
-            scale,
-            variables,
-            group_by,
-            where,
-            date,
-            axes,
-            known_states,
-            missing,
-            plants,
-            transitions_by,
-            within,
-        ),
-        Goal(n_states, criterion, model, unseen, start),
-        Structure(families, stationary, edge_types, left_right, fixed, semi_markov),
-        Effort(restarts, max_iterations, tolerance, seed),
-        Extras(bootstrap, relevance, crosstab, alternatives, diagnose, replicate, compare),
-        Where(n_jobs, scheduler),
-    )
-    return Analysis(run_job(source, options))
+    return Analysis(run_analysis(source, Options.from_names(locals())))

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterator
 import pandas as pd
 
 from mtg_entropy.analysis.results import Results
-from mtg_entropy.fitting.selection import SIGNS
+from mtg_entropy.fitting.criteria import SIGNS
 from mtg_entropy.forest.source import vertex_name
 from mtg_entropy.model.rival_restorations import Restorations
 
@@ -21,9 +21,11 @@ NAMES = (
 def tables(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each of `NAMES` that applies, with its index as columns."""
     profiles, values = results.profiles, results.trees.table()
-    clashes = values.columns.intersection([*results.inferred.table.columns, *values.index.names])
+    clashes = values.columns.intersection(
+        [*results.profile_data.table.columns, *values.index.names]
+    )
     values = values.rename(columns={name: f"{name}_value" for name in clashes})
-    yield "vertices", pd.concat([values, results.inferred.table], axis=1).reset_index()
+    yield "vertices", pd.concat([values, results.profile_data.table], axis=1).reset_index()
     trees = results.trees
     plants = trees.plant_table.iloc[trees.plants[trees.roots]].reset_index(drop=True)
     yield "trees", profiles.trees.reset_index().join(plants)
@@ -63,11 +65,9 @@ def tables(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
         ]
         yield "crosstab", pd.DataFrame(cells)
     if k := results.options.extras.alternatives:
-        zones = profiles.zones()
-        found = {
-            zone: profiles.best_trees(k, vertices=ids) for zone, ids in zones["vertices"].items()
-        }
-        yield "zones", zones.drop(columns="vertices").join(_ranked(found, "zone")).reset_index()
+        patches = profiles.zones()
+        found = {i: profiles.best_trees(k, vertices=ids) for i, ids in patches["vertices"].items()}
+        yield "zones", patches.drop(columns="vertices").join(_ranked(found, "zone")).reset_index()
         found = {tree: profiles.best_trees(k, tree=tree) for tree in profiles.trees.index}
         yield "best_trees", _ranked(found, "tree").reset_index()
     if results.options.extras.diagnose:

@@ -9,55 +9,61 @@ from typing import Any
 from mtg_entropy.errors import InputError, counted, listing, warnings_by_kind
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.forest.from_graphs import trees_from_graphs
-from mtg_entropy.forest.options import Choices
+from mtg_entropy.forest.options import ForestOptions
 from mtg_entropy.forest.recipe import named
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.files.encodings import PathLike
-from mtg_entropy.formats.files.sheet import Opening, read_sheet
+from mtg_entropy.formats.files.sheet import ReadOptions, read_sheet
 from mtg_entropy.formats.files.wildcards import expanded
 from mtg_entropy.formats.mtg.from_table import mtg_from_table
 from mtg_entropy.formats.mtg.graph import MTG, contents_of
-from mtg_entropy.formats.mtg.reader import graph_from_sheet
+from mtg_entropy.formats.read_any_file import graph_from_sheet
 from mtg_entropy.formats.tables.from_memory import as_table
-from mtg_entropy.model.parts import Parts
+from mtg_entropy.model.parts import ModelParts
 from mtg_entropy.model.simulation import LEVEL
 
 
-def trees_from(source: Any, opening: Opening, choices: Choices, model: Parts | None) -> Trees:
+def trees_from(
+    source: Any, read_options: ReadOptions, forest_options: ForestOptions, model: ModelParts | None
+) -> Trees:
     if isinstance(source, Forest):
-        _refuse(choices._asdict() | {"columns": opening.columns}, "A Forest is ready made")
+        _refuse(
+            forest_options._asdict() | {"columns": read_options.columns}, "A Forest is ready made"
+        )
         return trees_of(source)
     is_several = isinstance(source, list | tuple) and all(
         _is_path(x) or _is_graph(x) for x in source
     )
     items = expanded(source if is_several else [source])
     with warnings_by_kind():
-        graphs = [_opened(item, opening) for item in items]
+        graphs = [_opened(item, read_options) for item in items]
     if len(set(map(_is_table, graphs))) > 1:
         raise InputError("MTGs and tables cannot be analysed together. Give files of one kind.")
     if model is not None and graphs:
-        if model.is_positional and choices.variables is None and not _is_table(graphs[0]):
+        if model.is_positional and forest_options.variables is None and not _is_table(graphs[0]):
             raise InputError(
                 f"The model has {counted(len(model.emissions), 'unnamed variable')}.\n"
                 "Choose as many with --var (variables= in a script), in the model's order."
             )
-        choices = _completed(choices, model, _recipe_for(graphs[0], model))
-    return trees_from_graphs(graphs, choices, own_ids=not any(map(_is_graph, items)))
+        forest_options = _completed(forest_options, model, _recipe_for(graphs[0], model))
+    return trees_from_graphs(graphs, forest_options, own_ids=not any(map(_is_graph, items)))
 
 
 def shape_of(
     path: PathLike,
     scale: str | None,
-    model: Parts,
-    opening: Opening,
+    model: ModelParts,
+    read_options: ReadOptions,
     plants: PathLike | None,
 ) -> Forest:
     """The trees of a file, cut as the model's were, whatever was measured on them."""
-    g = _opened(path, opening)
+    g = _opened(path, read_options)
     recipe: dict[str, Any] = {**_cuts(g, model), "plants": plants}
     recipe |= {"scale": scale or recipe.get("scale"), "variables": {"none": lambda *_: 0}}
-    choices = Choices(**{name: recipe[name] for name in Choices._fields if name in recipe})
-    return Forest(trees_from_graphs(g, choices, own_ids=True))
+    forest_options = ForestOptions(
+        **{name: recipe[name] for name in ForestOptions._fields if name in recipe}
+    )
+    return Forest(trees_from_graphs(g, forest_options, own_ids=True))
 
 
 def _is_path(item: Any) -> bool:
@@ -72,13 +78,13 @@ def _is_table(g: Any) -> bool:
     return isinstance(g, MTG) and contents_of(g).linked is not None
 
 
-def _opened(item: Any, opening: Opening) -> Any:
+def _opened(item: Any, read_options: ReadOptions) -> Any:
     """Its graph."""
     if _is_path(item):
-        return graph_from_sheet(read_sheet(item, opening), opening.columns)
+        return graph_from_sheet(read_sheet(item, read_options), read_options.columns)
     if not _is_graph(item):
-        return mtg_from_table(as_table(item), opening.columns)
-    _refuse({"columns": opening.columns}, "A graph is ready made")
+        return mtg_from_table(as_table(item), read_options.columns)
+    _refuse({"columns": read_options.columns}, "A graph is ready made")
     return item
 
 
@@ -89,7 +95,7 @@ def _refuse(options: Mapping[str, Any], cause: str) -> None:
         raise InputError(f"{cause}, so {listing(given)} cannot apply. Leave that out.")
 
 
-def _recipe_for(g: Any, model: Parts) -> dict[str, Any]:
+def _recipe_for(g: Any, model: ModelParts) -> dict[str, Any]:
     """A file that was simulated from the model holds the variables themselves, ready made."""
     is_simulated = {"true_state", *model.emissions} <= g.properties().keys()
     if not is_simulated:
@@ -97,18 +103,20 @@ def _recipe_for(g: Any, model: Parts) -> dict[str, Any]:
     return {"transitions_by": LEVEL} if model.kinds.has_levels else {}
 
 
-def _cuts(g: Any, model: Parts) -> dict[str, Any]:
+def _cuts(g: Any, model: ModelParts) -> dict[str, Any]:
     """For a model of an MTG, a table holds the variables ready made, as vertices.csv does."""
     if _is_table(g) and "scale" in model.source:
         return {k: x for k, x in model.source.items() if k in ("missing", "transitions_by")}
     return dict(model.source)
 
 
-def _completed(choices: Choices, model: Parts, recipe: dict[str, Any]) -> Choices:
+def _completed(
+    forest_options: ForestOptions, model: ModelParts, recipe: dict[str, Any]
+) -> ForestOptions:
     """What the user left out comes from the model's own record."""
     if not model.is_positional:
         saved = recipe.get("variables") or {}
-        given = {} if choices.variables is None else named(choices.variables)
+        given = {} if forest_options.variables is None else named(forest_options.variables)
         if strangers := given.keys() - model.emissions.keys():
             raise InputError(
                 f"The model has no variable {listing(sorted(strangers))}, but "
@@ -123,9 +131,9 @@ def _completed(choices: Choices, model: Parts, recipe: dict[str, Any]) -> Choice
                 f"cannot hold.\nGive it again: variables={{{lacking[0]!r}: function}}, or --var "
                 f"{lacking[0]}=EXPRESSION."
             )
-        choices = choices._replace(variables=variables)
+        forest_options = forest_options._replace(variables=variables)
     for name in ("group_by", "where", "transitions_by"):
-        if getattr(choices, name) is None and recipe.get(name, "") is None:
+        if getattr(forest_options, name) is None and recipe.get(name, "") is None:
             raise InputError(f"The model's {name} was a Python function. Give {name} again.")
     left_out = [
         n
@@ -139,6 +147,6 @@ def _completed(choices: Choices, model: Parts, recipe: dict[str, Any]) -> Choice
             "transitions_by",
             "within",
         )
-        if getattr(choices, n) is None or getattr(choices, n) is False
+        if getattr(forest_options, n) is None or getattr(forest_options, n) is False
     ]
-    return choices._replace(**{name: recipe[name] for name in left_out if name in recipe})
+    return forest_options._replace(**{name: recipe[name] for name in left_out if name in recipe})

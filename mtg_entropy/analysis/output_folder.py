@@ -13,13 +13,9 @@ from mtg_entropy.analysis.csv_files import NAMES, tables
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.errors import InputError, warnings_by_kind
 from mtg_entropy.forest.source import Source
-from mtg_entropy.formats.files.atomic_file import (
-    Writers,
-    refuse_to_overwrite,
-    write_csv,
-    write_text,
-)
-from mtg_entropy.formats.files.atomic_folder import write_together
+from mtg_entropy.formats.files.atomic_file import Writers, refuse_to_overwrite, write_text
+from mtg_entropy.formats.files.atomic_folder import write_folder
+from mtg_entropy.formats.files.csv_writer import write_csv
 from mtg_entropy.formats.files.encodings import PathLike
 from mtg_entropy.formats.mtg.array_property import Property
 from mtg_entropy.formats.mtg.writer import write_annotated
@@ -56,7 +52,7 @@ def save_folder(results: Results, folder: PathLike, views: bool) -> list[str]:
     summary = results.summary | {"files": [*writers, "summary.json"]}
     writers["summary.json"] = partial(write_text, pieces=[json.dumps(summary, indent=1), "\n"])
     # An outdated file goes, or the picture of an earlier model would pass for this one's.
-    write_together(place, writers, sorted(_earlier_files(place) - writers.keys()))
+    write_folder(place, writers, sorted(_earlier_files(place) - writers.keys()))
     return list(writers)
 
 
@@ -72,7 +68,7 @@ def _annotated(results: Results) -> Writers:
     sources = results.trees.sources
 
     def write(source: Source, path: Path) -> None:
-        columns = results.inferred.columns(source, WRITTEN)
+        columns = results.profile_data.columns(source, WRITTEN)
         if source.linked:
             write_annotated_table(source.linked.table, source.table_rows, columns, path)
         else:

@@ -9,7 +9,7 @@ from mtg_entropy.analysis.report import report_html
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.formats.files.atomic_file import Writers, write_text
 from mtg_entropy.views.colors import GIVEN_EARLIER, color_values
-from mtg_entropy.views.geometry.whole_forest import has_plants, stand_of
+from mtg_entropy.views.geometry.whole_forest import has_plants, segments_of_forest
 from mtg_entropy.views.plots.comparison import plot_comparison
 from mtg_entropy.views.plots.figures import detached, save_figure
 from mtg_entropy.views.plots.plant import plant_figure
@@ -19,7 +19,7 @@ from mtg_entropy.views.plots.zones import plot_zones
 
 def pictures(results: Results) -> Writers:
     trees, table, figures = results.trees, results.profiles.table, {}
-    segments, rows = stand_of(trees, results.plant_groups)
+    segments, rows = segments_of_forest(trees, results.plant_groups)
     with detached():
         if has_plants(trees):
             names = ("conditional_entropy", "viterbi_state")

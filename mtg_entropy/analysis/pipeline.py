@@ -9,42 +9,47 @@ from mtg_entropy import limits
 from mtg_entropy.analysis.inputs import trees_from
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.errors import InputError
-from mtg_entropy.evaluation.bootstrap import resample
+from mtg_entropy.evaluation.bootstrap import run_bootstrap
 from mtg_entropy.evaluation.diagnostics import crosstab, levels_to_cross
 from mtg_entropy.evaluation.groups.comparison import compare
 from mtg_entropy.evaluation.groups.membership import groups_of
-from mtg_entropy.evaluation.relevance import weigh_variables
+from mtg_entropy.evaluation.relevance import run_relevance
 from mtg_entropy.fitting.fit import fit_from
-from mtg_entropy.fitting.fitted_model import Fit, origin_of
+from mtg_entropy.fitting.fitted_model import Fit, setup_of
 from mtg_entropy.fitting.model_selection import (
+    Selection,
+    fits_and_splits_of,
     search_and_select,
-    trials_for,
+    selection_of,
     warn_at_the_end_of_the_range,
+    with_replication,
 )
 from mtg_entropy.fitting.problem_setup import check_families
-from mtg_entropy.fitting.replicate import replication_of
-from mtg_entropy.fitting.selection import Selection, grounds_of, selection_of, with_trials
+from mtg_entropy.fitting.replication.result import replication_of
+from mtg_entropy.fitting.replication.scores import splits_for
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.model.file_reader import load_model
 from mtg_entropy.model.models import Model, parts_of
 from mtg_entropy.model.rival_restorations import NOT_FOR_CHAINS
 from mtg_entropy.options.all_options import Options
-from mtg_entropy.options.as_command import command_for
-from mtg_entropy.runtime.workers.pool import hire
+from mtg_entropy.options.spelled_out import with_model
+from mtg_entropy.runtime.workers.pool import open_pool
 from mtg_entropy.runtime.workers.tasks import Workers
 
 
-def run_job(source: Any, options: Options) -> Results:
+def run_analysis(source: Any, options: Options) -> Results:
     options = options.checked()
-    goal, extras = options.goal, options.extras
-    saved = load_model(goal.given) if isinstance(goal.given, str | os.PathLike) else goal.given
+    wanted, extras = options.selection, options.extras
+    saved = (
+        load_model(wanted.given) if isinstance(wanted.given, str | os.PathLike) else wanted.given
+    )
     parts = None if saved is None else parts_of(saved)
-    trees = trees_from(source, options.opening, options.choices, parts)
+    trees = trees_from(source, options.read, options.forest, parts)
     forest = source if isinstance(source, Forest) else Forest(trees)
     has_zones = parts is not None and parts.occupancy is not None
     if extras.alternatives and (has_zones or options.structure.semi_markov):
         raise InputError(NOT_FOR_CHAINS)
-    if goal.model is not None and options.structure.semi_markov and not has_zones:
+    if wanted.model is not None and options.structure.semi_markov and not has_zones:
         raise InputError(
             "The model is not semi-Markov. To make it so, give it as the start (--start)."
         )
@@ -52,18 +57,18 @@ def run_job(source: Any, options: Options) -> Results:
         levels_to_cross(trees, feature)
     if extras.compare is not None:
         groups_of(trees, extras.compare)
-    with hire(options.where) as workers:
+    with open_pool(options.pool) as workers:
         return _results(forest, *_model(forest, saved, options, workers), options, workers)
 
 
 def results_of(found: Selection | Fit) -> Results:
     """The rest of the job, for a model that was fitted apart."""
     selection = found if isinstance(found, Selection) else selection_of([found], "bic")
-    problem, effort, start = origin_of(best := selection.best)
+    problem, search_options, start = setup_of(best := selection.best)
     rules = problem.constraints._asdict() | {"edge_types": problem.constraints.kinds.edge_types}
     rules |= {"fixed": sorted(problem.constraints.fixed), "start": start and best.model}
-    options = Options.picked_from(rules | effort._asdict()).checked()
-    with hire(options.where) as workers:
+    options = Options.from_names(rules | search_options._asdict()).checked()
+    with open_pool(options.pool) as workers:
         return _results(best.forest, best.model, selection, options, workers)
 
 
@@ -74,46 +79,51 @@ def _results(
     options: Options,
     workers: Workers,
 ) -> Results:
-    trees, extras, seed = trees_of(forest), options.extras, options.effort.seed
+    trees, extras, seed = trees_of(forest), options.extras, options.search.seed
     bootstrap = relevance = replication = None
     if selection and extras.replicate and len(trees) >= limits.TO_SPLIT:
         selection = _replicated(selection, seed, workers)
-        replication = replication_of(selection.best, grounds_of(selection)[1], workers)
+        replication = replication_of(selection.best, fits_and_splits_of(selection)[1], workers)
     if selection:
         warn_at_the_end_of_the_range(selection)
     if selection and extras.bootstrap:
-        bootstrap = resample(selection.best, extras.bootstrap, seed, workers)
+        bootstrap = run_bootstrap(selection.best, extras.bootstrap, seed, workers)
     if selection and extras.relevance:
-        relevance = weigh_variables(selection.best, seed, workers)
-    profiles = model.profiles(forest, unseen=options.goal.unseen, seed=seed)
+        relevance = run_relevance(selection.best, seed, workers)
+    profiles = model.profiles(forest, unseen=options.selection.unseen, seed=seed)
     return Results(
-        options,
-        command_for(trees, parts_of(model), selection, options),
-        selection,
-        profiles,
-        bootstrap,
-        relevance,
-        {feature: crosstab(profiles, feature) for feature in extras.crosstab},
-        replication,
-        None if extras.compare is None else compare(profiles, extras.compare, seed=seed),
+        options=with_model(options, trees, parts_of(model), selection),
+        selection=selection,
+        profiles=profiles,
+        bootstrap=bootstrap,
+        relevance=relevance,
+        crosstabs={feature: crosstab(profiles, feature) for feature in extras.crosstab},
+        replication=replication,
+        comparison=None if extras.compare is None else compare(profiles, extras.compare, seed=seed),
     )
 
 
 def _model(
     forest: Forest, saved: Model | None, options: Options, workers: Workers
 ) -> tuple[Model, Selection | None]:
-    goal, structure, effort = options.goal, options.structure, options.effort
+    wanted, structure, search_options = options.selection, options.structure, options.search
     if saved is None:
-        found = search_and_select(forest, goal.n_states, goal.criterion, structure, effort, workers)
-    elif goal.n_states not in (None, n := saved.n_states, [n], range(n, n + 1)):
+        found = search_and_select(
+            forest, wanted.n_states, wanted.criterion, structure, search_options, workers
+        )
+    elif wanted.n_states not in (None, n := saved.n_states, [n], range(n, n + 1)):
         raise InputError(f"The model decides the number of states, which is {n}. Leave it out.")
-    elif goal.start is not None:
-        fits = [fit_from(forest, saved, structure, effort)]
-        trials = trials_for(fits, effort.seed, workers) if goal.criterion == "replication" else None
-        found = selection_of(fits, goal.criterion, trials)
+    elif wanted.start is not None:
+        fits = [fit_from(forest, saved, structure, search_options)]
+        replicated = (
+            splits_for(fits, search_options.seed, workers)
+            if wanted.criterion == "replication"
+            else None
+        )
+        found = selection_of(fits, wanted.criterion, replicated)
     else:
         trees = trees_of(forest)
-        if options.choices.transitions_by and not parts_of(saved).kinds.has_levels:
+        if options.forest.transitions_by and not parts_of(saved).kinds.has_levels:
             raise InputError(
                 "The model has no matrix for each level, so transitions_by would have no effect.\n"
                 "To refit it, give it as the start (--start) instead."
@@ -125,6 +135,6 @@ def _model(
 
 def _replicated(selection: Selection, seed: int, workers: Workers) -> Selection:
     """With the scores of the chosen size and the smaller ones, unless it has them already."""
-    if grounds_of(selection)[1]:
+    if fits_and_splits_of(selection)[1]:
         return selection
-    return with_trials(selection, trials_for([selection.best], seed, workers, smaller=True))
+    return with_replication(selection, splits_for([selection.best], seed, workers, smaller=True))

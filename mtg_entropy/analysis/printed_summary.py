@@ -10,9 +10,9 @@ import pandas as pd
 from mtg_entropy.advice.verdict.checks import in_words
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.errors import listing
-from mtg_entropy.fitting.replicate import Replication
+from mtg_entropy.fitting.model_selection import legend_of
+from mtg_entropy.fitting.replication.result import Replication
 from mtg_entropy.fitting.replication.scores import PASS
-from mtg_entropy.fitting.selection import legend_of
 from mtg_entropy.model.description import aligned, state_table
 
 
@@ -84,7 +84,7 @@ def verdict_text(checks: pd.DataFrame) -> str:
     return "\n".join([opening, *lines])
 
 
-def digest(results: Results) -> str:
+def printed_summary(results: Results) -> str:
     trees, table, summary = results.trees, results.profiles.table, results.summary
     g, c, m = (summary[f"{name}_entropy"] for name in ("global", "children", "marginal"))
     parts = [

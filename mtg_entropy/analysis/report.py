@@ -75,13 +75,15 @@ def report_html(results: Results, segments: Segments, rows: np.ndarray) -> str:
 
 
 def _data(results: Results, segments: Segments, rows: np.ndarray) -> dict[str, Any]:
-    trees, _, _, table = results.inferred
+    trees, _, _, table = results.profile_data
     columns = {
         name: table[name].to_numpy(float) for name in (*WRITTEN, "model_entropy") if name in table
     }
     if results.bootstrap:
         columns["viterbi_support"] = results.bootstrap.vertices["viterbi_support"].to_numpy()
-    chances = {f"P(state {j})": p.round(3) for j, p in enumerate(results.inferred.probability.T)}
+    chances = {
+        f"P(state {j})": p.round(3) for j, p in enumerate(results.profile_data.probability.T)
+    }
     taken = columns.keys() | chances.keys()
     values = {
         f"{name} (measured)" if name in taken else name: column.to_numpy()

@@ -12,7 +12,7 @@ from mtg_entropy.analysis.printed_summary import criteria_rows
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.forest.source import vertex_name
 from mtg_entropy.model.description import number
-from mtg_entropy.model.profiles import Inferred, Profiles, inferred_of
+from mtg_entropy.model.profiles import ProfileData, Profiles, data_of
 
 _MOST_ROWS = 1000
 
@@ -25,8 +25,8 @@ class Table(NamedTuple):
 
 def main_tables(results: Results) -> Iterator[Table]:
     profiles, trees = results.profiles, results.trees
-    yield _uncertain(results.inferred)
-    yield _zones(profiles) if results.model.occupancy is None else _boundaries(profiles)
+    yield _uncertain(results.profile_data)
+    yield _patches(profiles) if results.model.occupancy is None else _boundaries(profiles)
     worst = results.diagnostics.worst()
     cells = [["vertex", "label", "line", "variable", "value", "p-value", "state"]]
     cells += [
@@ -103,8 +103,8 @@ def _frame(name: str, table: pd.DataFrame) -> Table:
     return Table(name, [[table.index.name, *table.columns], *cells])
 
 
-def _uncertain(inferred: Inferred) -> Table:
-    trees, _, probability, table = inferred
+def _uncertain(profile_data: ProfileData) -> Table:
+    trees, _, probability, table = profile_data
     rows = np.argsort(-table["conditional_entropy"].to_numpy(), kind="stable")[:15].tolist()
     cells = [["vertex", "label", "line", "entropy", "marginal", "likeliest states"]]
     for row in rows:
@@ -127,7 +127,7 @@ def _uncertain(inferred: Inferred) -> Table:
 
 def _boundaries(profiles: Profiles) -> Table:
     """The zones whose start is least sure."""
-    trees = inferred_of(profiles).trees
+    trees = data_of(profiles).trees
     cells, selects = [["from", "state", "length", "start", "end"]], []
     for x in profiles.segments.nsmallest(15, "start_probability").itertuples():
         chances = f"{x.start_probability:.0%}", f"{x.end_probability:.0%}"
@@ -136,11 +136,11 @@ def _boundaries(profiles: Profiles) -> Table:
     return Table("zones", cells, selects)
 
 
-def _zones(profiles: Profiles) -> Table:
+def _patches(profiles: Profiles) -> Table:
     cells, selects = [["base", "shoots", "entropy", "best restorations"]], []
-    for zone in profiles.zones().head(7).itertuples():
-        found = profiles.best_trees(3, vertices=zone.vertices)
-        # In a large zone, show only the shoots on which the restorations differ.
+    for patch in profiles.zones().head(7).itertuples():
+        found = profiles.best_trees(3, vertices=patch.vertices)
+        # In a large patch, show only the shoots on which the restorations differ.
         differ = found.states.nunique(axis=1) > 1
         states = found.states if len(differ) <= 14 else found.states[differ].head(12)
         dots = "" if len(states) == len(differ) else "… "
@@ -150,11 +150,11 @@ def _zones(profiles: Profiles) -> Table:
         ]
         cells.append(
             [
-                vertex_name(zone.vertices[0]),
-                zone.n_vertices,
-                f"{zone.entropy:.2f}",
+                vertex_name(patch.vertices[0]),
+                patch.n_vertices,
+                f"{patch.entropy:.2f}",
                 "\n".join(lines),
             ]
         )
-        selects.append(profiles.table.index.get_indexer(zone.vertices).tolist())
+        selects.append(profiles.table.index.get_indexer(patch.vertices).tolist())
     return Table("zones", cells, selects)

@@ -10,29 +10,29 @@ from typing import Any
 import pandas as pd
 
 from mtg_entropy._version import __version__
-from mtg_entropy.advice.verdict.case import Case
+from mtg_entropy.advice.verdict.case import CheckInput
 from mtg_entropy.advice.verdict.checks import run_checks
-from mtg_entropy.emissions.occupancy import free_stays
+from mtg_entropy.emissions.occupancy import n_occupancy_parameters
 from mtg_entropy.emissions.proportions import free_entries
 from mtg_entropy.evaluation.bootstrap import Bootstrap
 from mtg_entropy.evaluation.diagnostics import Diagnostics, diagnose
 from mtg_entropy.evaluation.groups.comparison import Comparison
 from mtg_entropy.evaluation.relevance import Relevance
-from mtg_entropy.fitting.fitted_model import aic, bic, icl
-from mtg_entropy.fitting.replicate import Replication
+from mtg_entropy.fitting.criteria import aic, bic, icl
+from mtg_entropy.fitting.model_selection import Selection
+from mtg_entropy.fitting.replication.result import Replication
 from mtg_entropy.fitting.replication.scores import PASS
-from mtg_entropy.fitting.selection import Selection
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.model.models import Model, parts_of
-from mtg_entropy.model.parts import Parts
-from mtg_entropy.model.profiles import Inferred, Profiles, inferred_of
+from mtg_entropy.model.parts import ModelParts
+from mtg_entropy.model.profiles import ProfileData, Profiles, data_of
 from mtg_entropy.options.all_options import Options
+from mtg_entropy.options.spelled_out import full_command
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Results:
-    options: Options
-    command: str
+    options: Options  # spelled out
     selection: Selection | None  # None where a model was applied as it is
     profiles: Profiles[Model]
     bootstrap: Bootstrap | None
@@ -42,21 +42,27 @@ class Results:
     comparison: Comparison | None
 
     @cached_property
-    def inferred(self) -> Inferred:
+    def profile_data(self) -> ProfileData:
         """Its table also has the columns of the replication."""
-        found = inferred_of(self.profiles)
+        found = data_of(self.profiles)
         if self.replication is None:
             return found
         return found._replace(table=found.table.assign(**self.replication.vertices))
 
     @property
     def trees(self) -> Trees:
-        return self.inferred.trees
+        return self.profile_data.trees
 
     @property
-    def model(self) -> Parts:
+    def model(self) -> ModelParts:
         """With its variables under the forest's names."""
-        return parts_of(self.profiles.model)._replace(emissions=self.inferred.evidence.emissions)
+        return parts_of(self.profiles.model)._replace(
+            emissions=self.profile_data.evidence.emissions
+        )
+
+    @property
+    def command(self) -> str:
+        return full_command(self.options, self.trees, self.model)
 
     @cached_property
     def diagnostics(self) -> Diagnostics:
@@ -64,10 +70,18 @@ class Results:
 
     @cached_property
     def checks(self) -> pd.DataFrame:
-        trees, evidence, probability, _ = self.inferred
-        seed, is_asked = self.options.effort.seed, self.options.extras.replicate
-        case = Case(trees, self.model, evidence, probability, self.replication, seed)
-        return run_checks(case, with_replication=bool(self.selection and is_asked))
+        trees, evidence, probability, _ = self.profile_data
+        case = CheckInput(
+            options=self.options,
+            trees=trees,
+            model=self.model,
+            evidence=evidence,
+            probability=probability,
+            replication=self.replication,
+        )
+        return run_checks(
+            case, with_replication=bool(self.selection and self.options.extras.replicate)
+        )
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -84,10 +98,10 @@ class Results:
                 for name in ("bic", "icl", "nec", "aic")
             },
             "converged": self.selection.best.converged if self.selection else None,
-            "seed": int(self.options.effort.seed),
+            "seed": int(self.options.search.seed),
             "version": __version__,
             "command": self.command,
-            **({} if self.model.stays is None else {"semi_markov": True}),
+            **({} if self.model.packed_occupancy is None else {"semi_markov": True}),
             **({"comparison": _in_brief(self.comparison)} if self.comparison else {}),
             **({"left_out": self.trees.losses} if self.trees.losses else {}),
         }
@@ -126,7 +140,9 @@ class Results:
         model, totals = self.model, self.profiles.trees.sum()
         size = free_entries(model.matrices[0, 0]) + free_entries(model.matrices[1:])
         size += sum(law._n_parameters() for law in model.emissions.values())
-        size += 0 if model.stays is None else free_stays(model.stays)
+        size += (
+            0 if model.packed_occupancy is None else n_occupancy_parameters(model.packed_occupancy)
+        )
         log_likelihood, entropy = totals["log_likelihood"], totals["global_entropy"]
         penalised = bic(log_likelihood, size, len(self.trees))
         row = {
@@ -141,7 +157,7 @@ class Results:
             "converged": None,
             "iterations": 0,
             "best": True,
-            **({} if model.stays is None else {"semi_markov": True}),
+            **({} if model.packed_occupancy is None else {"semi_markov": True}),
         }
         return pd.DataFrame([row], pd.Index([model.n_states], name="n_states"))
 

@@ -1,4 +1,7 @@
-"""The command line: one file a command. It prints, and never computes."""
+"""The command line, with a file for each command. It prints, and never computes.
+
+Read `analyze.py` first. `flags.py` has the flags that several commands share.
+"""
 
 from __future__ import annotations
 
@@ -9,6 +12,7 @@ import typer
 
 from mtg_entropy._version import __version__
 from mtg_entropy.cli import analyze, check, console, info, simulate, view
+from mtg_entropy.cli.grouped_help import GroupedHelp
 from mtg_entropy.errors import InputError
 
 app = typer.Typer(
@@ -19,7 +23,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for _command in (info.info, check.check, analyze.analyze, view.view, simulate.simulate):
-    app.command()(_command)
+    app.command(cls=GroupedHelp if _command is analyze.analyze else None)(_command)
 
 
 def _print_version(asked: bool) -> None:

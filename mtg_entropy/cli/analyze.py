@@ -144,7 +144,7 @@ def analyze(
         list[str] | None, option("--crosstab", "EXPR", "Cross the states with another feature.")
     ] = None,
     alternatives: Annotated[
-        int, option("--alternatives", "K", "Save the K best restorations of each zone and tree.")
+        int, option("--alternatives", "K", "Save the K best restorations of each patch and tree.")
     ] = 0,
     diagnose: Annotated[
         bool, option("--diagnose", None, "Save residuals, and observed and fitted distributions.")
@@ -182,16 +182,17 @@ def analyze(
     given["semi_markov"] = "both" if compare_semi_markov else semi_markov
     with progress_bar("Reading"):
         from mtg_entropy.analysis.output_folder import check_folder, save_folder
-        from mtg_entropy.analysis.pipeline import run_job
-        from mtg_entropy.analysis.printed_summary import digest
+        from mtg_entropy.analysis.pipeline import run_analysis
+        from mtg_entropy.analysis.printed_summary import printed_summary
         from mtg_entropy.options.all_options import Options
 
         check_folder(folder, [*files, model, start, plants])
-        results = run_job(files, Options.picked_from(given))
+        results = run_analysis(files, Options.from_names(given))
     with progress_bar("Writing"):
         written = save_folder(results, folder, not no_views)
     if len(files) > 3:
         written = list(dict.fromkeys(re.sub(".*_annotated", "*_annotated", x) for x in written))
     console.say(
-        f"{results.command}\n\n{digest(results)}\n\nWrote in {folder}: {', '.join(written)}"
+        f"{results.command}\n\n{printed_summary(results)}\n\n"
+        f"Wrote in {folder}: {', '.join(written)}"
     )

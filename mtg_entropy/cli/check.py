@@ -21,11 +21,14 @@ def check(
 ) -> None:
     """List every error and doubt of every file. The exit status is 2 if there is an error."""
     from mtg_entropy.advice.info.file_errors import findings
-    from mtg_entropy.formats.files.sheet import Opening
+    from mtg_entropy.formats.files.sheet import ReadOptions
     from mtg_entropy.formats.files.wildcards import expanded
 
-    files, opening = expanded(files), Opening(encoding, sheet, columns=parse_columns(columns))
-    found = [finding for file in files for finding in findings(file, opening)]
+    files, read_options = (
+        expanded(files),
+        ReadOptions(encoding=encoding, sheet=sheet, columns=parse_columns(columns)),
+    )
+    found = [finding for file in files for finding in findings(file, read_options)]
     n_errors = sum(finding.severity == "error" for finding in found)
     if as_json:
         console.say(json.dumps([finding._asdict() for finding in found], indent=1))

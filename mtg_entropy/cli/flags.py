@@ -1,4 +1,4 @@
-"""Options that several commands share, and the small languages of `--var` and `--states`."""
+"""Flags that several commands share, and the small languages of `--var` and `--states`."""
 
 from __future__ import annotations
 

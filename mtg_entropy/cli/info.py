@@ -29,10 +29,19 @@ def info(
     columns: Columns = None,
 ) -> None:
     """Get to know files: scales, features, doubts, and an analysis to try."""
-    from mtg_entropy.advice.info.file_contents import survey
-    from mtg_entropy.formats.files.sheet import Opening
+    from mtg_entropy.advice.info.file_contents import describe_files
+    from mtg_entropy.formats.files.sheet import ReadOptions
 
-    found = survey(file, Opening(encoding, sheet, skip_unreadable, parse_columns(columns)), plants)
+    found = describe_files(
+        file,
+        ReadOptions(
+            encoding=encoding,
+            sheet=sheet,
+            skip_unreadable=skip_unreadable,
+            columns=parse_columns(columns),
+        ),
+        plants,
+    )
     console.say(json.dumps(found, indent=1) if as_json else _text(found))
 
 

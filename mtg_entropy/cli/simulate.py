@@ -55,7 +55,7 @@ def simulate(
     from mtg_entropy.analysis.inputs import shape_of
     from mtg_entropy.forest.forest import trees_of
     from mtg_entropy.formats.files.atomic_file import refuse_to_overwrite
-    from mtg_entropy.formats.files.sheet import Opening
+    from mtg_entropy.formats.files.sheet import ReadOptions
     from mtg_entropy.model.file_reader import load_model
     from mtg_entropy.model.models import parts_of
 
@@ -71,7 +71,12 @@ def simulate(
             like,
             scale,
             parts_of(loaded),
-            Opening(encoding, sheet, skip_unreadable, parse_columns(columns)),
+            ReadOptions(
+                encoding=encoding,
+                sheet=sheet,
+                skip_unreadable=skip_unreadable,
+                columns=parse_columns(columns),
+            ),
             plants,
         )
     elif scale is not None:
@@ -83,7 +88,9 @@ def simulate(
             for name in loaded.emissions
             if "branches" in (name, (expressions.get(name) or "").removesuffix("()"))
         ]
-        branching = branching or next(iter(counts if parts_of(loaded).stays is None else ()), None)
+        branching = branching or next(
+            iter(counts if parts_of(loaded).packed_occupancy is None else ()), None
+        )
         depth = depth if depth is not None else 6 if branching else 100
     simulation = loaded.simulate(shape, n_trees=trees, depth=depth, branching=branching, seed=seed)
     simulation.save(out)

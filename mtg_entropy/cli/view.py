@@ -84,7 +84,7 @@ def view(
     columns: Columns = None,
 ) -> None:
     """Draw a plant in 3D, coloured by a property. What you leave out is guessed."""
-    from mtg_entropy.formats.mtg.reader import read_mtg
+    from mtg_entropy.formats.read_any_file import read_mtg
     from mtg_entropy.views.geometry.segments import Geometry
     from mtg_entropy.views.save_view import save_view
 

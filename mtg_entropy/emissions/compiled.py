@@ -14,7 +14,7 @@ from numba import types
 
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.sample import Sample
-from mtg_entropy.runtime.compiling.call_by_address import Socket
+from mtg_entropy.runtime.compiling.call_by_address import Signature
 from mtg_entropy.runtime.compiling.kernel import inline
 from mtg_entropy.runtime.compiling.vector_lanes import EIGHT, full, load
 
@@ -37,7 +37,7 @@ class Kernels(NamedTuple):
 
 _STRIDED = types.float64[:, :]
 _BLOCK = types.NamedTuple((types.float64[:, ::1], types.float64, types.intp, _STRIDED), Block)
-SOCKET = Socket(types.none, _BLOCK, _STRIDED)
+SIGNATURE = Signature(types.none, _BLOCK, _STRIDED)
 
 
 class Compiled(Emission):
@@ -62,7 +62,7 @@ class Compiled(Emission):
         both[:P, :J], both[P:, :J] = packed, given
         for low in range(0, J, 8):
             block = Block(values, float(setting), min(J - low, 8), both[:P, low:])
-            SOCKET.entry(kernel)(block, both[P:, low:])
+            SIGNATURE.entry(kernel)(block, both[P:, low:])
         return both[:P, :J], both[P:, :J]
 
 

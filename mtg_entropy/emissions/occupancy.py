@@ -1,8 +1,8 @@
 """The length of a zone: a shifted Poisson, negative binomial or binomial law, as one family.
 
 With k = length − shift, all three have P(k + 1) / P(k) = m (1 + φ k) / ((k + 1) (1 + φ m)), where
-m is the mean of k, and φ is 0, 1 / size or −1 / trials. *Stays* are a (3, J) array of shifts, m
-and φ. A shift of 0 marks a Markov state, which stays by its own transition.
+m is the mean of k, and φ is 0, 1 / size or −1 / trials. *Packed*, they are a (3, J) array of
+shifts, m and φ. A shift of 0 marks a Markov state, which lasts by its own transition.
 
 The recursions want the odds that a zone goes on past a length, P(longer) / P(that length).
 """
@@ -54,43 +54,48 @@ def checked_occupancy(given: Any, diagonals: np.ndarray) -> Occupancy:
     return tuple(given[j]._checked() if is_semi[j] else None for j in states)
 
 
-def stays_of(occupancy: Occupancy) -> np.ndarray:
-    stays = np.zeros((3, len(occupancy)))
+def pack_occupancy(occupancy: Occupancy) -> np.ndarray:
+    packed_occupancy = np.zeros((3, len(occupancy)))
     for j, law in enumerate(occupancy):
         if isinstance(law, Binomial):
             p, n = law.probability[0], law.trials
-            stays[:, j] = (law.shift + n, 0, 0) if p == 1 else (law.shift, n * p, -1 / n)
+            packed_occupancy[:, j] = (law.shift + n, 0, 0) if p == 1 else (law.shift, n * p, -1 / n)
         elif isinstance(law, NegativeBinomial):
-            stays[:, j] = law.shift, law.mean[0], 1 / law.size[0]
+            packed_occupancy[:, j] = law.shift, law.mean[0], 1 / law.size[0]
         elif isinstance(law, Poisson):
-            stays[:, j] = law.shift, law.rate[0], 0
-    return stays
+            packed_occupancy[:, j] = law.shift, law.rate[0], 0
+    return packed_occupancy
 
 
-def occupancy_of(stays: np.ndarray) -> Occupancy:
+def unpack_occupancy(packed_occupancy: np.ndarray) -> Occupancy:
     def law(shift: int, m: float, phi: float) -> Counts:
         if phi < 0:
             return Binomial(trials := round(-1 / phi), [m / trials], shift)
         return NegativeBinomial([m], [1 / phi], shift) if phi else Poisson([m], shift)
 
-    return tuple(law(int(shift), m, phi) if shift else None for shift, m, phi in stays.T.tolist())
+    return tuple(
+        law(int(shift), m, phi) if shift else None for shift, m, phi in packed_occupancy.T.tolist()
+    )
 
 
-def free_stays(stays: np.ndarray) -> int:
+def n_occupancy_parameters(packed_occupancy: np.ndarray) -> int:
     """The shift counts, and so do the trials, since they are fitted."""
-    return int(((stays[0] > 0) * (2 + (stays[2] != 0))).sum())
+    return int(((packed_occupancy[0] > 0) * (2 + (packed_occupancy[2] != 0))).sum())
 
 
-def log_odds(stays: np.ndarray, reach: int) -> np.ndarray:
+def log_odds(packed_occupancy: np.ndarray, reach: int) -> np.ndarray:
     """(reach + 1, J) For the lengths from 1."""
-    _log_odds(np.ascontiguousarray(stays), found := np.empty((reach + 1, stays.shape[1])))
+    _log_odds(
+        np.ascontiguousarray(packed_occupancy),
+        found := np.empty((reach + 1, packed_occupancy.shape[1])),
+    )
     return found
 
 
 @kernel
-def _log_odds(stays: np.ndarray, found: np.ndarray) -> None:
-    for j in range(stays.shape[1]):
-        shift, m, phi = stays[0, j], stays[1, j], stays[2, j]
+def _log_odds(packed_occupancy: np.ndarray, found: np.ndarray) -> None:
+    for j in range(packed_occupancy.shape[1]):
+        shift, m, phi = packed_occupancy[0, j], packed_occupancy[1, j], packed_occupancy[2, j]
         odds = log_tail_odds(m, phi, max(len(found) + 1 - shift, 0.0))
         for row in range(len(found) - 1, -1, -1):
             k = row + 1 - shift

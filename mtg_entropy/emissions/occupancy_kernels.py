@@ -2,7 +2,7 @@
 
 Its table has a row for each length up to that of the longest sequence, then one for all beyond.
 The E-step reads odds there, and leaves expected numbers, with each censored zone spread over the
-lengths that it may have had. No shift can rise in such a step: `search/stays.py` tries those.
+lengths that it may have had. No shift can rise in such a step: `semi_markov_moves.py` does.
 """
 
 from __future__ import annotations
@@ -34,9 +34,13 @@ def _odds(block: Block, table: np.ndarray) -> None:
 @kernel
 def _maximise(block: Block, weights: np.ndarray) -> None:
     """m is the mean, and φ is found by Newton's method, which settles the family too."""
-    stays, reach = block.estimate, len(weights) - 1
+    packed_occupancy, reach = block.estimate, len(weights) - 1
     for j in range(block.n_states):
-        first, m, phi = int(stays[0, j]) - 1, stays[1, j], stays[2, j]
+        first, m, phi = (
+            int(packed_occupancy[0, j]) - 1,
+            packed_occupancy[1, j],
+            packed_occupancy[2, j],
+        )
         if not 0 <= first < reach:
             continue
         total = moment = 0.0
@@ -64,10 +68,14 @@ def _maximise(block: Block, weights: np.ndarray) -> None:
             continue
         mean = moment / total
         if top - mean < 1e-9:
-            stays[0, j], stays[1, j], stays[2, j] = first + 1 + top, 0.0, 0.0
+            packed_occupancy[0, j], packed_occupancy[1, j], packed_occupancy[2, j] = (
+                first + 1 + top,
+                0.0,
+                0.0,
+            )
         elif mean > 1e-12:
             counts = weights[first:reach, j], opening, m, phi, top, total, mean
-            stays[1, j], stays[2, j] = mean, _dispersion(counts, phi)
+            packed_occupancy[1, j], packed_occupancy[2, j] = mean, _dispersion(counts, phi)
 
 
 # The weights from k = 0, the first beyond them and the law that goes on from it, the last k, and

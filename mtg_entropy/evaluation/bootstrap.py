@@ -11,17 +11,17 @@ import pandas as pd
 from mtg_entropy import limits
 from mtg_entropy.emissions.sample import Coded
 from mtg_entropy.errors import InputError, warn, whole_number
-from mtg_entropy.evaluation.refit import Original
+from mtg_entropy.evaluation.refit import Refitter
 from mtg_entropy.fitting.em.problem import Parameters, Problem
 from mtg_entropy.fitting.fitted_model import Fit
-from mtg_entropy.fitting.replication.state_matching import partners
+from mtg_entropy.fitting.replication.state_matching import match_states
 from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.inference.marginal_entropy import marginal_entropy
 from mtg_entropy.inference.posterior import Impossible
 from mtg_entropy.inference.process import Process
 from mtg_entropy.model.models import parts_of
 from mtg_entropy.runtime.notebook_html import as_html
-from mtg_entropy.runtime.workers.pool import Where, hire
+from mtg_entropy.runtime.workers.pool import PoolOptions, open_pool
 from mtg_entropy.runtime.workers.tasks import Workers
 
 _CERTAIN = 0.1  # nats: below this, a ratio of two entropies means nothing
@@ -81,14 +81,14 @@ def bootstrap(
     Missing values and known states stay where they are. Each refit starts from `fit`, and its
     states are matched to those of `fit`. `n_jobs` and `scheduler` are as in `fit`.
     """
-    with hire(Where(n_jobs, scheduler)) as workers:
-        return resample(fit, replicates, seed, workers, level)
+    with open_pool(PoolOptions(n_jobs=n_jobs, scheduler=scheduler)) as workers:
+        return run_bootstrap(fit, replicates, seed, workers, level)
 
 
-def resample(
+def run_bootstrap(
     fit: Fit, replicates: int, seed: int, workers: Workers, level: float = 0.95
 ) -> Bootstrap:
-    original = Original.of(fit)
+    refitter = Refitter.of(fit)
     if not 0 < level < 1:
         raise InputError(f"level must be between 0 and 1, as in 0.95, not {level}.")
     whole_number("seed", seed, 0)
@@ -96,8 +96,8 @@ def resample(
         ((seed, number),)
         for number in range(whole_number("replicates", replicates, 2, limits.REPEATS))
     ]
-    estimate, probability = _outcome(original.problem, original.parameters, True)
-    shared = original, _prior(original), probability, estimate.values[0]
+    estimate, probability = _outcome(refitter.problem, refitter.parameters, True)
+    shared = refitter, _prior(refitter), probability, estimate.values[0]
     drawn = workers.map(_replicate, shared, tasks, "Bootstrap")
     outcomes = [outcome for outcome in drawn if outcome is not None]
     if not outcomes:
@@ -130,24 +130,24 @@ def resample(
 
 
 def _replicate(
-    shared: tuple[Original, Process, np.ndarray, float], seed: tuple[int, int]
+    shared: tuple[Refitter, Process, np.ndarray, float], seed: tuple[int, int]
 ) -> _Outcome | None:
-    (original, prior, probability, entropy), rng = shared, np.random.default_rng(seed)
-    states, observed, variables = prior.draw(rng), original.problem, {}
-    for name, (law, (_, codes)) in original.variables().items():
+    (refitter, prior, probability, entropy), rng = shared, np.random.default_rng(seed)
+    states, observed, variables = prior.draw(rng), refitter.problem, {}
+    for name, (law, (_, codes)) in refitter.variables().items():
         is_seen = codes >= 0
         values, codes[is_seen] = law._draw_coded(states[is_seen], rng)
         variables[name] = law, Coded(values, codes)
-    simulated, run = original.refit(variables)
+    simulated, run = refitter.refit(variables)
     try:
         outcome, found = _outcome(observed, run.parameters, run.converged)
     except Impossible:
         return None
-    order = partners(np.einsum("uj,uk->jk", probability, found))
-    has_meaning = observed.has_known_states or observed.constraints.fixed or _has_zeros(original)
+    order = match_states(np.einsum("uj,uk->jk", probability, found))
+    has_meaning = observed.has_known_states or observed.constraints.fixed or _has_zeros(refitter)
     if not has_meaning and (order != np.arange(len(order))).any():
         outcome, _ = _outcome(observed, run.parameters.take(order), run.converged)
-    true, fitted = (simulated.process(x).entropy() for x in (original.parameters, run.parameters))
+    true, fitted = (simulated.process(x).entropy() for x in (refitter.parameters, run.parameters))
     outcome.values[0] = _corrected(entropy, true, fitted)
     return outcome._replace(entropies=outcome.entropies.astype(np.float32))
 
@@ -161,16 +161,16 @@ def _corrected(entropy: float, true: float, fitted: float) -> float:
     return max(entropy + (true - fitted) * max((entropy + _CERTAIN) / (fitted + _CERTAIN), 1), 0)
 
 
-def _has_zeros(original: Original) -> bool:
+def _has_zeros(refitter: Refitter) -> bool:
     """Other than those of the diagonal, if every state has zones."""
-    transition, _, stays = original.parameters
-    has_zones = stays is not None and stays[0].all()
+    transition, _, packed_occupancy = refitter.parameters
+    has_zones = packed_occupancy is not None and packed_occupancy[0].all()
     return not (transition + np.eye(transition.shape[1]) * has_zones).all()
 
 
-def _prior(original: Original) -> Process:
+def _prior(refitter: Refitter) -> Process:
     """The law of the states given the known ones alone."""
-    problem, parameters = original.problem, original.parameters
+    problem, parameters = refitter.problem, refitter.parameters
     nothing = [np.zeros((parameters.n_states, len(sample))) for sample in problem.data.samples]
     return problem.process(parameters, problem.data.by_vertex(nothing))
 
@@ -182,8 +182,8 @@ def _outcome(
     (probability, conditional, _), states = process.smoothed(), process.viterbi().state
     arrays = [[conditional.sum()], parameters.transition[0, 0], parameters.transition[1:].ravel()]
     arrays += [law._estimates() for law in parameters.emissions]
-    if parameters.stays is not None:
-        shift, m, phi = parameters.stays[:, parameters.stays[0] > 0]
+    if parameters.packed_occupancy is not None:
+        shift, m, phi = parameters.packed_occupancy[:, parameters.packed_occupancy[0] > 0]
         arrays += [shift + m, np.sqrt(np.abs(m * (1 + phi * m)))]
     entropies = np.array([conditional, marginal_entropy(probability)])
     return _Outcome(

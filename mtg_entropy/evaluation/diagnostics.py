@@ -19,7 +19,7 @@ from mtg_entropy.forest.recipe import Definition
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.values.columns import plain
 from mtg_entropy.model.observations import own_log_density
-from mtg_entropy.model.profiles import Profiles, inferred_of
+from mtg_entropy.model.profiles import Profiles, data_of
 from mtg_entropy.runtime.notebook_html import as_html
 
 _MOST_BINS = 40
@@ -39,8 +39,8 @@ class Diagnostics:
     """
 
     def __init__(self, profiles: Profiles) -> None:
-        inferred = inferred_of(profiles)
-        emissions, data, tables, _, process = inferred.evidence
+        profile_data = data_of(profiles)
+        emissions, data, tables, _, process = profile_data.evidence
         context = process.log_context()
         residuals, p_values, log_densities, rows = {}, {}, {}, list[dict[str, Any]]()
         for v, (name, law) in enumerate(emissions.items()):
@@ -55,7 +55,7 @@ class Diagnostics:
             residuals[name], p_values[name], log_densities[name] = found
             rows += (
                 {"variable": name} | row
-                for row in _shares(law, data.samples[v], codes, inferred.probability[seen])
+                for row in _shares(law, data.samples[v], codes, profile_data.probability[seen])
             )
         index = profiles.table.index
         self.residuals, self.p_values = (
@@ -117,7 +117,7 @@ def levels_to_cross(trees: Trees, feature: Definition) -> tuple[np.ndarray, np.n
 
 
 def crosstab(profiles: Profiles, feature: Definition, expected: bool = False) -> pd.DataFrame:
-    trees, _, probability, _ = inferred_of(profiles)
+    trees, _, probability, _ = data_of(profiles)
     codes, names = levels_to_cross(trees, feature)
     states = pd.RangeIndex(probability.shape[1], name="state")
     weights = (

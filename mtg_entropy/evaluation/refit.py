@@ -9,27 +9,27 @@ from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.sample import Coded
 from mtg_entropy.fitting.em.convergence import Run, expected
 from mtg_entropy.fitting.em.problem import Parameters, Problem
-from mtg_entropy.fitting.em.python_steps import Steps
-from mtg_entropy.fitting.fitted_model import Fit, origin_of, parameters_of
-from mtg_entropy.fitting.search.best_optimum import Optimum, climb
-from mtg_entropy.fitting.search.options import Effort
+from mtg_entropy.fitting.em.python_steps import EMSteps
+from mtg_entropy.fitting.fitted_model import Fit, parameters_of, setup_of
+from mtg_entropy.fitting.search.best_optimum import Optimum, converge
+from mtg_entropy.fitting.search.options import SearchOptions
 from mtg_entropy.fitting.search.starting_points import loosened
 from mtg_entropy.model.observations import observed
 
 Variables = Mapping[str, tuple[Emission, Coded]]
 
 
-class Original(NamedTuple):
+class Refitter(NamedTuple):
     """A fit as plain arrays, to send to the workers."""
 
     problem: Problem
-    effort: Effort
+    search_options: SearchOptions
     start: Parameters | None
     parameters: Parameters
 
     @classmethod
-    def of(cls, fit: Fit) -> Original:
-        return cls(*origin_of(fit), parameters_of(fit))
+    def of(cls, fit: Fit) -> Refitter:
+        return cls(*setup_of(fit), parameters_of(fit))
 
     def variables(self) -> dict[str, tuple[Emission, Coded]]:
         data, laws = self.problem.data, self.parameters.emissions
@@ -40,6 +40,8 @@ class Original(NamedTuple):
         old, laws = self.problem, tuple(law for law, _ in variables.values())
         data = observed({name: x for name, (_, x) in variables.items()}, old.data.column(-1))
         problem = Problem.of(data, old.parent, old.edge, laws, old.constraints)
-        steps, start = Steps(problem), self.parameters._replace(emissions=laws)
+        steps, start = EMSteps(problem), self.parameters._replace(emissions=laws)
         run = Run(steps.pack(start), start.n_states)
-        return problem, climb(steps, run, self.effort, loosened(problem, expected(steps, run)[1]))
+        return problem, converge(
+            steps, run, self.search_options, loosened(problem, expected(steps, run)[1])
+        )

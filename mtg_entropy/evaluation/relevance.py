@@ -12,11 +12,11 @@ from mtg_entropy import limits
 from mtg_entropy.emissions.categorical import Categorical
 from mtg_entropy.emissions.sample import Coded
 from mtg_entropy.errors import InputError, whole_number
-from mtg_entropy.evaluation.refit import Original
+from mtg_entropy.evaluation.refit import Refitter
 from mtg_entropy.fitting.fitted_model import Fit
 from mtg_entropy.fitting.search.large_forests import search_any_size
 from mtg_entropy.runtime.notebook_html import as_html
-from mtg_entropy.runtime.workers.pool import Where, hire
+from mtg_entropy.runtime.workers.pool import PoolOptions, open_pool
 from mtg_entropy.runtime.workers.tasks import Workers
 
 
@@ -60,15 +60,15 @@ def variable_relevance(
     Without a variable, the best optimum is searched for anew, unless `fit` came from a start
     model. With noise, EM goes on from `fit`. `n_jobs` and `scheduler` are as in `fit`.
     """
-    with hire(Where(n_jobs, scheduler)) as workers:
-        return weigh_variables(fit, seed, workers, noise_variables, replicates)
+    with open_pool(PoolOptions(n_jobs=n_jobs, scheduler=scheduler)) as workers:
+        return run_relevance(fit, seed, workers, noise_variables, replicates)
 
 
-def weigh_variables(
+def run_relevance(
     fit: Fit, seed: int, workers: Workers, noise_variables: int = 1, replicates: int = 20
 ) -> Relevance:
-    original = Original.of(fit)
-    names = list(original.problem.data.names)
+    refitter = Refitter.of(fit)
+    names = list(refitter.problem.data.names)
     if len(names) < 2:
         raise InputError(
             f"Relevance compares variables, and the model has only {names[0]}. Give more."
@@ -76,9 +76,9 @@ def weigh_variables(
     counts = range(1, whole_number("noise_variables", noise_variables, 1, limits.SPLITS) + 1)
     draws = range(whole_number("replicates", replicates, 1, limits.REPEATS))
     whole_number("seed", seed, 0)
-    without = np.array([_without(original, name, workers) for name in names])
+    without = np.array([_without(refitter, name, workers) for name in names])
     tasks = [(count, (seed, draw)) for draw in draws for count in counts]
-    noisy = np.reshape(workers.map(_with_noise, original, tasks, "Relevance"), (len(draws), -1))
+    noisy = np.reshape(workers.map(_with_noise, refitter, tasks, "Relevance"), (len(draws), -1))
     noise = pd.DataFrame(
         noisy - fit.entropy,
         pd.Index(draws, name="replicate"),
@@ -93,21 +93,21 @@ def weigh_variables(
     return Relevance(pd.DataFrame(columns, pd.Index(names, name="variable")), noise)
 
 
-def _without(original: Original, name: str, workers: Workers) -> float:
-    problem, optimum = original.refit({k: x for k, x in original.variables().items() if k != name})
-    if original.start is None:
+def _without(refitter: Refitter, name: str, workers: Workers) -> float:
+    problem, optimum = refitter.refit({k: x for k, x in refitter.variables().items() if k != name})
+    if refitter.start is None:
         size = optimum.parameters.n_states
-        found = search_any_size(problem, [size], original.effort, workers)[size]
+        found = search_any_size(problem, [size], refitter.search_options, workers)[size]
         optimum = max(optimum, found, key=lambda optimum: optimum.log_likelihood)
     return problem.process(optimum.parameters).entropy()
 
 
-def _with_noise(original: Original, count: int, seed: tuple[int, int]) -> float:
-    rng, variables = np.random.default_rng(seed), original.variables()
+def _with_noise(refitter: Refitter, count: int, seed: tuple[int, int]) -> float:
+    rng, variables = np.random.default_rng(seed), refitter.variables()
     prefix = max(variables, key=len)  # so that the names are new
-    coin = Categorical([0, 1], np.full((original.parameters.n_states, 2), 0.5))
+    coin = Categorical([0, 1], np.full((refitter.parameters.n_states, 2), 0.5))
     for i in range(count):
-        tosses = rng.integers(2, size=len(original.problem.parent))
+        tosses = rng.integers(2, size=len(refitter.problem.parent))
         variables[f"{prefix} {i}"] = coin, Coded(np.arange(2.0), tosses)
-    problem, optimum = original.refit(variables)
+    problem, optimum = refitter.refit(variables)
     return problem.process(optimum.parameters).entropy()

@@ -8,13 +8,13 @@ from typing import Any
 from mtg_entropy import limits
 from mtg_entropy.errors import InputError, whole_number
 from mtg_entropy.fitting.em.convergence import Run
-from mtg_entropy.fitting.em.python_steps import Steps
-from mtg_entropy.fitting.fitted_model import Fit, Origin, fit_of
-from mtg_entropy.fitting.options import Families, Structure
+from mtg_entropy.fitting.em.python_steps import EMSteps
+from mtg_entropy.fitting.fitted_model import Fit, FitSetup, fit_of
+from mtg_entropy.fitting.options import Families, StructureOptions
 from mtg_entropy.fitting.problem_setup import problem_from_families, problem_from_start
-from mtg_entropy.fitting.search.best_optimum import climb
+from mtg_entropy.fitting.search.best_optimum import converge
 from mtg_entropy.fitting.search.large_forests import search_any_size
-from mtg_entropy.fitting.search.options import MAX_ITERATIONS, RESTARTS, Effort
+from mtg_entropy.fitting.search.options import MAX_ITERATIONS, RESTARTS, SearchOptions
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.model import observations
@@ -22,7 +22,7 @@ from mtg_entropy.model.models import (
     Model,
     parts_of,
 )
-from mtg_entropy.runtime.workers.pool import Where, hire
+from mtg_entropy.runtime.workers.pool import PoolOptions, open_pool
 from mtg_entropy.runtime.workers.progress_bars import progress_bar
 from mtg_entropy.runtime.workers.tasks import Workers
 
@@ -69,11 +69,18 @@ def fit(
         semi_markov: Fit zones along sequences, each with a law for its length. With `left_right`
             the last state is absorbing. A semi-Markov `start` implies it.
     """
-    effort = Effort(restarts, max_iterations, tolerance, seed)
+    search_options = SearchOptions(
+        restarts=restarts, max_iterations=max_iterations, tolerance=tolerance, seed=seed
+    )
     if isinstance(edge_types, str) or isinstance(semi_markov, str):
         raise InputError('fit takes True or False there. To compare "both", use select.')
-    structure = Structure(
-        families, stationary, bool(edge_types), left_right, fixed, bool(semi_markov)
+    structure = StructureOptions(
+        families=families,
+        stationary=stationary,
+        edge_types=bool(edge_types),
+        left_right=left_right,
+        fixed=fixed,
+        semi_markov=bool(semi_markov),
     )
     if start is not None:
         if n_states not in (None, parts_of(start).n_states):
@@ -82,28 +89,34 @@ def fit(
                 "Leave the number out."
             )
         with progress_bar():
-            return fit_from(forest, start, structure, effort)
+            return fit_from(forest, start, structure, search_options)
     if isinstance(n_states, Iterable) and not isinstance(n_states, str):
         raise InputError(f"fit takes one number of states. To compare {n_states}, use select.")
     size = checked_size(trees_of(forest), n_states)
-    with hire(Where(n_jobs, scheduler)) as workers:
-        return fit_sizes(forest, [size], structure, effort, workers)[0]
+    with open_pool(PoolOptions(n_jobs=n_jobs, scheduler=scheduler)) as workers:
+        return fit_sizes(forest, [size], structure, search_options, workers)[0]
 
 
 def fit_sizes(
-    forest: Forest, sizes: Sequence[int], structure: Structure, effort: Effort, workers: Workers
+    forest: Forest,
+    sizes: Sequence[int],
+    structure: StructureOptions,
+    search_options: SearchOptions,
+    workers: Workers,
 ) -> list[Fit]:
     """The best that the search finds for each size, and for each kind of model."""
-    fits, effort = [], effort.checked()
+    fits, search_options = [], search_options.checked()
     for constraints in structure.variants(trees_of(forest)):
         problem = problem_from_families(trees_of(forest), structure.families, constraints)
-        optima = search_any_size(problem, sizes, effort, workers)
-        fits += [fit_of(forest, Origin(problem, effort, None), optima[n]) for n in sizes]
+        optima = search_any_size(problem, sizes, search_options, workers)
+        fits += [fit_of(forest, FitSetup(problem, search_options, None), optima[n]) for n in sizes]
     return fits
 
 
-def fit_from(forest: Forest, start: Model, structure: Structure, effort: Effort) -> Fit:
-    trees, effort = trees_of(forest), effort.checked()
+def fit_from(
+    forest: Forest, start: Model, structure: StructureOptions, search_options: SearchOptions
+) -> Fit:
+    trees, search_options = trees_of(forest), search_options.checked()
     (constraints,) = structure.variants(trees)
     problem, parameters = problem_from_start(
         trees, parts_of(start), structure.families, constraints
@@ -111,9 +124,9 @@ def fit_from(forest: Forest, start: Model, structure: Structure, effort: Effort)
     checked_size(trees, start.n_states)
     remedy = "Correct the value, or fit without a start model."
     observations.log_densities(trees, problem.data, parameters.emissions, "error", remedy)
-    steps = Steps(problem)
-    optimum = climb(steps, Run(steps.pack(parameters), start.n_states), effort)
-    return fit_of(forest, Origin(problem, effort, parameters), optimum)
+    steps = EMSteps(problem)
+    optimum = converge(steps, Run(steps.pack(parameters), start.n_states), search_options)
+    return fit_of(forest, FitSetup(problem, search_options, parameters), optimum)
 
 
 def checked_size(trees: Trees, n_states: object) -> int:

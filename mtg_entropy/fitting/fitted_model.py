@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from math import inf, log
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -12,24 +12,23 @@ import pandas as pd
 
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.negative_binomial import NegativeBinomial
-from mtg_entropy.emissions.occupancy import occupancy_of
+from mtg_entropy.emissions.occupancy import unpack_occupancy
 from mtg_entropy.errors import expect
-from mtg_entropy.fitting.em.problem import Parameters, Problem
+from mtg_entropy.fitting.criteria import LEGEND, aic, bic, icl
+from mtg_entropy.fitting.em.problem import Parameters, Problem, Variant
 from mtg_entropy.fitting.search.best_optimum import Optimum
-from mtg_entropy.fitting.search.options import Effort
+from mtg_entropy.fitting.search.options import SearchOptions
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.model.models import Model, model_from, parts_of
-from mtg_entropy.model.parts import Parts
+from mtg_entropy.model.parts import ModelParts
 from mtg_entropy.runtime.notebook_html import as_html
 
-LEGEND = "BIC, ICL and AIC: higher is better, as in the paper. NEC: lower is better."
 
-
-class Origin(NamedTuple):
+class FitSetup(NamedTuple):
     """How a fit came about: enough to do the like again."""
 
     problem: Problem
-    effort: Effort
+    search_options: SearchOptions
     start: Parameters | None  # None if it was searched for
 
 
@@ -51,7 +50,7 @@ class Fit:
     converged: bool
     iterations: int
     forest: Forest = field(repr=False)
-    _origin: Origin = field(repr=False)
+    _setup: FitSetup = field(repr=False)
 
     def _repr_html_(self) -> str:
         names = "log_likelihood", "n_parameters", "entropy", "bic", "icl", "aic", "nec", "converged"
@@ -80,49 +79,53 @@ class Fit:
     def nec(self) -> float:
         if self.model.n_states == 1:
             return 1.0
-        gain = self.log_likelihood - _one_state_log_likelihood(self._origin.problem)
+        gain = self.log_likelihood - _one_state_log_likelihood(self._setup.problem)
         return self.entropy / gain if gain > 1e-9 else inf
 
 
-def origin_of(fit: Fit) -> Origin:
+def setup_of(fit: Fit) -> FitSetup:
     expect(fit, Fit, "Pass what fit() returns, or the `best` of a selection.")
-    return fit._origin  # noqa: SLF001
+    return fit._setup  # noqa: SLF001
+
+
+def variant_of(fit: Fit) -> Variant:
+    return setup_of(fit).problem.constraints.variant
 
 
 def parameters_of(fit: Fit) -> Parameters:
     model = parts_of(fit.model)
-    return Parameters(model.matrices.copy(), tuple(model.emissions.values()), model.stays)
+    return Parameters(
+        model.matrices.copy(), tuple(model.emissions.values()), model.packed_occupancy
+    )
 
 
-def bic(log_likelihood: float, n_parameters: int, n_vertices: int) -> float:
-    return 2 * log_likelihood - n_parameters * log(n_vertices)
-
-
-def icl(bic: float, entropy: float) -> float:
-    return bic - 2 * entropy
-
-
-def aic(log_likelihood: float, n_parameters: int) -> float:
-    return 2 * log_likelihood - 2 * n_parameters
-
-
-def fit_of(forest: Forest, origin: Origin, optimum: Optimum) -> Fit:
-    problem, parameters = origin.problem, optimum.parameters
-    if origin.start is None and not (problem.has_known_states or problem.constraints.left_right):
-        parameters = parameters.take(_by_vigour(parameters.emissions))
+def fit_of(forest: Forest, setup: FitSetup, optimum: Optimum) -> Fit:
+    problem, parameters = setup.problem, optimum.parameters
+    if setup.start is None and not (problem.has_known_states or problem.constraints.left_right):
+        parameters = parameters.take(_by_decreasing_mean(parameters.emissions))
     emissions, recipe = dict(zip(problem.data.names, parameters.emissions)), trees_of(forest).recipe
-    occupancy = None if parameters.stays is None else occupancy_of(parameters.stays)
-    parts = Parts(parameters.transition, problem.constraints.kinds, emissions, recipe)
+    occupancy = (
+        None
+        if parameters.packed_occupancy is None
+        else unpack_occupancy(parameters.packed_occupancy)
+    )
+    parts = ModelParts(parameters.transition, problem.constraints.kinds, emissions, recipe)
     model = model_from(parts._replace(occupancy=occupancy))
     if optimum.log_likelihood == -inf:  # the model's zeros against the values, or known states
         model.log_likelihood(forest)  # raises, and names the vertex
     size = problem.n_parameters(parameters)
     return Fit(
-        model, optimum.log_likelihood, size, optimum.converged, optimum.iterations, forest, origin
+        model=model,
+        log_likelihood=optimum.log_likelihood,
+        n_parameters=size,
+        converged=optimum.converged,
+        iterations=optimum.iterations,
+        forest=forest,
+        _setup=setup,
     )
 
 
-def _by_vigour(emissions: tuple[Emission, ...]) -> np.ndarray:
+def _by_decreasing_mean(emissions: tuple[Emission, ...]) -> np.ndarray:
     """By decreasing mean of the first numeric variable; ties go to the next, categories last."""
     keys = []
     for law in sorted(emissions, key=lambda law: not law._is_numeric):

@@ -1,37 +1,60 @@
-"""Fitting several numbers of states and kinds of model, to choose among them."""
+"""Choosing the number of states, and the kind of model: fit each, and apply a criterion."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from math import nan
 from typing import Any, Literal
 
-from mtg_entropy.errors import InputError, warn, whole_number
+import pandas as pd
+
+from mtg_entropy.errors import InputError, counted, listing, warn
+from mtg_entropy.fitting.criteria import LEGEND, SIGNS, checked_criterion
 from mtg_entropy.fitting.em.problem import Variant
 from mtg_entropy.fitting.fit import checked_size, fit_sizes
-from mtg_entropy.fitting.fitted_model import Fit, origin_of
-from mtg_entropy.fitting.options import Families, Structure
+from mtg_entropy.fitting.fitted_model import Fit, setup_of, variant_of
+from mtg_entropy.fitting.options import Families, StructureOptions
 from mtg_entropy.fitting.replication.scores import (
     PASS,
-    SPLITS,
-    Trials,
+    SplitsBySize,
     check_splittable,
-    run_trials,
     score,
+    splits_for,
 )
-from mtg_entropy.fitting.search.options import MAX_ITERATIONS, RESTARTS, Effort
-from mtg_entropy.fitting.selection import (
-    Selection,
-    checked_criterion,
-    grounds_of,
-    selection_of,
-    variant_of,
-)
+from mtg_entropy.fitting.search.options import MAX_ITERATIONS, RESTARTS, SearchOptions
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.runtime.workers.pool import Where, hire
+from mtg_entropy.runtime.notebook_html import as_html
+from mtg_entropy.runtime.workers.pool import PoolOptions, open_pool
 from mtg_entropy.runtime.workers.tasks import Workers
 
 _MOST_BY_DEFAULT = 8
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Selection:
+    """What `select` returns.
+
+    Attributes:
+        table: A row a model, indexed by its number of states.
+        fits: By number of states; where both kinds of model were fitted, the better one.
+        best: The fit that the criterion prefers.
+    """
+
+    table: pd.DataFrame
+    fits: dict[int, Fit]
+    best: Fit
+    criterion: str
+    _every_fit: Sequence[Fit]  # one for each row of the table
+    _replicated: Mapping[Variant, SplitsBySize]  # where the states were replicated
+
+    def _repr_html_(self) -> str:
+        title = f"By {self.criterion}, the best has {counted(self.best.model.n_states, 'state')}"
+        return as_html(title, self.table, legend_of(self.table))
+
+    def __repr__(self) -> str:
+        return f"{self.table.round(3).to_string()}\n{legend_of(self.table)}"
 
 
 def select(
@@ -59,10 +82,21 @@ def select(
     `edge_types="both"` fits each with one matrix and with two, and `semi_markov="both"` with
     zones and without. The rest is as in `fit`.
     """
-    structure = Structure(families, stationary, edge_types, left_right, (), semi_markov)
-    effort = Effort(restarts, max_iterations, tolerance, seed)
-    with hire(Where(n_jobs, scheduler)) as workers:
-        selection = search_and_select(forest, n_states, criterion, structure, effort, workers)
+    structure = StructureOptions(
+        families=families,
+        stationary=stationary,
+        edge_types=edge_types,
+        left_right=left_right,
+        fixed=(),
+        semi_markov=semi_markov,
+    )
+    search_options = SearchOptions(
+        restarts=restarts, max_iterations=max_iterations, tolerance=tolerance, seed=seed
+    )
+    with open_pool(PoolOptions(n_jobs=n_jobs, scheduler=scheduler)) as workers:
+        selection = search_and_select(
+            forest, n_states, criterion, structure, search_options, workers
+        )
     warn_at_the_end_of_the_range(selection)
     return selection
 
@@ -71,47 +105,108 @@ def search_and_select(
     forest: Forest,
     n_states: int | Iterable[int] | None,
     criterion: str,
-    structure: Structure,
-    effort: Effort,
+    structure: StructureOptions,
+    search_options: SearchOptions,
     workers: Workers,
 ) -> Selection:
     trees, criterion = trees_of(forest), checked_criterion(criterion)
     sizes = _sizes(trees, n_states)
     if criterion == "replication":
         check_splittable(len(trees), trees.name)
-    fits = fit_sizes(forest, sizes, structure, effort, workers)
+    fits = fit_sizes(forest, sizes, structure, search_options, workers)
     if criterion != "replication":
         return selection_of(fits, criterion)
-    return selection_of(fits, criterion, trials_for(fits, effort.seed, workers))
+    return selection_of(fits, criterion, splits_for(fits, search_options.seed, workers))
 
 
-def trials_for(
-    fits: Sequence[Fit], seed: int, workers: Workers, splits: int = SPLITS, smaller: bool = False
-) -> dict[Variant, Trials]:
-    """Replicate these fits, and with `smaller` every size below them that could be searched for."""
-    trees, found = trees_of(fits[0].forest), {}
-    check_splittable(len(trees), trees.name)
-    for variant, (problem, effort, start) in {variant_of(x): origin_of(x) for x in fits}.items():
-        sizes = sorted(fit.model.n_states for fit in fits if variant_of(fit) == variant)
-        if smaller and start is None:
-            sizes = list(range(problem.fewest_states, sizes[-1] + 1))
-        effort = effort._replace(seed=whole_number("seed", seed, 0))
-        found[variant] = run_trials(problem, trees.plants, sizes, effort, workers, splits, start)
-    return found
+def legend_of(table: pd.DataFrame) -> str:
+    """How to read it; and whether zones beat a Markov chain, if both were fitted."""
+    if "semi_markov" not in table or table["semi_markov"].all():
+        return LEGEND
+    plain, zoned = (table[table["semi_markov"] == x]["bic"] for x in (False, True))
+    gap, sizes = zoned.max() - plain.max(), f"{zoned.idxmax()} states against {plain.idxmax()}"
+    verb = "beat" if gap > 1e-6 else "do not beat"
+    return f"{LEGEND}\nZones {verb} a plain Markov chain: {gap:+,.1f} in BIC, with {sizes}."
+
+
+def selection_of(
+    fits: Sequence[Fit], criterion: str, replicated: Mapping[Variant, SplitsBySize] | None = None
+) -> Selection:
+    fits, tried = (
+        sorted(fits, key=lambda fit: (fit.model.n_states, variant_of(fit).richness)),
+        replicated or {},
+    )
+
+    def merit(fit: Fit) -> tuple[float, ...]:
+        if criterion != "replication":
+            return (SIGNS[criterion] * getattr(fit, criterion),)
+        return *replication_rank(fit.model.n_states, _replication(fit, tried)), fit.bic
+
+    def better(among: Iterable[Fit]) -> Fit:
+        return max(among, key=merit)
+
+    sizes, best = [fit.model.n_states for fit in fits], better(fits)
+    names = ["log_likelihood", "n_parameters", "entropy", *SIGNS, "converged", "iterations"]
+    columns = {
+        "edge_types": [variant_of(fit).kinds.edge_types for fit in fits],
+        **{name: [getattr(fit, name) for fit in fits] for name in names},
+        "best": [fit is best for fit in fits],
+    }
+    if any(is_semi := [variant_of(fit).semi_markov for fit in fits]):
+        columns["semi_markov"] = is_semi
+    if criterion == "replication" and _replication(best, tried) < PASS:
+        warn(
+            f"No number of states above 1 replicates. {best.model.n_states} comes nearest, with "
+            f"{_replication(best, tried):.2f} where {PASS} is asked: do not rely on its states."
+        )
+    if unfinished := [fit.model.n_states for fit in fits if not fit.converged]:
+        warn(
+            f"EM stopped at its limit of iterations with {listing(unfinished)} states. "
+            "Raise --max-iterations (max_iterations= in a script)."
+        )
+    by_size = {n: better(fit for fit in fits if fit.model.n_states == n) for n in sizes}
+    table = pd.DataFrame(columns, pd.Index(sizes, name="n_states"))
+    selection = Selection(
+        table=table, fits=by_size, best=best, criterion=criterion, _every_fit=fits, _replicated={}
+    )
+    return with_replication(selection, tried) if tried else selection
+
+
+def with_replication(selection: Selection, replicated: Mapping[Variant, SplitsBySize]) -> Selection:
+    scores = [_replication(fit, replicated) for fit in fits_and_splits_of(selection)[0]]
+    return replace(
+        selection, table=selection.table.assign(replication=scores), _replicated=replicated
+    )
+
+
+def _replication(fit: Fit, replicated: Mapping[Variant, SplitsBySize]) -> float:
+    splits = replicated.get(variant_of(fit), {}).get(fit.model.n_states)
+    return score(splits) if splits else nan
+
+
+def replication_rank(n_states: int, replication: float) -> tuple[float, float]:
+    """The most states that pass come first; then the best that fails; one state proves nothing."""
+    return (0, 0) if n_states == 1 else (2, n_states) if replication >= PASS else (1, replication)
+
+
+def fits_and_splits_of(
+    selection: Selection,
+) -> tuple[Sequence[Fit], Mapping[Variant, SplitsBySize]]:
+    return selection._every_fit, selection._replicated  # noqa: SLF001
 
 
 def warn_at_the_end_of_the_range(selection: Selection) -> None:
     sizes, chosen = list(selection.fits), selection.best.model.n_states
-    fewest = origin_of(selection.best).problem.fewest_states
+    fewest = setup_of(selection.best).problem.fewest_states
     if len(sizes) == 1 or not (chosen == sizes[-1] or chosen == sizes[0] > fewest):
         return
-    trials = grounds_of(selection)[1].get(variant_of(selection.best), {})
-    holding = [n for n, splits in trials.items() if 1 < n <= chosen and score(splits) >= PASS]
+    replicated = fits_and_splits_of(selection)[1].get(variant_of(selection.best), {})
+    holding = [n for n, splits in replicated.items() if 1 < n <= chosen and score(splits) >= PASS]
     advice = f"Try {'more' if chosen == sizes[-1] else 'fewer'} states before you rely on it."
-    if trials and chosen not in holding and chosen > 1:
+    if replicated and chosen not in holding and chosen > 1:
         most = f"{max(holding)} do: use --states {max(holding)}" if holding else "no fewer do"
         advice = f"But so many do not replicate; {most}."
-    elif not trials and chosen == sizes[-1]:
+    elif not replicated and chosen == sizes[-1]:
         advice = (
             "On real plants it often rises without end, and the last states do not hold on the "
             'next tree. Choose by --criterion replication (criterion="replication" in a script).'

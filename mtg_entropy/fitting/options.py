@@ -9,12 +9,12 @@ from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.errors import unknown
 from mtg_entropy.fitting.em.problem import Constraints
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.model.transition_kinds import Kinds
+from mtg_entropy.model.transition_kinds import TransitionKinds
 
 Families = Mapping[str, str | type[Emission]]
 
 
-class Structure(NamedTuple):
+class StructureOptions(NamedTuple):
     """`fit` explains each."""
 
     families: Families | None = None
@@ -29,7 +29,7 @@ class Structure(NamedTuple):
         fixed = frozenset([self.fixed] if isinstance(self.fixed, str) else self.fixed)
         shared = bool(self.stationary), bool(self.left_right), fixed
         return [
-            Constraints(Kinds.of_forest(trees, by_edge), *shared, is_semi)
+            Constraints(TransitionKinds.of_forest(trees, by_edge), *shared, is_semi)
             for is_semi in _choices("semi_markov", self.semi_markov)
             for by_edge in _choices("edge_types", self.edge_types)
         ]

@@ -19,9 +19,9 @@ from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.values.columns import is_whole, plain
 from mtg_entropy.model.hidden_process import check_sequences
 from mtg_entropy.model.observations import Observations, observations_of
-from mtg_entropy.model.parts import Parts
+from mtg_entropy.model.parts import ModelParts
 from mtg_entropy.model.stationary import is_irreducible
-from mtg_entropy.model.transition_kinds import Kinds
+from mtg_entropy.model.transition_kinds import TransitionKinds
 
 
 def problem_from_families(
@@ -64,13 +64,13 @@ def problem_from_families(
 
 
 def problem_from_start(
-    trees: Trees, start: Parts, families: Families | None, constraints: Constraints
+    trees: Trees, start: ModelParts, families: Families | None, constraints: Constraints
 ) -> tuple[Problem, Parameters]:
     start.kinds.of_vertices(trees)  # raises for a level that it has not seen
     edge_types = constraints.kinds.edge_types or start.kinds.edge_types
     is_semi = constraints.semi_markov or start.occupancy is not None
     constraints = constraints._replace(
-        kinds=Kinds.of_forest(trees, edge_types), semi_markov=is_semi
+        kinds=TransitionKinds.of_forest(trees, edge_types), semi_markov=is_semi
     )
     _check(constraints, trees)
     emissions = start.laws_for(trees)
@@ -82,11 +82,13 @@ def problem_from_start(
     transition *= constraints.allowed(start.n_states)
     if not transition.any(axis=2).all():
         raise InputError("A state of the start model only leads back, so it cannot be left-right.")
-    stays = start.stays
-    if is_semi and stays is None:  # the same chain, with its geometric stays free to change
-        stay = transition[1:].diagonal(axis1=1, axis2=2).mean(axis=0).clip(1e-6, None)
+    packed_occupancy = start.packed_occupancy
+    if is_semi and packed_occupancy is None:  # the same chain, but free to change
+        looping = transition[1:].diagonal(axis1=1, axis2=2).mean(axis=0).clip(1e-6, None)
         can_leave = (transition[1:].diagonal(axis1=1, axis2=2) < 1 - 1e-6).all(axis=0)
-        stays = np.array([can_leave, stay / (1 - stay * can_leave), can_leave]) * can_leave
+        packed_occupancy = (
+            np.array([can_leave, looping / (1 - looping * can_leave), can_leave]) * can_leave
+        )
         transition[1:] *= 1 - np.diag(can_leave)
     sums = transition.sum(axis=2, keepdims=True)
     transition /= np.where(np.abs(sums - 1) > 1e-12, sums, 1)
@@ -103,7 +105,7 @@ def problem_from_start(
     edge = constraints.kinds.of_vertices(trees)
     laws = tuple(emissions.values())
     problem = Problem.of(data, trees.parent, edge, laws, constraints)
-    return problem, Parameters(transition, laws, stays)
+    return problem, Parameters(transition, laws, packed_occupancy)
 
 
 def check_families(

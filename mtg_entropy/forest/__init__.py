@@ -1,1 +1,4 @@
-"""The `Forest`, and how one is made from a graph or a table."""
+"""The `Forest`: the vertices and values that a model sees, drawn from graphs.
+
+Read `forest.py` first, then `from_graphs.py`.
+"""

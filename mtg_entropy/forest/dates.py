@@ -8,32 +8,32 @@ from typing import Any
 from mtg_entropy.errors import InputError, listing
 from mtg_entropy.formats.mtg.array_property import Column
 from mtg_entropy.formats.mtg.feature_columns import date_feature
-from mtg_entropy.formats.mtg.flat_graph import Skeleton
+from mtg_entropy.formats.mtg.flat_graph import FlatGraph
 from mtg_entropy.formats.values import cells
 
 
-def has_dates(skeleton: Skeleton, names: Iterable[str]) -> bool:
-    features = (skeleton.features[name] for name in names)
+def has_dates(flat: FlatGraph, names: Iterable[str]) -> bool:
+    features = (flat.features[name] for name in names)
     return any(not isinstance(x, Column) and list in set(map(type, x.values())) for x in features)
 
 
-def observations(skeleton: Skeleton, name: str, date: str | None) -> tuple[Any, list[Any]]:
+def observations(flat: FlatGraph, name: str, date: str | None) -> tuple[Any, list[Any]]:
     """The positions that carry a feature, and their values at `date`.
 
     A feature that was never observed twice holds at every date. Of one that was, a plain value
     dates from its own row. A year chooses the last observation of that year.
     """
-    positions, values = skeleton.feature(name)
+    positions, values = flat.feature(name)
     if list not in set(map(type, values)):
         return positions, values
-    dating = date_feature(dict.fromkeys(skeleton.features, "") | skeleton.types)
-    own = skeleton.features.get(dating or "", {})
+    dating = date_feature(dict.fromkeys(flat.features, "") | flat.types)
+    own = flat.features.get(dating or "", {})
     series = [
         value if isinstance(value, list) else [(own.get(vertex), value)]
-        for vertex, value in zip(skeleton.ids[positions].tolist(), values)
+        for vertex, value in zip(flat.ids[positions].tolist(), values)
     ]
     if any(not isinstance(x, tuple | list) or len(x) != 2 for pairs in series for x in pairs):
-        raise InputError(f"{skeleton.name}: {name} holds lists. Use a function (g, vertex).")
+        raise InputError(f"{flat.name}: {name} holds lists. Use a function (g, vertex).")
     days = {str(day): cells.date(day) for pairs in series for day, _ in pairs if day is not None}
     if date in ("first", "last"):
         if all(days.values()):
@@ -50,7 +50,7 @@ def observations(skeleton: Skeleton, name: str, date: str | None) -> tuple[Any, 
         cause = "was observed at several dates" if date is None else f"has no value dated {date}"
         known = listing(sorted(days, key=lambda text: str(days[text])), 12)
         raise InputError(
-            f"{skeleton.name}: {name} {cause}.\n"
+            f"{flat.name}: {name} {cause}.\n"
             f"Choose one with --date (date= in a script): first, last, a year, or {known}."
         )
     return positions, [

@@ -9,7 +9,7 @@ import pandas as pd
 
 from mtg_entropy.errors import InputError, listing
 from mtg_entropy.forest.dates import observations
-from mtg_entropy.formats.mtg.flat_graph import Skeleton
+from mtg_entropy.formats.mtg.flat_graph import FlatGraph
 from mtg_entropy.formats.mtg.header import is_date_type
 from mtg_entropy.formats.values.columns import FEW_VALUES, as_column, is_numeric, is_whole
 from mtg_entropy.runtime.shell_quoting import command_line
@@ -64,23 +64,19 @@ def describes_plants(column: np.ndarray, plant: np.ndarray) -> bool:
     return bool(by_plant.nunique().max() <= 1 and by_plant.count().mean() >= 2)
 
 
-def measured_features(skeleton: Skeleton) -> dict[int, dict[str, float]]:
+def measured_features(flat: FlatGraph) -> dict[int, dict[str, float]]:
     """For each scale, the features worth analysing, with the share of vertices that have them."""
-    found: dict[int, dict[str, float]] = {scale: {} for scale in skeleton.symbols}
-    sizes, plant = np.bincount(skeleton.scale), skeleton.plant
-    for name in skeleton.features:
-        kinds = set(map(type, skeleton.features[name].values()))
+    found: dict[int, dict[str, float]] = {scale: {} for scale in flat.symbols}
+    sizes, plant = np.bincount(flat.scale), flat.plant
+    for name in flat.features:
+        kinds = set(map(type, flat.features[name].values()))
         is_composite = not kinds.isdisjoint((tuple, dict, np.ndarray))
-        if (
-            _NOT_MEASURED.fullmatch(name)
-            or is_date_type(skeleton.types.get(name, ""))
-            or is_composite
-        ):
+        if _NOT_MEASURED.fullmatch(name) or is_date_type(flat.types.get(name, "")) or is_composite:
             continue
-        positions, last = observations(skeleton, name, "last")
+        positions, last = observations(flat, name, "last")
         column = as_column(last)
         for scale in found:
-            here = column[is_here := skeleton.scale[positions] == scale]
+            here = column[is_here := flat.scale[positions] == scale]
             if len(here) < _LEAST_COVERAGE * sizes[scale] or not describes_vertices(here):
                 continue
             if not describes_plants(here, plant[positions[is_here]]):
@@ -88,26 +84,26 @@ def measured_features(skeleton: Skeleton) -> dict[int, dict[str, float]]:
     return found
 
 
-def choose(skeleton: Skeleton, scale: int | None) -> tuple[int, list[str]]:
-    chosen, names = candidates(skeleton, scale)
+def choose(flat: FlatGraph, scale: int | None) -> tuple[int, list[str]]:
+    chosen, names = candidates(flat, scale)
     if len(names) > MOST_VARIABLES:
         raise InputError(
-            f"{skeleton.name}: scale {skeleton.scale_name(chosen)} has {len(names)} features, too "
+            f"{flat.name}: scale {flat.scale_name(chosen)} has {len(names)} features, too "
             f"many to be independent measures.\nChoose a few with --var: {listing(names)}."
         )
     return chosen, list(names)
 
 
-def candidates(skeleton: Skeleton, scale: int | None) -> tuple[int, dict[str, float]]:
+def candidates(flat: FlatGraph, scale: int | None) -> tuple[int, dict[str, float]]:
     """The scale with links that is measured most fully, unless given, and its features."""
-    measured = measured_features(skeleton)
-    chosen = scale or max(linked_scales(skeleton), key=lambda s: sum(measured[s].values()))
+    measured = measured_features(flat)
+    chosen = scale or max(linked_scales(flat), key=lambda s: sum(measured[s].values()))
     names = list(measured[chosen])
     if not names or (not scale and max(measured[chosen].values()) < _GOOD_COVERAGE):
-        at, variables = structural_variables(skeleton, scale)
-        where = f"scale {skeleton.scale_name(chosen)}" if scale else "any scale that has branches"
+        at, variables = structural_variables(flat, scale)
+        where = f"scale {flat.scale_name(chosen)}" if scale else "any scale that has branches"
         raise InputError(
-            f"{skeleton.name}: found no well measured feature to analyse at {where}.\n"
+            f"{flat.name}: found no well measured feature to analyse at {where}.\n"
             "Choose with --scale and --var, as in: "
             + command_line(
                 ["--scale", at, *(x for v in variables.items() for x in ("--var", "=".join(v)))]
@@ -116,17 +112,15 @@ def candidates(skeleton: Skeleton, scale: int | None) -> tuple[int, dict[str, fl
     return chosen, measured[chosen]
 
 
-def linked_scales(skeleton: Skeleton) -> list[int]:
-    return np.unique(skeleton.scale[skeleton.parent >= 0]).tolist() or [int(skeleton.scale.max())]
+def linked_scales(flat: FlatGraph) -> list[int]:
+    return np.unique(flat.scale[flat.parent >= 0]).tolist() or [int(flat.scale.max())]
 
 
-def structural_variables(
-    skeleton: Skeleton, scale: int | None = None
-) -> tuple[int, dict[str, str]]:
+def structural_variables(flat: FlatGraph, scale: int | None = None) -> tuple[int, dict[str, str]]:
     """A scale and variables that use the architecture alone, which every file has."""
-    scales = linked_scales(skeleton)
+    scales = linked_scales(flat)
     scale = scale or scales[max(len(scales) - 2, 0)]
-    finer = ",".join(skeleton.symbols.get(scale + 1, ()))
+    finer = ",".join(flat.symbols.get(scale + 1, ()))
     return scale, ({"components": f"count({finer})"} if finer else {}) | {"branches": "branches()"}
 
 

@@ -9,10 +9,10 @@ import pandas as pd
 
 from mtg_entropy.errors import expect, listing
 from mtg_entropy.forest.from_graphs import trees_from_graphs
-from mtg_entropy.forest.options import Choices
+from mtg_entropy.forest.options import ForestOptions
 from mtg_entropy.forest.recipe import Definition, Variables
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.formats.files.sheet import Opening
+from mtg_entropy.formats.files.sheet import ReadOptions
 from mtg_entropy.formats.mtg.from_table import mtg_from_table
 from mtg_entropy.formats.mtg.graph import Graph
 from mtg_entropy.formats.tables.from_memory import as_table
@@ -66,20 +66,20 @@ class Forest:
             within: A coarser class, several such as "U,W", or a scale. Each of its vertices gives
                 one sequence, of its components in order.
         """
-        choices = Choices(
-            scale,
-            variables,
-            group_by,
-            where,
-            date,
-            axes,
-            known_states,
-            missing,
-            plants,
-            transitions_by,
-            within,
+        options = ForestOptions(
+            scale=scale,
+            variables=variables,
+            group_by=group_by,
+            where=where,
+            date=date,
+            axes=axes,
+            known_states=known_states,
+            missing=missing,
+            plants=plants,
+            transitions_by=transitions_by,
+            within=within,
         )
-        return cls(trees_from_graphs(g, choices))
+        return cls(trees_from_graphs(g, options))
 
     @classmethod
     def from_table(
@@ -106,20 +106,22 @@ class Forest:
         label; None says that no column has one. A `.seq` file gives a sequence a line, with the
         variables v1, v2... The other arguments are those of `from_mtg`.
         """
-        g = mtg_from_table(as_table(frame_or_path, Opening(encoding, sheet)), columns)
-        choices = Choices(
-            None,
-            variables,
-            group_by,
-            where,
-            None,
-            axes,
-            known_states,
-            missing,
-            plants,
-            transitions_by,
+        g = mtg_from_table(
+            as_table(frame_or_path, ReadOptions(encoding=encoding, sheet=sheet)), columns
         )
-        return cls(trees_from_graphs(g, choices, own_ids=True))
+        options = ForestOptions(
+            scale=None,
+            variables=variables,
+            group_by=group_by,
+            where=where,
+            date=None,
+            axes=axes,
+            known_states=known_states,
+            missing=missing,
+            plants=plants,
+            transitions_by=transitions_by,
+        )
+        return cls(trees_from_graphs(g, options, own_ids=True))
 
     def __len__(self) -> int:
         return len(self._trees)

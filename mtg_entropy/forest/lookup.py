@@ -8,12 +8,13 @@ import numpy as np
 
 from mtg_entropy.errors import unknown, warnings_by_kind
 from mtg_entropy.forest.expression_parser import parse_expression
+from mtg_entropy.forest.expression_values import evaluate_factor
 from mtg_entropy.forest.recipe import Definition
 from mtg_entropy.forest.source import Source
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.forest.units import Units
 from mtg_entropy.forest.within import holders
-from mtg_entropy.formats.mtg.flat_graph import skeleton_of
+from mtg_entropy.formats.mtg.flat_graph import flatten
 from mtg_entropy.formats.values.columns import as_column
 
 
@@ -26,29 +27,29 @@ def look_up(trees: Trees, definition: Definition) -> np.ndarray:
     if not trees.sources:
         raise unknown("variable", definition, trees.variables)
     with warnings_by_kind():
-        columns = [units_of(trees, source).factor(definition) for source in trees.sources]
+        columns = [evaluate_factor(units_of(trees, source), definition) for source in trees.sources]
     return as_column(np.concatenate(columns))
 
 
 def units_of(trees: Trees, source: Source) -> Units:
     """The units that a graph's rows stand for, numbered from that graph's first row."""
-    skeleton, first = skeleton_of(source.graph), source.rows.min()
-    skeleton = replace(skeleton, features={**skeleton.features, **source.added})
-    members = np.searchsorted(skeleton.ids, source.members)
-    scale, unit = int(skeleton.scale[members[0]]), np.full(len(skeleton.ids) + 1, -1)
+    flat, first = flatten(source.graph), source.rows.min()
+    flat = replace(flat, features={**flat.features, **source.added})
+    members = np.searchsorted(flat.ids, source.members)
+    scale, unit = int(flat.scale[members[0]]), np.full(len(flat.ids) + 1, -1)
     unit[members] = source.rows - first
-    owner = np.append(unit[skeleton.at_scale(scale)], -1)
+    owner = np.append(unit[flat.at_scale(scale)], -1)
     date, missing = trees.recipe.get("date"), tuple(trees.recipe.get("missing", ()))
-    within = holders(skeleton, trees.recipe["within"])[0] if "within" in trees.recipe else None
+    within = holders(flat, trees.recipe["within"])[0] if "within" in trees.recipe else None
     return Units(
-        source.graph,
-        skeleton,
-        scale,
-        date,
-        np.searchsorted(skeleton.ids, source.basal),
-        owner,
-        missing,
-        within,
+        graph=source.graph,
+        flat=flat,
+        scale=scale,
+        date=date,
+        basal=np.searchsorted(flat.ids, source.basal),
+        owner=owner,
+        missing=missing,
+        within=within,
     )
 
 

@@ -8,7 +8,7 @@ from mtg_entropy.forest.recipe import Definition, Variables
 from mtg_entropy.formats.values.missing_codes import Missing
 
 
-class Choices(NamedTuple):
+class ForestOptions(NamedTuple):
     """How to draw a forest from it. `Forest.from_mtg` explains each."""
 
     scale: int | str | None = None

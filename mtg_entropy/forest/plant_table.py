@@ -11,7 +11,7 @@ import pandas as pd
 
 from mtg_entropy.errors import InputError, counted, listing, warn
 from mtg_entropy.formats.mtg.code_grammar import split_label
-from mtg_entropy.formats.mtg.flat_graph import Skeleton
+from mtg_entropy.formats.mtg.flat_graph import FlatGraph
 from mtg_entropy.formats.tables.from_memory import as_table
 from mtg_entropy.formats.tables.table import Table
 from mtg_entropy.formats.values import cells
@@ -20,7 +20,7 @@ from mtg_entropy.formats.values.columns import plain
 Features = dict[str, dict[int, Any]]
 
 
-class Attached(NamedTuple):
+class PlantFeatures(NamedTuple):
     features: dict[str, Features]  # by source
     remark: str  # how the rows were matched
 
@@ -32,12 +32,12 @@ class _Plant(NamedTuple):
     keys: dict[str, str]  # by way of matching
 
 
-def attach(data: Any, skeletons: Mapping[str, Skeleton]) -> Attached:
+def attach_plant_table(data: Any, flats: Mapping[str, FlatGraph]) -> PlantFeatures:
     table = _table(data)
     key, *names = table.columns
     if not names:
         raise InputError(f"{table.name} has one column. Name the plants in it, and add features.")
-    plants = [plant for source, x in skeletons.items() for plant in _plants(source, x)]
+    plants = [plant for source, x in flats.items() for plant in _plants(source, x)]
     rows = _rows(table, key)
     way = _way(table.name, key, rows, plants)
     if spare := sorted(set(rows.values()) - {rows[plant.keys[way]] for plant in plants}):
@@ -46,16 +46,16 @@ def attach(data: Any, skeletons: Mapping[str, Skeleton]) -> Attached:
     row_of = {(plant.source, plant.position): rows[plant.keys[way]] for plant in plants}
     columns = {name: table.measures_or_text(name) for name in names}
     features = {}
-    for source, skeleton in skeletons.items():
-        coarsest = np.flatnonzero(skeleton.scale == 1)
-        taken = [row_of[source, plant] for plant in skeleton.plant[coarsest].tolist()]
-        ids = skeleton.ids[coarsest].tolist()
+    for source, flat in flats.items():
+        coarsest = np.flatnonzero(flat.scale == 1)
+        taken = [row_of[source, plant] for plant in flat.plant[coarsest].tolist()]
+        ids = flat.ids[coarsest].tolist()
         features[source] = {
             name: {v: plain(x) for v, x in zip(ids, column[taken]) if not pd.isna(x)}
             for name, column in columns.items()
         }
-        _refuse_clashes(table.name, features[source], skeleton)
-    return Attached(features, f"{key}, in {table.name}, was matched to the {way}.")
+        _refuse_clashes(table.name, features[source], flat)
+    return PlantFeatures(features, f"{key}, in {table.name}, was matched to the {way}.")
 
 
 def _table(data: Any) -> Table:
@@ -73,20 +73,20 @@ def _folded(key: object) -> str:
     return str(plain(cells.number(text, "."))) if cells.is_number(text) else text.casefold()
 
 
-def _plants(source: str, skeleton: Skeleton) -> list[_Plant]:
-    stem, found = skeleton.path.stem if skeleton.path else source, []
-    for at in np.unique(skeleton.plant[skeleton.plant >= 0]).tolist():
-        label, index = skeleton.labels[at], split_label(skeleton.labels[at])[1]
-        if skeleton.linked:
-            label = index = skeleton.linked.plant_names[at - 1]
+def _plants(source: str, flat: FlatGraph) -> list[_Plant]:
+    stem, found = flat.path.stem if flat.path else source, []
+    for at in np.unique(flat.plant[flat.plant >= 0]).tolist():
+        label, index = flat.labels[at], split_label(flat.labels[at])[1]
+        if flat.linked:
+            label = index = flat.linked.plant_names[at - 1]
         keys = {
             "plants' labels": label,
             "plants' indexes": index,
             "files' stems": stem,
-            "files' names": skeleton.path.name if skeleton.path else source,
+            "files' names": flat.path.name if flat.path else source,
             "graphs' names": source,
         }
-        name = f"{label} of {Path(skeleton.name).name if skeleton.path else source}"
+        name = f"{label} of {Path(flat.name).name if flat.path else source}"
         found.append(_Plant(source, at, name, {way: _folded(x) for way, x in keys.items()}))
     return found
 
@@ -143,10 +143,10 @@ def _sharing(way: str, plants: list[_Plant]) -> list[str]:
     return [plant.name for plant in plants if len(owners[plant.keys[way]]) > 1]
 
 
-def _refuse_clashes(file: str, added: Features, skeleton: Skeleton) -> None:
+def _refuse_clashes(file: str, added: Features, flat: FlatGraph) -> None:
     for name, values in added.items():
-        if any(x != values.get(v) for v, x in skeleton.features.get(name, {}).items()):
+        if any(x != values.get(v) for v, x in flat.features.get(name, {}).items()):
             raise InputError(
-                f"{file}: {skeleton.name} already has a feature {name}, with other values.\n"
+                f"{file}: {flat.name} already has a feature {name}, with other values.\n"
                 "Rename the column."
             )

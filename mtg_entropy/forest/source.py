@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from mtg_entropy.errors import InputError, warn
-from mtg_entropy.formats.mtg.flat_graph import skeleton_of
+from mtg_entropy.formats.mtg.flat_graph import flatten
 from mtg_entropy.formats.mtg.graph import Graph
-from mtg_entropy.formats.tables.links import Linked
+from mtg_entropy.formats.tables.links import LinkedTable
 from mtg_entropy.formats.values.columns import plain
 
 
@@ -30,7 +30,7 @@ class Source(NamedTuple):
     notice: str  # what its header says of the data being simulated
     losses: tuple[str, ...]  # what could not be read, and was left out
     added: Mapping[str, dict[int, Any]]  # from a table of plants
-    linked: Linked | None  # the table that it was read from
+    linked: LinkedTable | None  # the table that it was read from
     names: pd.Index  # of each member, in the forest's index: a table has ids of its own
 
     @property
@@ -60,24 +60,24 @@ def source_of(g: Graph, sources: Sequence[Source]) -> Source:
     for source in sources:
         if source.graph is g:
             return source
-    skeleton = skeleton_of(g)
+    flat = flatten(g)
 
     def fits(source: Source) -> bool:
         if source.members.dtype.kind != "i":
             return False
-        at = np.searchsorted(skeleton.ids, source.members).clip(max=len(skeleton.ids) - 1)
-        is_export = source.linked and not skeleton.linked
-        has_labels = is_export or np.array_equal(skeleton.labels[at], source.labels)
-        return bool(np.array_equal(skeleton.ids[at], source.members) and has_labels)
+        at = np.searchsorted(flat.ids, source.members).clip(max=len(flat.ids) - 1)
+        is_export = source.linked and not flat.linked
+        has_labels = is_export or np.array_equal(flat.labels[at], source.labels)
+        return bool(np.array_equal(flat.ids[at], source.members) and has_labels)
 
-    if skeleton.linked is None:  # a table may have been exported from it, with its ids
+    if flat.linked is None:  # a table may have been exported from it, with its ids
         sources = [s._replace(members=s.names.to_numpy()) if s.linked else s for s in sources]
     fitting = [s for s in sources if fits(s)]
     if len(fitting) > 1:
-        fitting = [s for s in fitting if s.path and s.path == skeleton.path]
+        fitting = [s for s in fitting if s.path and s.path == flat.path]
     if len(fitting) != 1:
         raise InputError(
-            f"These results do not belong to {skeleton.name}: the vertices differ, or several "
+            f"These results do not belong to {flat.name}: the vertices differ, or several "
             "graphs have them.\nPass a graph that the forest was made from."
         )
     return fitting[0]

@@ -14,13 +14,13 @@ import pandas as pd
 from mtg_entropy.errors import InputError, listing
 from mtg_entropy.forest import defaults
 from mtg_entropy.forest.expression_parser import parse_expression
-from mtg_entropy.forest.options import Choices
+from mtg_entropy.forest.options import ForestOptions
 from mtg_entropy.forest.recipe import Definition
 from mtg_entropy.formats.files.refused_formats import point_cloud
 from mtg_entropy.formats.mtg.array_property import Column
-from mtg_entropy.formats.mtg.flat_graph import Skeleton
+from mtg_entropy.formats.mtg.flat_graph import FlatGraph
 from mtg_entropy.formats.tables import column_names
-from mtg_entropy.formats.tables.links import Linked
+from mtg_entropy.formats.tables.links import LinkedTable
 from mtg_entropy.formats.values.columns import as_numbers, plain
 from mtg_entropy.formats.values.missing_codes import Code, codes_of
 
@@ -30,17 +30,17 @@ _PLACES = r"start|end|pos.*|top|base"
 _OF_A_CLOUD = r"[xyz]|n[xyz]|[rgb]|red|green|blue|intensity|reflectance|classification|scalar.*"
 
 
-def default_variables(linked: Linked, choices: Choices) -> list[str]:
+def default_variables(linked: LinkedTable, options: ForestOptions) -> list[str]:
     if linked.table.declared:
         return [
             name
             for name in linked.table.declared
-            if name not in (choices.known_states, choices.transitions_by)
+            if name not in (options.known_states, options.transitions_by)
         ]
-    table, taken = linked.table, (choices.known_states, choices.transitions_by, choices.group_by)
+    table, taken = linked.table, (options.known_states, options.transitions_by, options.group_by)
     columns = [name for name in value_columns(linked) if name not in taken]
     found = measured_columns(
-        linked, columns, codes_of(choices.missing), defaults.MOST_VARIABLES + 1
+        linked, columns, codes_of(options.missing), defaults.MOST_VARIABLES + 1
     )
     if not found or len(found) > defaults.MOST_VARIABLES:
         cause = f"over {defaults.MOST_VARIABLES} columns, too many to be independent measures"
@@ -51,7 +51,7 @@ def default_variables(linked: Linked, choices: Choices) -> list[str]:
     return found
 
 
-def value_columns(linked: Linked) -> list[str]:
+def value_columns(linked: LinkedTable) -> list[str]:
     """Our own tables also have `source`. An order may be a measure, as well as tell the edges."""
     roles = linked.roles
     if column_names.matching(column_names.ORDER, [roles.edge_type or ""]):
@@ -61,7 +61,7 @@ def value_columns(linked: Linked) -> list[str]:
 
 
 def measured_columns(
-    linked: Linked, columns: list[str], missing: tuple[Code, ...], most: int
+    linked: LinkedTable, columns: list[str], missing: tuple[Code, ...], most: int
 ) -> list[str]:
     """Never ids or coordinates. But a lone `year` may well be the data, if nothing else is."""
     table, roles = linked.table, linked.roles
@@ -98,22 +98,22 @@ def measured_columns(
 
 
 def with_measures(
-    skeleton: Skeleton, variables: Iterable[Definition], missing: tuple[Code, ...]
-) -> Skeleton:
+    flat: FlatGraph, variables: Iterable[Definition], missing: tuple[Code, ...]
+) -> FlatGraph:
     """The columns that the variables use are read strictly: text among numbers is an error."""
-    if skeleton.linked is None:
-        return skeleton
-    table, features = skeleton.linked.table, dict[str, Any](skeleton.features)
+    if flat.linked is None:
+        return flat
+    table, features = flat.linked.table, dict[str, Any](flat.features)
     for definition in variables:
         for name in (
             parse_expression(definition, features)[1] if isinstance(definition, str) else ()
         ):
             if isinstance(column := features.get(name), Column) and not column.is_edited:
                 features[name] = column.reading(partial(table.measures, name, missing))
-    return replace(skeleton, features=features)
+    return replace(flat, features=features)
 
 
-def row_labels(linked: Linked, variables: Iterable[Definition]) -> np.ndarray:
+def row_labels(linked: LinkedTable, variables: Iterable[Definition]) -> np.ndarray:
     """The `label` column; else a column of years or dates, which a sequence's plots then show."""
     table, name = linked.table, linked.roles.label
     times = [

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.formats.mtg.flat_graph import Skeleton
+from mtg_entropy.formats.mtg.flat_graph import FlatGraph
 from mtg_entropy.formats.mtg.from_links import rebuild
 from mtg_entropy.formats.mtg.graph import MTG
 from mtg_entropy.formats.values.columns import is_numeric, is_whole
 from mtg_entropy.runtime.parent_arrays import path_sums
 
 
-def skeleton_of_trees(trees: Trees, values: pd.DataFrame) -> Skeleton:
+def flat_graph_of(trees: Trees, values: pd.DataFrame) -> FlatGraph:
     """The root, a plant P for each tree, then a shoot U for each row, with `values` as features."""
     n, first = len(trees), trees.n_trees + 1
     parent = np.append(np.full(first, -1), np.where(trees.parent < 0, -1, trees.parent + first))
@@ -28,7 +28,7 @@ def skeleton_of_trees(trees: Trees, values: pd.DataFrame) -> Skeleton:
         column = series.to_numpy()[rows]
         column = column.astype(int) if is_numeric(column) and is_whole(column) else column
         features[str(name)] = dict(zip((rows + first).tolist(), column.tolist()))
-    return Skeleton(
+    return FlatGraph(
         name=trees.name,
         path=None,
         ids=np.arange(first + n),
@@ -46,6 +46,6 @@ def skeleton_of_trees(trees: Trees, values: pd.DataFrame) -> Skeleton:
 
 
 def graph_of(trees: Trees, values: pd.DataFrame, *comments: str) -> MTG:
-    contents = rebuild(skeleton_of_trees(trees, values))
+    contents = rebuild(flat_graph_of(trees, values))
     contents.header.comments.extend(comments)
     return MTG(contents)

@@ -9,39 +9,39 @@ import pandas as pd
 
 from mtg_entropy.errors import InputError, unknown, warn
 from mtg_entropy.forest.units import Units
-from mtg_entropy.formats.mtg.flat_graph import SUCCESSOR, Skeleton
+from mtg_entropy.formats.mtg.flat_graph import SUCCESSOR, FlatGraph
 
 
-def holders(skeleton: Skeleton, within: int | str) -> tuple[int, np.ndarray]:
+def holders(flat: FlatGraph, within: int | str) -> tuple[int, np.ndarray]:
     """Their scale, and whether each position is one of them."""
     if str(within).strip().isdecimal():
-        scale = skeleton.scale_number(int(within))
-        return scale, skeleton.scale == scale
+        scale = flat.scale_number(int(within))
+        return scale, flat.scale == scale
     symbols = [symbol.strip() for symbol in str(within).split(",")]
-    scales = {x: scale for scale in skeleton.symbols for x in skeleton.declared_symbols(scale)}
+    scales = {x: scale for scale in flat.symbols for x in flat.declared_symbols(scale)}
     if strangers := [symbol for symbol in symbols if symbol not in scales]:
-        raise unknown("class", strangers[0], scales, skeleton.name)
+        raise unknown("class", strangers[0], scales, flat.name)
     if len({scales[symbol] for symbol in symbols}) > 1:
-        raise InputError(f"{skeleton.name}: {within} are of different scales. Give within one.")
+        raise InputError(f"{flat.name}: {within} are of different scales. Give within one.")
     scale = scales[symbols[0]]
-    return scale, (skeleton.scale == scale) & pd.Index(skeleton.classes).isin(symbols)
+    return scale, (flat.scale == scale) & pd.Index(flat.classes).isin(symbols)
 
 
 def cut_within(
     units: Units, rows: np.ndarray, within: int | str
 ) -> tuple[Units, np.ndarray, np.ndarray]:
     """The rows that are components of those vertices, and the links inside each."""
-    skeleton, parent = units.skeleton, units.parent
-    scale, is_holder = holders(skeleton, within)
-    holder = skeleton.at_scale(scale)[units.basal]
+    flat, parent = units.flat, units.parent
+    scale, is_holder = holders(flat, within)
+    holder = flat.at_scale(scale)[units.basal]
     if scale >= units.scale or not len(rows := rows[is_holder[holder[rows]]]):
         raise InputError(
-            f"{skeleton.name}: {within} has no components at scale "
-            f"{skeleton.scale_name(units.scale)}.\nGive within a class of a coarser scale."
+            f"{flat.name}: {within} has no components at scale "
+            f"{flat.scale_name(units.scale)}.\nGive within a class of a coarser scale."
         )
     follows = (parent >= 0) & (holder == holder[parent]) & (units.edge == SUCCESSOR)
     follows &= ~pd.Index(np.where(follows, parent, -1)).duplicated()
     if spare := int((~follows[rows]).sum()) - len(np.unique(holder[rows])):
         message = f"some {within} are branched inside, which gives {spare:,} more sequences."
-        warn(f"{skeleton.name}: {message}", "within", skeleton.name)
+        warn(f"{flat.name}: {message}", "within", flat.name)
     return replace(units, within=scale), rows, np.where(follows, parent, -1)

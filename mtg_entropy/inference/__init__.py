@@ -1,5 +1,7 @@
 """Compiled recursions on arrays. They know no model class.
 
+Each quantity of the paper has a file. Read `posterior.py` first, then `conditional_entropy.py`.
+
 Throughout, u and v are vertices, and j and k are states, of which there are J.
 
 - `parent` (n,) holds an earlier row, or -1. A loop from the last row up therefore meets every

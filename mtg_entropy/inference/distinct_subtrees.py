@@ -50,7 +50,9 @@ def distinct_subtrees(parent: np.ndarray, edge: np.ndarray, row: np.ndarray) -> 
     sizes.cumsum(out=ends[1:])
     taken = np.arange(ends[-1]) + (start[first] - ends[:-1]).repeat(sizes)
     copies = np.bincount(kind)[order].astype(float)
-    return Subtrees(row[first], edge[first], ends, place[children[taken]], copies)
+    return Subtrees(
+        row=row[first], edge=edge[first], start=ends, children=place[children[taken]], copies=copies
+    )
 
 
 def _kinds(

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mtg_entropy.inference.traversal import END, Route
+from mtg_entropy.inference.traversal import END, Traversal
 from mtg_entropy.runtime.compiling.kernel import inline, kernel
 from mtg_entropy.runtime.compiling.vector_lanes import (
     Width,
@@ -45,24 +45,24 @@ class Arrays(NamedTuple):
     scratch: np.ndarray  # (`scratch_rows`, W)
 
 
-def table_rows(route: Route) -> int:
-    return len(route.occurrences) + 1 + len(route.products)
+def table_rows(traversal: Traversal) -> int:
+    return len(traversal.occurrences) + 1 + len(traversal.products)
 
 
-def scratch_rows(route: Route, transition_rows: int) -> int:
-    return transition_rows + 3 * len(route.edge) + 3
+def scratch_rows(traversal: Traversal, transition_rows: int) -> int:
+    return transition_rows + 3 * len(traversal.edge) + 3
 
 
 @kernel
-def expected_counts(route: Route, arrays: Arrays, J: int, width: Width) -> float:
+def expected_counts(traversal: Traversal, arrays: Arrays, J: int, width: Width) -> float:
     """The log-likelihood."""
-    links, edge, follows, inlet, copies, roots, _, occurrences = route
+    links, edge, follows, inlet, copies, roots, _, occurrences = traversal
     rows, flows, table, scratch = arrays
     W, D, K, zero = len(width), len(edge), len(occurrences), full(0.0, width)
     # `inflow` is the posterior of a subtree's parents, summed over its copies.
     beta, message, inflow = scratch[:D], scratch[D:], scratch[2 * D + 1 :]
     ratios, columns = scratch[3 * D + 2 :], scratch[3 * D + 3 :]
-    log_likelihood = prepare(route, arrays, columns, K, J, width)
+    log_likelihood = prepare(traversal, arrays, columns, K, J, width)
 
     # Upward. Along an axis, a message passes in a register, which is sooner than through memory.
     exponents, i, m = 0.0, _ONE, zero
@@ -111,16 +111,20 @@ def expected_counts(route: Route, arrays: Arrays, J: int, width: Width) -> float
                 break
             store(flows, first + j, load(flows, first + j, width) + b * entry(ratios, 0, j, width))
 
-    conclude(route, arrays, width)
+    conclude(traversal, arrays, width)
     return log_likelihood + exponents * LOG_2 if total(on_the_floor) * _FLOOR < 1e-16 else nan
 
 
 @inline
 def prepare(
-    route: Route, arrays: Arrays, columns: np.ndarray, n_values: int, J: int, width: Width
+    traversal: Traversal, arrays: Arrays, columns: np.ndarray, n_values: int, J: int, width: Width
 ) -> float:
     """Transpose the transitions, and scale the densities. Returns the logarithm of the scales."""
-    (rows, flows, table, _), products, occurrences = arrays, route.products, route.occurrences
+    (rows, flows, table, _), products, occurrences = (
+        arrays,
+        traversal.products,
+        traversal.occurrences,
+    )
     W, K, zero = len(width), len(occurrences), full(0.0, width)
     for row in range(len(rows)):
         store(flows, row, zero)
@@ -146,9 +150,9 @@ def prepare(
 
 
 @inline
-def conclude(route: Route, arrays: Arrays, width: Width) -> None:
+def conclude(traversal: Traversal, arrays: Arrays, width: Width) -> None:
     """From the weights of the products to those of their values, and from ratios to flows."""
-    (rows, flows, table, _), products, K = arrays, route.products, len(route.occurrences)
+    (rows, flows, table, _), products, K = arrays, traversal.products, len(traversal.occurrences)
     for row in range(len(products)):
         for variable in range(products.shape[1]):
             value = products[row, variable]

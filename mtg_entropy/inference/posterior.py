@@ -50,15 +50,15 @@ def upward(
         log_transition = np.log(transition)
     beta, message, log_message = np.empty((3, *log_density.shape))
     found = Posterior(
-        parent,
-        edge,
-        transition.copy(),
-        log_transition,
-        beta,
-        log_density.copy(),
-        message,
-        log_message,
-        np.empty(len(parent)),
+        parent=parent,
+        edge=edge,
+        transition=transition.copy(),
+        log_transition=log_transition,
+        beta=beta,
+        log_beta=log_density.copy(),
+        message=message,
+        log_message=log_message,
+        log_scale=np.empty(len(parent)),
     )
     if (vertex := _upward(found, np.ones((-(-beta.shape[1] // 8), 8)))) >= 0:
         raise Impossible(vertex)

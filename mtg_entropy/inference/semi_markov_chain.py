@@ -116,11 +116,21 @@ class SemiMarkovChain:
         longest = (survival > _LOG_IMPLAUSIBLE).sum(axis=1).clip(_ALWAYS_FOLLOWED, possible)
         longest = self._chain.longest if is_best else longest  # which covers all likely paths
         with np.errstate(divide="ignore"):
-            given = bounds, self._edge[order], np.log(self.transition), length, survival
+            log_transition = np.log(self.transition)
 
         def run(beyond: np.ndarray) -> Chain:
-            starts, ends = np.empty((2, n, J))
-            chain = Chain(*given, longest, self._log_density[order], starts, ends, np.empty(n))
+            chain = Chain(
+                bounds=bounds,
+                edge=self._edge[order],
+                log_transition=log_transition,
+                log_length=length,
+                log_survival=survival,
+                longest=longest,
+                log_density=self._log_density[order],
+                log_start=np.empty((n, J)),
+                log_end=np.empty((n, J)),
+                log_scale=np.empty(n),
+            )
             backward(chain, is_best, beyond, np.empty(self._terms), np.empty((n, J)))
             return chain
 

@@ -18,7 +18,7 @@ import numpy as np
 
 from mtg_entropy.inference.expected_counts import Arrays, conclude, prepare, product_of
 from mtg_entropy.inference.sequences import Sequences
-from mtg_entropy.inference.traversal import Route
+from mtg_entropy.inference.traversal import Traversal
 from mtg_entropy.runtime.compiling.kernel import inline, kernel
 from mtg_entropy.runtime.compiling.vector_lanes import (
     Width,
@@ -54,32 +54,58 @@ class _Rows(NamedTuple):
     columns: np.ndarray
 
 
-def route_along(
+def traversal_of_sequences(
     sequences: Sequences,
     edge: np.ndarray,
     row: np.ndarray,
     codes: np.ndarray,
     occurrences: np.ndarray,
-) -> Route:
+) -> Traversal:
     """`links` has each position's row of values, `roots` the bounds, and `copies` the reach."""
     order, bounds = sequences
     links, kinds, products = (x.astype(np.uint32) for x in (row[order], edge[order], codes))
     reach = np.array([sequences.reach], float)
-    return Route(links, kinds, np.zeros(0, bool), links, reach, bounds, products, occurrences)
+    return Traversal(
+        links=links,
+        edge=kinds,
+        follows=np.zeros(0, bool),
+        inlet=links,
+        copies=reach,
+        roots=bounds,
+        products=products,
+        occurrences=occurrences,
+    )
 
 
-def scratch_rows(route: Route, transition_rows: int) -> int:
-    return 8 * (int(route.copies[0]) + 1) + len(route.products) + 1 + transition_rows
+def scratch_rows(traversal: Traversal, transition_rows: int) -> int:
+    return 8 * (int(traversal.copies[0]) + 1) + len(traversal.products) + 1 + transition_rows
 
 
 @kernel
-def chain_counts(route: Route, arrays: Arrays, J: int, width: Width) -> float:
+def semi_markov_expected_counts(
+    traversal: Traversal, arrays: Arrays, J: int, width: Width
+) -> float:
     """The log-likelihood. The last reach + 1 values of the table are the lengths of zones."""
-    table, x, K, n = arrays.table, arrays.scratch, len(route.occurrences), int(route.copies[0]) + 1
-    end = 8 * n + len(route.products) + 1
-    by_age = x, x[n:], x[2 * n :], x[3 * n :], x[4 * n :]
-    rows = _Rows(*by_age, x[5 * n :], x[6 * n :], x[7 * n :], x[8 * n : end], x[end:])
-    scales = prepare(route, arrays, rows.columns, K - n, J, width)
+    table, x, K, n = (
+        arrays.table,
+        arrays.scratch,
+        len(traversal.occurrences),
+        int(traversal.copies[0]) + 1,
+    )
+    end = 8 * n + len(traversal.products) + 1
+    rows = _Rows(
+        ending=x,
+        lasting=x[n:],
+        ages=x[2 * n :],
+        complete=x[3 * n :],
+        censored=x[4 * n :],
+        density=x[5 * n :],
+        entering=x[6 * n :],
+        leaving=x[7 * n :],
+        seen=x[8 * n : end],
+        columns=x[end:],
+    )
+    scales = prepare(traversal, arrays, rows.columns, K - n, J, width)
     zero, odds = full(0.0, width), table[K - n :]
     oldest, surviving = 0, full(1.0, width)
     while oldest < n - 1 and lane(largest(surviving), 0) > _IMPLAUSIBLE:
@@ -87,14 +113,16 @@ def chain_counts(route: Route, arrays: Arrays, J: int, width: Width) -> float:
     while True:
         _set_out(rows, arrays.flows, odds, oldest, n - 1, J, width)
         log_likelihood, on_the_floor = scales, 0.0
-        for s in range(len(route.roots) - 1):
-            first, stop = route.roots[s], route.roots[s + 1]
-            exponents = _backward(route, table[K + 1 :], rows, first, stop, oldest, J, width)
+        for s in range(len(traversal.roots) - 1):
+            first, stop = traversal.roots[s], traversal.roots[s + 1]
+            exponents = _backward(traversal, table[K + 1 :], rows, first, stop, oldest, J, width)
             likelihood = total(load(arrays.transition, 0, width) * load(rows.entering, 0, width))
             if not (likelihood > _LEAST_SCALE and exponents == exponents):
                 return nan
             log_likelihood += log(likelihood) + exponents * LOG_2
-            on_the_floor += _forward(route, arrays, rows, first, stop, oldest, likelihood, J, width)
+            on_the_floor += _forward(
+                traversal, arrays, rows, first, stop, oldest, likelihood, J, width
+            )
         if not on_the_floor * _FLOOR < 1e-16:
             return nan
         overflow = total(load(rows.complete, oldest, width) + load(rows.censored, oldest, width))
@@ -114,9 +142,9 @@ def chain_counts(route: Route, arrays: Arrays, J: int, width: Width) -> float:
     store(odds, n - 1, waiting)
     for value in range(K - n):
         store(table, value, zero)
-    for row in range(len(route.products)):
+    for row in range(len(traversal.products)):
         store(table, K + 1 + row, load(rows.seen, row, width))
-    conclude(route, arrays, width)
+    conclude(traversal, arrays, width)
     return log_likelihood
 
 
@@ -147,7 +175,7 @@ def _set_out(
 
 @inline
 def _backward(
-    route: Route,
+    traversal: Traversal,
     densities: np.ndarray,
     rows: _Rows,
     first: int,
@@ -162,7 +190,7 @@ def _backward(
         store(rows.ages, a, alive)
     for back in range(last + 1):
         t = last - back
-        density = load(densities, route.links[first + t], width)
+        density = load(densities, traversal.links[first + t], width)
         scale = largest(alive * density)
         if not lane(scale, 0) > _LEAST_SCALE:
             return nan
@@ -173,7 +201,7 @@ def _backward(
         store(rows.entering, t, entering)
         if t:
             leaving = product_of(
-                rows.columns, route.edge[first + t] * len(width), entering, J, width
+                rows.columns, traversal.edge[first + t] * len(width), entering, J, width
             )
             store(rows.leaving, t - 1, leaving)
             alive = full(0.0, width)
@@ -189,7 +217,7 @@ def _backward(
 
 @inline
 def _forward(
-    route: Route,
+    traversal: Traversal,
     arrays: Arrays,
     rows: _Rows,
     first: int,
@@ -206,7 +234,7 @@ def _forward(
     for t in range(stop - first):
         is_last, density = first + t + 1 == stop, load(rows.density, t, width)
         probability = pruned(probability + arriving * load(rows.entering, t, width), _ROUNDING)
-        row = route.links[first + t]
+        row = traversal.links[first + t]
         store(rows.seen, row, load(rows.seen, row, width) + probability)
         tally = rows.censored if is_last else rows.complete
         leaving = zero + 1.0 if is_last else load(rows.leaving, t, width)
@@ -221,7 +249,7 @@ def _forward(
             ended += alpha * load(rows.ending, a, width)
             everything += alpha
         if not is_last:
-            kind = route.edge[first + t + 1] * len(width)
+            kind = traversal.edge[first + t + 1] * len(width)
             entering = load(rows.entering, t + 1, width)
             arriving = product_of(arrays.transition, kind, ended, J, width)
             probability -= ended * leaving

@@ -11,7 +11,7 @@ from mtg_entropy.inference.distinct_subtrees import Subtrees
 END = 2**32 - 1
 
 
-class Route(NamedTuple):
+class Traversal(NamedTuple):
     """Densities have a row for each of K values, one for a missing value, and one a product.
 
     `links` opens with END. Then each of the D subtrees lists the rows whose product is the density
@@ -29,7 +29,9 @@ class Route(NamedTuple):
     occurrences: np.ndarray  # (K,)
 
 
-def route_through(subtrees: Subtrees, codes: np.ndarray, occurrences: np.ndarray) -> Route:
+def traversal_of_subtrees(
+    subtrees: Subtrees, codes: np.ndarray, occurrences: np.ndarray
+) -> Traversal:
     """`codes` has the V values of each distinct row, from 0 to K."""
     row, edge, start, children, copies = subtrees
     if codes.shape[1] > 1 and 3 * len(codes) < len(row):
@@ -47,6 +49,13 @@ def route_through(subtrees: Subtrees, codes: np.ndarray, occurrences: np.ndarray
     is_fed[children] = True
     inlet = np.where(is_fed, np.arange(D), D).astype(np.uint32)
     edge, products = edge.astype(np.uint32), products.astype(np.uint32)
-    return Route(
-        links, edge, follows, inlet, copies, np.flatnonzero(edge == 0), products, occurrences
+    return Traversal(
+        links=links,
+        edge=edge,
+        follows=follows,
+        inlet=inlet,
+        copies=copies,
+        roots=np.flatnonzero(edge == 0),
+        products=products,
+        occurrences=occurrences,
     )

@@ -138,6 +138,8 @@ def _log_density(
         {name: pd.Series(x, dtype=x.dtype) for name, x in columns.items()}, range(len(vertices))
     )
     none, labels = np.full(len(vertices), -1), np.array(list(map(str, vertices)), object)
-    lone = Trees(frame, none, none + 1, labels, none + 1, none)
+    lone = Trees(
+        values=frame, parent=none, edge=none + 1, labels=labels, lines=none + 1, known=none
+    )
     data = observations.observations_of(lone, emissions)
     return data.by_vertex(observations.log_densities(lone, data, list(emissions.values()), unseen))

@@ -12,7 +12,7 @@ from mtg_entropy.emissions.categorical import Categorical
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.registry import spelled_family
 from mtg_entropy.errors import counted, listing
-from mtg_entropy.model.parts import Parts
+from mtg_entropy.model.parts import ModelParts
 
 RARE = 0.005  # prints as 0.00, and counts as no transition when states are classed
 
@@ -55,11 +55,11 @@ def signature(law: Emission) -> list[str]:
     ]
 
 
-def zone_lengths(model: Parts) -> list[str]:
+def zone_lengths(model: ModelParts) -> list[str]:
     """For each state, the mean and the standard deviation. A Markov state's is geometric."""
-    stays, found = model.stays, []
-    assert stays is not None
-    for (shift, m, phi), p in zip(stays.T, model.matrices[1].diagonal()):
+    packed_occupancy, found = model.packed_occupancy, []
+    assert packed_occupancy is not None
+    for (shift, m, phi), p in zip(packed_occupancy.T, model.matrices[1].diagonal()):
         if not shift and p > 1 - 1e-9:
             found.append("to the end")
             continue
@@ -70,7 +70,7 @@ def zone_lengths(model: Parts) -> list[str]:
     return found
 
 
-def state_table(model: Parts) -> list[list[str]]:
+def state_table(model: ModelParts) -> list[list[str]]:
     """A heading, then a row a state."""
     columns = [["state", *map(str, range(model.n_states))]]
     columns += [[name, *signature(law)] for name, law in model.emissions.items()]
@@ -80,7 +80,7 @@ def state_table(model: Parts) -> list[list[str]]:
     return [list(row) for row in zip(*columns)]
 
 
-def in_words(model: Parts, sizes: np.ndarray) -> list[str]:
+def in_words(model: ModelParts, sizes: np.ndarray) -> list[str]:
     """A few sentences for each state, given how many vertices are in it."""
     heading, *rows = state_table(model)
     meaning = {
@@ -115,7 +115,7 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
     return "\n".join("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows)
 
 
-def description(model: Parts) -> list[str | list[list[str]]]:
+def description(model: ModelParts) -> list[str | list[list[str]]]:
     """Paragraphs and tables. The first is a title."""
     states = list(map(str, range(model.n_states)))
     process = "Markov tree" if model.occupancy is None else "semi-Markov chain"
@@ -139,11 +139,11 @@ def description(model: Parts) -> list[str | list[list[str]]]:
     return [*blocks, f"Roots start in state {listing(starts)}."]
 
 
-def describe(model: Parts) -> str:
+def describe(model: ModelParts) -> str:
     return "\n".join(x if isinstance(x, str) else f"{aligned(x)}\n" for x in description(model))
 
 
-def parameter_table(model: Parts) -> pd.DataFrame:
+def parameter_table(model: ModelParts) -> pd.DataFrame:
     """Every parameter of the emissions, with a column a state."""
     rows: dict[tuple[str, str], dict[int, float]] = {}
     for name, law in model.emissions.items():

@@ -16,7 +16,7 @@ from mtg_entropy.inference.process import Process
 from mtg_entropy.model import observations
 from mtg_entropy.model.hidden_process import infer
 from mtg_entropy.model.observations import Observations
-from mtg_entropy.model.parts import Parts
+from mtg_entropy.model.parts import ModelParts
 
 
 class Evidence(NamedTuple):
@@ -27,18 +27,22 @@ class Evidence(NamedTuple):
     process: Process
 
 
-def weigh(model: Parts, trees: Trees, unseen: str = "error") -> Evidence:
+def evidence_of(model: ModelParts, trees: Trees, unseen: str = "error") -> Evidence:
     emissions = model.laws_for(trees)
     observations.check_known_states(trees, model.n_states)
     data = observations.observations_of(trees, emissions)
     tables = observations.log_densities(trees, data, list(emissions.values()), unseen)
     log_density = data.by_vertex(tables)
-    process = infer(trees.parent, model.kinds_on(trees), model.matrices, model.stays, log_density)
+    process = infer(
+        trees.parent, model.kinds_on(trees), model.matrices, model.packed_occupancy, log_density
+    )
     try:
         process.log_scale.sum()
     except Impossible as error:
         raise _impossible(trees, error.vertex, list(emissions), log_density) from None
-    return Evidence(emissions, data, tables, log_density, process)
+    return Evidence(
+        emissions=emissions, data=data, tables=tables, log_density=log_density, process=process
+    )
 
 
 def _impossible(

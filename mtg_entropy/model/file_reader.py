@@ -13,7 +13,7 @@ from mtg_entropy.model.file_writer import FORMAT, VERSIONS
 from mtg_entropy.model.hmt_hsc_reader import is_legacy, read_legacy
 from mtg_entropy.model.models import Model, model_from
 from mtg_entropy.model.parts import checked_parts
-from mtg_entropy.model.transition_kinds import Kinds
+from mtg_entropy.model.transition_kinds import TransitionKinds
 
 _RECIPE_TYPES = {
     "scale": int | str | None,
@@ -81,16 +81,16 @@ def _from_document(document: Any) -> Model:
     return model_from(parts._replace(source=source, is_positional=is_positional))
 
 
-def _transitions(listed: Any) -> tuple[Kinds, list[Any]]:
+def _transitions(listed: Any) -> tuple[TransitionKinds, list[Any]]:
     if not (isinstance(listed, list) and any(isinstance(entry, dict) for entry in listed)):
-        return Kinds.unstack(listed)
+        return TransitionKinds.unstack(listed)
     try:
         by_key = {(x.get("edge_type", ""), x["level"]): x["matrix"] for x in listed}
     except (AttributeError, LookupError, TypeError):
         by_key = {}
     if len(by_key) < len(listed):
         raise InputError("each transition needs a level of its own, and a matrix. Save it again.")
-    return Kinds.unstack(by_key)
+    return TransitionKinds.unstack(by_key)
 
 
 def _recipe(source: Any) -> Recipe:

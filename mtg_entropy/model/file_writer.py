@@ -6,13 +6,13 @@ import json
 import re
 from typing import Any
 
-from mtg_entropy.model.parts import Parts
+from mtg_entropy.model.parts import ModelParts
 
 FORMAT, VERSIONS = "mtg-entropy-model", (1, 2)
 _SINCE_VERSION_2 = re.compile(r"\sif\s|\b(successors|lateral|complex\s*\(\s*\w+)\s*\(")
 
 
-def document_of(model: Parts) -> dict[str, Any]:
+def document_of(model: ModelParts) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "version": _oldest_version(model),
@@ -29,7 +29,7 @@ def document_of(model: Parts) -> dict[str, Any]:
     }
 
 
-def _transitions(model: Parts) -> Any:
+def _transitions(model: ModelParts) -> Any:
     """The keys of JSON are text, and a level may be a number: so levels go in a list."""
     stack = model.matrices.tolist()
     if not model.kinds.has_levels:
@@ -40,7 +40,7 @@ def _transitions(model: Parts) -> Any:
     ]
 
 
-def _oldest_version(model: Parts) -> int:
+def _oldest_version(model: ModelParts) -> int:
     """The first that holds all of it, so that older releases open what they can, and no more."""
     source: dict[str, Any] = dict(model.source)
     texts = [*source.get("variables", {}).values(), source.get("group_by"), source.get("where")]

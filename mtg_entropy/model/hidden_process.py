@@ -18,15 +18,20 @@ def infer(
     parent: np.ndarray,
     edge: np.ndarray,
     transition: np.ndarray,
-    stays: np.ndarray | None,
+    packed_occupancy: np.ndarray | None,
     log_density: np.ndarray,
 ) -> Process:
     """It works when first asked, and then raises `Impossible` if the values are."""
-    if stays is None:
+    if packed_occupancy is None:
         return MarkovTree(parent, edge, transition, log_density)
     sequences = Sequences.of(parent)
     return SemiMarkovChain(
-        parent, edge, transition, log_density, sequences, log_odds(stays, sequences.reach)
+        parent,
+        edge,
+        transition,
+        log_density,
+        sequences,
+        log_odds(packed_occupancy, sequences.reach),
     )
 
 

@@ -19,9 +19,9 @@ from mtg_entropy.emissions.uniform import Uniform
 from mtg_entropy.errors import InputError
 from mtg_entropy.model.description import reachable
 from mtg_entropy.model.models import Model, model_from
-from mtg_entropy.model.parts import Parts, checked_parts
+from mtg_entropy.model.parts import ModelParts, checked_parts
 from mtg_entropy.model.stationary import is_irreducible, stationary_law
-from mtg_entropy.model.transition_kinds import Kinds
+from mtg_entropy.model.transition_kinds import TransitionKinds
 
 _HEADER = r"(EQUILIBRIUM_)?HIDDEN_(?:MARKOV_(?:INDEPENDENT_)?(?:OUT_)?TREE|(SEMI-MARKOV_CHAIN))"
 _LACKING = "INVERSE_GAUSSIAN|VON_MISES|AUTOREGRESSIVE_MODEL|LINEAR_MODEL|(?:ZERO_INFLATED_)?GAMMA"
@@ -81,7 +81,7 @@ def read_legacy(text: str, name: str) -> Model:
     return model_from(model._replace(is_positional=True))
 
 
-def _model(lines: _Lines) -> Parts:
+def _model(lines: _Lines) -> ModelParts:
     header = lines.expect(_HEADER, "HIDDEN_MARKOV_INDEPENDENT_OUT_TREE or HIDDEN_SEMI-MARKOV_CHAIN")
     is_stationary, is_chain = header.groups()
     if is_stationary and is_chain:
@@ -110,7 +110,7 @@ def _model(lines: _Lines) -> Parts:
     emissions = {f"v{v + bool(is_chain)}": _process(lines, v + 1, n_states) for v in range(count)}
     if lines:
         lines.expect("", "the end of the file")
-    return checked_parts(initial, Kinds(), [transition], emissions, occupancy)
+    return checked_parts(initial, TransitionKinds(), [transition], emissions, occupancy)
 
 
 def _occupancy(lines: _Lines, initial: np.ndarray, transition: np.ndarray) -> list[Emission | None]:

@@ -15,19 +15,19 @@ from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.formats.files.atomic_file import write_text
 from mtg_entropy.formats.files.encodings import PathLike
 from mtg_entropy.model.description import describe, description, parameter_table
-from mtg_entropy.model.evidence import weigh
+from mtg_entropy.model.evidence import evidence_of
 from mtg_entropy.model.file_writer import as_json, document_of
-from mtg_entropy.model.parts import Parts, checked_parts
+from mtg_entropy.model.parts import ModelParts, checked_parts
 from mtg_entropy.model.profiles import Profiles
 from mtg_entropy.model.simulation import Simulation, simulate
-from mtg_entropy.model.transition_kinds import Kinds
+from mtg_entropy.model.transition_kinds import TransitionKinds
 from mtg_entropy.runtime.notebook_html import as_html
 
 
 class Model:
     """What both kinds answer."""
 
-    _parts: Parts
+    _parts: ModelParts
 
     @property
     def n_states(self) -> int:
@@ -53,11 +53,11 @@ class Model:
 
     def log_likelihood(self, forest: Forest, *, unseen: str = "error") -> float:
         """log P(x), summed over the trees. See `profiles` for `unseen`."""
-        return float(weigh(self._parts, trees_of(forest), unseen).process.log_scale.sum())
+        return float(evidence_of(self._parts, trees_of(forest), unseen).process.log_scale.sum())
 
     def entropy(self, forest: Forest, *, unseen: str = "error") -> float:
         """The global entropy H(S | x), summed over the trees."""
-        return weigh(self._parts, trees_of(forest), unseen).process.entropy()
+        return evidence_of(self._parts, trees_of(forest), unseen).process.entropy()
 
     def profiles(self, forest: Forest, *, unseen: str = "error", seed: int = 0) -> Profiles[Self]:
         """State probabilities, entropies and Viterbi states of every vertex.
@@ -65,7 +65,7 @@ class Model:
         A value that no state can emit is an error; `unseen="missing"` leaves it out instead.
         `seed` serves only where a children entropy must be estimated.
         """
-        return Profiles(self, forest, weigh(self._parts, trees_of(forest), unseen), seed)
+        return Profiles(self, forest, evidence_of(self._parts, trees_of(forest), unseen), seed)
 
     def simulate(
         self,
@@ -126,7 +126,7 @@ class HiddenMarkovTree(Model):
         transition: ArrayLike | Mapping[Any, ArrayLike],
         emissions: Mapping[str, Emission],
     ) -> None:
-        self._parts = checked_parts(initial, *Kinds.unstack(transition), emissions)
+        self._parts = checked_parts(initial, *TransitionKinds.unstack(transition), emissions)
 
 
 class HiddenSemiMarkovChain(Model):
@@ -151,20 +151,20 @@ class HiddenSemiMarkovChain(Model):
         emissions: Mapping[str, Emission],
     ) -> None:
         given = {} if occupancy is None else occupancy
-        self._parts = checked_parts(initial, *Kinds.unstack(transition), emissions, given)
+        self._parts = checked_parts(initial, *TransitionKinds.unstack(transition), emissions, given)
 
     @property
     def occupancy(self) -> list[Any]:
-        """For each state, a law of one state; or None where the diagonal gives its stay."""
+        """For each state, a law of one state; or None where the diagonal gives its occupancy."""
         return list(self._parts.occupancy or ())
 
 
-def parts_of(model: Model) -> Parts:
+def parts_of(model: Model) -> ModelParts:
     expect(model, Model, "Pass the `model` of a fit or an analysis, or load_model(path).")
     return model._parts  # noqa: SLF001
 
 
-def model_from(parts: Parts) -> Model:
+def model_from(parts: ModelParts) -> Model:
     """Checked like any other."""
     stack = parts.matrices
     kind = HiddenMarkovTree if parts.occupancy is None else HiddenSemiMarkovChain

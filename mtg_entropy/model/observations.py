@@ -81,7 +81,11 @@ class Observations:
                 Sample(sample.values[used], np.bincount(columns[-1][row] + 1)[1:], sample)
             )
         return Observations(
-            self.names, tuple(samples[:-1]), samples[-1], np.column_stack(columns), row
+            names=self.names,
+            samples=tuple(samples[:-1]),
+            known=samples[-1],
+            codes=np.column_stack(columns),
+            row=row,
         )
 
     def weights(self, probability: np.ndarray) -> np.ndarray:
@@ -137,7 +141,13 @@ def observed(columns: Mapping[str, Coded], known: Coded) -> Observations:
     ]
     codes = np.column_stack([x.codes for x in everything])
     example, row = distinct_rows(codes)
-    return Observations(tuple(columns), tuple(samples[:-1]), samples[-1], codes[example], row)
+    return Observations(
+        names=tuple(columns),
+        samples=tuple(samples[:-1]),
+        known=samples[-1],
+        codes=codes[example],
+        row=row,
+    )
 
 
 def own_log_density(law: Emission, sample: Sample) -> np.ndarray:

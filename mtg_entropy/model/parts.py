@@ -10,17 +10,17 @@ import numpy as np
 from mtg_entropy import limits
 from mtg_entropy.emissions.checks import laws
 from mtg_entropy.emissions.emission import Emission
-from mtg_entropy.emissions.occupancy import Occupancy, checked_occupancy, stays_of
+from mtg_entropy.emissions.occupancy import Occupancy, checked_occupancy, pack_occupancy
 from mtg_entropy.errors import InputError, counted, listing
 from mtg_entropy.forest.recipe import Recipe
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.model.hidden_process import check_sequences
-from mtg_entropy.model.transition_kinds import Kinds
+from mtg_entropy.model.transition_kinds import TransitionKinds
 
 
-class Parts(NamedTuple):
+class ModelParts(NamedTuple):
     matrices: np.ndarray  # (E, J, J), read-only
-    kinds: Kinds
+    kinds: TransitionKinds
     emissions: dict[str, Emission]
     source: Recipe
     is_positional: bool = False  # a legacy model has no names for its variables
@@ -31,8 +31,8 @@ class Parts(NamedTuple):
         return self.matrices.shape[1]
 
     @property
-    def stays(self) -> np.ndarray | None:
-        return None if self.occupancy is None else stays_of(self.occupancy)
+    def packed_occupancy(self) -> np.ndarray | None:
+        return None if self.occupancy is None else pack_occupancy(self.occupancy)
 
     def kinds_on(self, trees: Trees) -> np.ndarray:
         """The matrix that leads to each vertex, of a forest that the model can have."""
@@ -55,11 +55,11 @@ class Parts(NamedTuple):
 
 def checked_parts(
     initial: Any,
-    kinds: Kinds,
+    kinds: TransitionKinds,
     given: Iterable[Any],
     emissions: Mapping[str, Emission],
     occupancy: Any = None,
-) -> Parts:
+) -> ModelParts:
     first = laws("initial", initial, 1)
     n_states = len(first)
     if n_states > limits.STATES:
@@ -71,7 +71,14 @@ def checked_parts(
     stack.flags.writeable = False
     if occupancy is not None:
         occupancy = checked_occupancy(occupancy, stack[1:].diagonal(axis1=1, axis2=2))
-    return Parts(stack, kinds, checked_emissions(emissions, n_states), Recipe(), False, occupancy)
+    return ModelParts(
+        matrices=stack,
+        kinds=kinds,
+        emissions=checked_emissions(emissions, n_states),
+        source=Recipe(),
+        is_positional=False,
+        occupancy=occupancy,
+    )
 
 
 def checked_emissions(emissions: Mapping[str, Emission], n_states: int) -> dict[str, Emission]:

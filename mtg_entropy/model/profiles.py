@@ -18,7 +18,7 @@ from mtg_entropy.inference.marginal_entropy import marginal_entropy
 from mtg_entropy.model import rival_restorations
 from mtg_entropy.model.evidence import Evidence
 from mtg_entropy.model.rival_restorations import Restorations
-from mtg_entropy.model.zones import segments
+from mtg_entropy.model.zones import zone_table
 from mtg_entropy.runtime.notebook_html import as_html
 from mtg_entropy.runtime.parent_arrays import n_children, path_sums
 
@@ -28,7 +28,7 @@ ENTROPIES = ("conditional_entropy", "marginal_entropy", "children_entropy")
 WRITTEN = (*ENTROPIES, "viterbi_state")
 
 
-class Inferred(NamedTuple):
+class ProfileData(NamedTuple):
     """What lies behind the profiles."""
 
     trees: Trees
@@ -112,7 +112,7 @@ class Profiles(Generic[Model]):
         self.forest, self.model = forest, model
         self.table = pd.DataFrame(columns, index=trees.values.index, copy=False)
         self.trees = pd.DataFrame(totals, index=trees.tree_index)
-        self._inferred = Inferred(trees, evidence, probability, self.table)
+        self._data = ProfileData(trees, evidence, probability, self.table)
 
     def _repr_html_(self) -> str:
         doubtful = self.table.nlargest(10, "conditional_entropy")[list(WRITTEN)]
@@ -126,27 +126,27 @@ class Profiles(Generic[Model]):
 
     @property
     def segments(self) -> pd.DataFrame:
-        """For sequences: a row for each run of one Viterbi state.
+        """For sequences: a row for each zone, which is a run of one Viterbi state.
 
         It has its `tree`, `state`, `first` and `last` vertices and `length`. `start_probability`
-        and `end_probability` are those that a run of that state starts, and ends, just there.
+        and `end_probability` are those that a zone of that state starts, and ends, just there.
         """
-        trees, evidence, probability, table = self._inferred
-        return segments(trees, table["viterbi_state"].to_numpy(), probability, evidence.process)
+        trees, evidence, probability, table = self._data
+        return zone_table(trees, table["viterbi_state"].to_numpy(), probability, evidence.process)
 
     def path(self, vertex: Hashable) -> pd.DataFrame:
         """The rows from the root down to a vertex.
 
         The last `path_entropy` is the path's contribution to the global entropy.
         """
-        return self.table.iloc[self._inferred.trees.path_rows(vertex)]
+        return self.table.iloc[self._data.trees.path_rows(vertex)]
 
     def tips(self) -> pd.DataFrame:
         """The vertices without children, from the most uncertain to the least.
 
         They are ranked by conditional entropy, as in the paper, and carry their path's figures.
         """
-        parent = self._inferred.trees.parent
+        parent = self._data.trees.parent
         table = self.forest.table[["tree", "label"]].join(
             self.table[["conditional_entropy", "marginal_entropy", "viterbi_state", "path_entropy"]]
         )
@@ -156,14 +156,14 @@ class Profiles(Generic[Model]):
         return table[is_tip].sort_values("conditional_entropy", ascending=False, kind="stable")
 
     def zones(self, min_information: float = 0.05) -> pd.DataFrame:
-        """The zones where whole subtrees compete, by decreasing entropy.
+        """The patches where whole subtrees compete, by decreasing entropy.
 
-        A zone is a largest set of vertices linked by a `parent_information` of at least
+        A patch is a largest set of vertices linked by a `parent_information` of at least
         `min_information`. It has its `tree`, `n_vertices`, the joint `entropy` of its states, the
         `information` that ties them, and its `vertices`, base first, which `best_trees` takes.
         """
-        rival_restorations.markov_posterior(self._inferred.evidence.process)
-        return rival_restorations.zones(self._inferred.trees, self.table, min_information)
+        rival_restorations.markov_posterior(self._data.evidence.process)
+        return rival_restorations.patches(self._data.trees, self.table, min_information)
 
     def best_trees(
         self,
@@ -175,14 +175,14 @@ class Profiles(Generic[Model]):
         """The k most probable restorations of the forest, of one tree, or of linked vertices."""
         if tree is not None and vertices is not None:
             raise InputError("Give a tree or some vertices, not both.")
-        trees, evidence, probability, _ = self._inferred
+        trees, evidence, probability, _ = self._data
         posterior = rival_restorations.markov_posterior(evidence.process)
         if vertices is not None:
             rows = np.unique([trees.row(vertex) for vertex in vertices])
         else:
             rows = np.arange(len(trees)) if tree is None else trees.tree_rows(tree)
         if not len(rows):
-            raise InputError("No vertex was given. Give a zone, a path or a tree.")
+            raise InputError("No vertex was given. Give a patch, a path or a tree.")
         k = whole_number("k", k, 1, min(limits.REPEATS, limits.DRAWN_STATES // len(rows)))
         return rival_restorations.restorations(trees, posterior, probability, rows, k)
 
@@ -190,7 +190,7 @@ class Profiles(Generic[Model]):
         """Exact, independent draws of all the states given the values: a column a draw."""
         rng = np.random.default_rng(whole_number("seed", seed, 0))
         n = whole_number("n", n, 1, limits.DRAWN_STATES // max(len(self.table), 100))
-        draws = [self._inferred.evidence.process.draw(rng) for _ in range(n)]
+        draws = [self._data.evidence.process.draw(rng) for _ in range(n)]
         return pd.DataFrame(np.transpose(draws), self.table.index).rename_axis(columns="draw")
 
     def write_to(self, g: Graph, prefix: str = "", *, columns: Iterable[str] = WRITTEN) -> None:
@@ -198,12 +198,12 @@ class Profiles(Generic[Model]):
 
         Every member of a group gets the group's value.
         """
-        inferred_of(self).write_to(g, prefix, columns)
+        data_of(self).write_to(g, prefix, columns)
 
 
-def inferred_of(profiles: Profiles) -> Inferred:
+def data_of(profiles: Profiles) -> ProfileData:
     expect(profiles, Profiles, "Pass model.profiles(forest), or the `profiles` of an analysis.")
-    return profiles._inferred._replace(table=profiles.table)  # noqa: SLF001
+    return profiles._data._replace(table=profiles.table)  # noqa: SLF001
 
 
 def _warn_of_estimates(trees: Trees, error: np.ndarray | None) -> None:

@@ -1,4 +1,4 @@
-"""What else the states could be: the next best state trees, and the zones where they compete."""
+"""What else the states could be: the next best state trees, and the patches where they vie."""
 
 from __future__ import annotations
 
@@ -57,7 +57,7 @@ def restorations(
     bases = rows[parent < 0]
     if len(np.unique(trees.tree[bases])) < len(bases):
         raise InputError(
-            "These vertices are not linked to one another. Give a zone, a path or a tree."
+            "These vertices are not linked to one another. Give a patch, a path or a tree."
         )
     steps = log_steps(posterior, rows)
     with np.errstate(divide="ignore"):
@@ -71,7 +71,7 @@ def restorations(
     )
 
 
-def zones(trees: Trees, table: pd.DataFrame, min_information: float) -> pd.DataFrame:
+def patches(trees: Trees, table: pd.DataFrame, min_information: float) -> pd.DataFrame:
     if not min_information > 0:
         raise InputError(f"min_information must be above 0, not {min_information}.")
     information = table["parent_information"].to_numpy()

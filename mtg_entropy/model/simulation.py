@@ -15,13 +15,13 @@ from mtg_entropy.errors import InputError, unknown, whole_number
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.forest.to_graph import graph_of
 from mtg_entropy.forest.trees import Trees
-from mtg_entropy.formats.files.atomic_file import write_csv
+from mtg_entropy.formats.files.csv_writer import write_csv
 from mtg_entropy.formats.files.encodings import PathLike
 from mtg_entropy.formats.mtg.flat_graph import BRANCH, ROOT, SUCCESSOR
 from mtg_entropy.formats.mtg.writer import write_mtg
 from mtg_entropy.formats.values.columns import as_column, is_numeric, is_whole
 from mtg_entropy.model.hidden_process import infer
-from mtg_entropy.model.parts import Parts
+from mtg_entropy.model.parts import ModelParts
 from mtg_entropy.runtime.notebook_html import as_html
 
 LEVEL = "transition_level"  # the column that keeps the levels of `transitions_by`
@@ -62,7 +62,7 @@ class Simulation:
 
 
 def simulate(
-    model: Parts,
+    model: ModelParts,
     forest: Forest | None,
     n_trees: int,
     depth: int | None,
@@ -95,7 +95,14 @@ def simulate(
             raise unknown("variable", branching, emissions)
         n = len(parent)
         blank = pd.DataFrame(index=pd.RangeIndex(n, name="vertex"))
-        trees = Trees(blank, parent, edge, np.full(n, "", object), np.zeros(n, int), np.full(n, -1))
+        trees = Trees(
+            values=blank,
+            parent=parent,
+            edge=edge,
+            labels=np.full(n, "", object),
+            lines=np.zeros(n, int),
+            known=np.full(n, -1),
+        )
     else:
         raise InputError(
             "Say what to simulate on: either a Forest, whose shape is kept, or the depth of new "
@@ -110,15 +117,15 @@ def simulate(
 
 
 def _states(
-    model: Parts, parent: np.ndarray, edge: np.ndarray, rng: np.random.Generator
+    model: ModelParts, parent: np.ndarray, edge: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
     """A draw from the model, which is its posterior where nothing was observed."""
     nothing = np.zeros((len(parent), model.n_states))
-    return infer(parent, edge, model.matrices, model.stays, nothing).draw(rng)
+    return infer(parent, edge, model.matrices, model.packed_occupancy, nothing).draw(rng)
 
 
 def _grow(
-    model: Parts, branching: Emission, n_trees: int, depth: int, rng: np.random.Generator
+    model: ModelParts, branching: Emission, n_trees: int, depth: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, ...]:
     """Parents, edges, states and numbers of branches. Those of the last generation stay buds."""
     parent, edge, above = np.full(n_trees, -1), np.full(n_trees, ROOT), np.zeros(n_trees, int)

@@ -19,7 +19,7 @@ Level = int | float | str
 _CHILDREN = {"": "children", "<": "successors", "+": "branches"}
 
 
-class Kind(NamedTuple):
+class TransitionKind(NamedTuple):
     edge_type: str = ""  # or any
     level: Level | None = None  # the child's, of the factor `transitions_by`
 
@@ -46,25 +46,25 @@ class Kind(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Kinds:
+class TransitionKinds:
     """The recursions take a stack (E, J, J). Its first matrix leads to a root, and holds the
     initial law in every row. The others are those of `named`."""
 
-    named: tuple[Kind, ...] = (Kind(),)
+    named: tuple[TransitionKind, ...] = (TransitionKind(),)
 
     @classmethod
-    def by_edge(cls, edge_types: bool) -> Kinds:
-        return cls((Kind("<"), Kind("+"))) if edge_types else cls()
+    def by_edge(cls, edge_types: bool) -> TransitionKinds:
+        return cls((TransitionKind("<"), TransitionKind("+"))) if edge_types else cls()
 
     @classmethod
-    def of_forest(cls, trees: Trees, edge_types: bool) -> Kinds:
+    def of_forest(cls, trees: Trees, edge_types: bool) -> TransitionKinds:
         """Only what occurs gets a matrix: there is no branch of order 0."""
         if trees.level is None or not (found := _occurring(trees, edge_types)[0]):
             return cls.by_edge(edge_types)
         return cls(tuple(found))
 
     @classmethod
-    def unstack(cls, transition: Any) -> tuple[Kinds, list[Any]]:
+    def unstack(cls, transition: Any) -> tuple[TransitionKinds, list[Any]]:
         """The kinds and matrices of a `model.transition`."""
         if not isinstance(transition, Mapping):
             return cls(), [transition]
@@ -80,7 +80,7 @@ class Kinds:
                 "transition needs the keys < and +, or levels, or pairs of an edge type and a "
                 f"level; not {listing(transition)}."
             )
-        named = tuple(Kind(edge_type, plain(level)) for edge_type, level in keys)
+        named = tuple(TransitionKind(edge_type, plain(level)) for edge_type, level in keys)
         return cls(named), list(transition.values())
 
     @property
@@ -97,7 +97,11 @@ class Kinds:
 
     def shown(self, stack: Any) -> Any:
         """A stack as `model.transition` gives it."""
-        return stack[1] if self == Kinds() else {k.key: x for k, x in zip(self.named, stack[1:])}
+        return (
+            stack[1]
+            if self == TransitionKinds()
+            else {k.key: x for k, x in zip(self.named, stack[1:])}
+        )
 
     def of_edges(self, edge: np.ndarray) -> np.ndarray:
         """The matrix for each ROOT, SUCCESSOR or BRANCH."""
@@ -123,7 +127,7 @@ class Kinds:
             raise self._unseen(found[codes[row] - 1], f"{trees.place(row)}: the")
         return places
 
-    def place(self, kind: Kind) -> int:
+    def place(self, kind: TransitionKind) -> int:
         """Our matrix that stands for a kind, which may be a finer one; or -1."""
         for place, (edge_type, level) in enumerate(self.named, 1):
             if edge_type in ("", kind.edge_type) and (
@@ -132,11 +136,11 @@ class Kinds:
                 return place
         return -1
 
-    def within(self, coarser: Kinds) -> np.ndarray:
+    def within(self, coarser: TransitionKinds) -> np.ndarray:
         """(E,) For each of our matrices, the one that stands for it among coarser kinds."""
         return np.array([0, *map(coarser.place, self.named)])
 
-    def _unseen(self, kind: Kind, opening: str) -> InputError:
+    def _unseen(self, kind: TransitionKind, opening: str) -> InputError:
         return InputError(
             f"{opening} model has not seen {kind.children}, but only "
             f"{listing(x.children for x in self.named)}.\n"
@@ -149,7 +153,7 @@ def _is_pair(key: tuple[Any, ...]) -> bool:
     return isinstance(level, str | int) or (isinstance(level, float) and isfinite(level))
 
 
-def _occurring(trees: Trees, edge_types: bool) -> tuple[list[Kind], np.ndarray]:
+def _occurring(trees: Trees, edge_types: bool) -> tuple[list[TransitionKind], np.ndarray]:
     """The kinds that lead to some vertex, and each vertex's among them, from 1; 0 for a root."""
     assert trees.level is not None
     has_parent, found = trees.parent >= 0, np.zeros(len(trees), np.int64)
@@ -158,4 +162,4 @@ def _occurring(trees: Trees, edge_types: bool) -> tuple[list[Kind], np.ndarray]:
     distinct, places = np.unique(pairs, return_inverse=True)
     found[has_parent] = places + 1
     kinds = (divmod(pair, len(levels)) for pair in distinct.tolist())
-    return [Kind(EDGE_TYPES[edge], plain(levels[code])) for edge, code in kinds], found
+    return [TransitionKind(EDGE_TYPES[edge], plain(levels[code])) for edge, code in kinds], found

@@ -11,10 +11,10 @@ from mtg_entropy.inference.sequences import Sequences
 from mtg_entropy.model.hidden_process import check_sequences
 
 
-def segments(
+def zone_table(
     trees: Trees, states: np.ndarray, probability: np.ndarray, process: Process
 ) -> pd.DataFrame:
-    check_sequences(trees, "A table of segments")
+    check_sequences(trees, "A table of zones")
     order, staying = Sequences.of(trees.parent).order, process.staying(probability)
     opens = np.flatnonzero(((trees.parent < 0) | (states != states[trees.parent]))[order])
     lengths = np.diff(opens, append=len(order))

@@ -13,17 +13,17 @@ from typing import Any, NamedTuple, get_type_hints
 from mtg_entropy import limits
 from mtg_entropy.errors import InputError, listing, whole_number
 from mtg_entropy.evaluation.groups.membership import By
-from mtg_entropy.fitting.options import Structure
-from mtg_entropy.fitting.search.options import Effort
-from mtg_entropy.fitting.selection import checked_criterion
-from mtg_entropy.forest.options import Choices
+from mtg_entropy.fitting.criteria import checked_criterion
+from mtg_entropy.fitting.options import StructureOptions
+from mtg_entropy.fitting.search.options import SearchOptions
+from mtg_entropy.forest.options import ForestOptions
 from mtg_entropy.formats.files.encodings import PathLike
-from mtg_entropy.formats.files.sheet import Opening
+from mtg_entropy.formats.files.sheet import ReadOptions
 from mtg_entropy.model.models import Model
-from mtg_entropy.runtime.workers.pool import Where
+from mtg_entropy.runtime.workers.pool import PoolOptions
 
 
-class Goal(NamedTuple):
+class SelectionOptions(NamedTuple):
     """Where the model comes from: a selection, a fit from `start`, or `model` as it is."""
 
     n_states: int | Iterable[int] | None = None
@@ -37,8 +37,8 @@ class Goal(NamedTuple):
         return self.start if self.model is None else self.model
 
 
-class Extras(NamedTuple):
-    """What to add."""
+class ExtraOptions(NamedTuple):
+    """What to add to the model and its profiles."""
 
     bootstrap: int = 0
     relevance: bool = False
@@ -50,16 +50,16 @@ class Extras(NamedTuple):
 
 
 class Options(NamedTuple):
-    opening: Opening
-    choices: Choices
-    goal: Goal
-    structure: Structure
-    effort: Effort
-    extras: Extras
-    where: Where
+    read: ReadOptions
+    forest: ForestOptions
+    selection: SelectionOptions
+    structure: StructureOptions
+    search: SearchOptions
+    extras: ExtraOptions
+    pool: PoolOptions
 
     @classmethod
-    def picked_from(cls, values: Mapping[str, Any]) -> Options:
+    def from_names(cls, values: Mapping[str, Any]) -> Options:
         """Each option takes the value of its name, if there is one."""
         records = get_type_hints(cls).values()
         return cls(*(x(**{n: values[n] for n in x._fields if n in values}) for x in records))
@@ -67,28 +67,41 @@ class Options(NamedTuple):
     @property
     def files(self) -> list[object]:
         """The options that may be paths of inputs."""
-        return [self.goal.given, self.choices.plants]
+        return [self.selection.given, self.forest.plants]
 
     def by_name(self) -> dict[str, Any]:
         return {name: value for record in self for name, value in record._asdict().items()}
 
+    def departures(self) -> dict[str, Any]:
+        """Those that are not at their defaults."""
+        return {
+            name: value
+            for name, value in self.by_name().items()
+            if (value is not None if DEFAULTS[name] is None else value != DEFAULTS[name])
+        }
+
+    def changed(self, **values: Any) -> Options:
+        return Options.from_names(self.by_name() | values)
+
     def checked(self) -> Options:
         """With what can be read only once made into tuples."""
-        goal, extras = self.goal, self.extras
+        wanted, extras = self.selection, self.extras
         _refuse_idle(self)
         whole_number("alternatives", extras.alternatives, 0, limits.RESTORATIONS)
         whole_number("bootstrap", extras.bootstrap, 2 if extras.bootstrap else 0, limits.REPEATS)
-        sizes = goal.n_states
+        sizes = wanted.n_states
         if isinstance(sizes, Iterable) and not isinstance(sizes, str | range):
             sizes = list(islice(sizes, limits.REPEATS))
         return self._replace(
-            goal=goal._replace(n_states=sizes, criterion=checked_criterion(goal.criterion)),
+            selection=wanted._replace(
+                n_states=sizes, criterion=checked_criterion(wanted.criterion)
+            ),
             structure=self.structure._replace(fixed=_several(self.structure.fixed)),
             extras=extras._replace(crosstab=_several(extras.crosstab)),
         )
 
 
-DEFAULTS: Mapping[str, Any] = Options.picked_from({}).by_name()
+DEFAULTS: Mapping[str, Any] = Options.from_names({}).by_name()
 
 
 def _several(names: Iterable[str]) -> tuple[str, ...]:
@@ -97,22 +110,22 @@ def _several(names: Iterable[str]) -> tuple[str, ...]:
 
 def _refuse_idle(options: Options) -> None:
     """An option that would have no effect is an error, not a surprise."""
-    goal, structure, given = options.goal, options.structure, options.by_name()
-    if goal.model is not None:
-        for_fits = "start", *Structure._fields, "bootstrap", "relevance"
+    wanted, structure, given = options.selection, options.structure, options.by_name()
+    if wanted.model is not None:
+        for_fits = "start", *StructureOptions._fields, "bootstrap", "relevance"
         told = "families", "semi_markov"  # which are checked against the model
         if idle := [name for name in for_fits if given[name] and name not in told]:
             raise InputError(
                 f"A model is applied as it is, so {listing(idle)} would have no effect.\n"
                 "To refit it, give it as the start (--start) instead."
             )
-    elif str(goal.criterion).lower() == "replication" and not options.extras.replicate:
+    elif str(wanted.criterion).lower() == "replication" and not options.extras.replicate:
         raise InputError("The criterion replication must replicate. Leave out --no-replicate.")
-    elif goal.unseen != "error":
+    elif wanted.unseen != "error":
         raise InputError(
             "unseen is for a model applied as it is (--model). A fit uses every value."
         )
-    elif goal.start is None and structure.fixed:
+    elif wanted.start is None and structure.fixed:
         raise InputError("To hold parameters fixed, give their values in a start model (--start).")
-    elif goal.start is not None and "both" in (structure.edge_types, structure.semi_markov):
+    elif wanted.start is not None and "both" in (structure.edge_types, structure.semi_markov):
         raise InputError("A start model gives one fit, so kinds cannot be compared. Leave one out.")

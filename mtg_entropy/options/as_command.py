@@ -1,89 +1,69 @@
-"""The command that an analysis amounts to, with every choice spelled out."""
+"""Options as the words of a command. Every command and cure that we print comes from here."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from mtg_entropy.emissions.registry import spelled_family
-from mtg_entropy.fitting.selection import Selection
-from mtg_entropy.forest.trees import Trees
+from mtg_entropy.forest.recipe import named
 from mtg_entropy.formats.files.wildcards import abridged
 from mtg_entropy.model.models import Model
-from mtg_entropy.model.parts import Parts
-from mtg_entropy.options.all_options import DEFAULTS, Options
+from mtg_entropy.options.all_options import DEFAULTS
 from mtg_entropy.runtime.shell_quoting import command_line
-from mtg_entropy.runtime.workers.pool import Where
 
-_FUNCTION = "<a Python function>"
-_SPELLED_APART = (
-    "variables",
-    "families",
-    "n_states",
-    "criterion",
-    "missing",
-    "seed",
-    *Where._fields,
+FUNCTION = "<a Python function>"
+# What makes the forest comes first, then the model, then the rest, and the seed ends it.
+_FIRST = (
+    *("scale", "group_by", "where", "date", "within", "axes", "missing", "transitions_by"),
+    *("variables", "n_states", "criterion"),
 )
+_ORDER = (*_FIRST, *(x for x in DEFAULTS if x not in (*_FIRST, "families", "seed")), "seed")
 
 
-def command_for(trees: Trees, model: Parts, selection: Selection | None, options: Options) -> str:
-    """What came from a script and has no words, such as a graph built in code, is in <brackets>."""
-    files = [source.name if source.path else "<FILE>" for source in trees.sources] or ["<FILE>"]
-    return command_line(
-        ["mtg-entropy", "analyze", *abridged(files), *_words(trees, model, selection, options)]
-    )
+def as_command(files: Sequence[object], values: Mapping[str, Any]) -> str:
+    opening = command_line(["mtg-entropy", "analyze", *abridged(files)])
+    return f"{opening} {as_flags(values)}".rstrip()
 
 
-def _words(
-    trees: Trees, model: Parts, selection: Selection | None, options: Options
-) -> Iterator[object]:
-    recipe: dict[str, Any] = dict(trees.recipe)  # it has what was chosen for the user, too
-    expressions, is_searched = recipe.pop("variables", {}), options.goal.given is None
-    for name, value in recipe.items():
-        yield from _option(name, _FUNCTION if value is None else value)
-    for name, law in model.laws_for(trees).items():
-        expression = expressions.get(name, name) or _FUNCTION
-        yield from variable_option(name, expression, spelled_family(law) if is_searched else None)
-    if selection and is_searched:
-        sizes = list(selection.fits)
-        is_range = len(sizes) > 1 and sizes[-1] - sizes[0] == len(sizes) - 1
-        states = f"{sizes[0]}-{sizes[-1]}" if is_range else ",".join(map(str, sizes))
-        yield from ("--states", states, "--criterion", selection.criterion)
-    for name, value in options.by_name().items():
-        if name not in (*_SPELLED_APART, *recipe) and not _is_default(name, value):
-            yield from _option(name, value)
-    yield from ("--seed", options.effort.seed)
+def as_flags(values: Mapping[str, Any]) -> str:
+    """From options by name. What a script gave and no word can, such as a model, is in <...>."""
+    given = (name for name in _ORDER if values.get(name) is not None)
+    return command_line(word for name in given for word in _words(name, values[name], values))
 
 
-def _is_default(name: str, value: Any) -> bool:
-    return value is None if DEFAULTS[name] is None else value == DEFAULTS[name]
-
-
-def _option(name: str, value: Any) -> list[object]:
-    if name in ("edge_types", "semi_markov") and value == "both":
-        return [_flag(f"compare_{name}")]
-    if name == "columns":
-        return list(column_options(value))
-    if isinstance(DEFAULTS[name], bool):
-        return [] if bool(value) == DEFAULTS[name] else [_flag(name if value else f"no_{name}")]
-    if isinstance(value, list | tuple):
-        return [word for item in value for word in _option(name, item)]
-    if isinstance(value, Model):
-        return [_flag(name), "<MODEL>"]
-    if isinstance(value, Mapping) or hasattr(value, "shape"):
-        return [_flag(name), "<TABLE>"]
-    return [_flag(name), _FUNCTION if callable(value) else value]
+def _words(name: str, value: Any, values: Mapping[str, Any]) -> Iterator[object]:
+    if name == "variables":
+        families = values.get("families") or {}
+        for variable, definition in named(value).items():
+            text = variable if definition == variable else f"{variable}={_word(definition)}"
+            yield from ("--var", f"{text}:{families[variable]}" if variable in families else text)
+    elif name == "n_states":
+        yield from ("--states", _sizes([value] if isinstance(value, int) else list(value)))
+    elif name == "columns":
+        for role, column in value.items():
+            yield from ("--column", f"{role}={column or 'none'}")
+    elif name in ("edge_types", "semi_markov") and value == "both":
+        yield _flag(f"compare_{name}")
+    elif isinstance(DEFAULTS[name], bool):
+        if bool(value) != DEFAULTS[name]:
+            yield _flag(name if value else f"no_{name}")
+    else:
+        for item in value if isinstance(value, list | tuple) else [value]:
+            yield from (_flag(name), _word(item))
 
 
 def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def column_options(columns: Mapping[str, str | None]) -> list[str]:
-    return [x for role, name in columns.items() for x in ("--column", f"{role}={name or 'none'}")]
+def _word(value: Any) -> object:
+    if isinstance(value, Model):
+        return "<MODEL>"
+    if isinstance(value, Mapping) or getattr(value, "ndim", 0):
+        return "<TABLE>"
+    return FUNCTION if callable(value) else value
 
 
-def variable_option(name: str, definition: str | None, family: str | None) -> list[str]:
-    text = name if definition in (name, None) else f"{name}={definition}"
-    return ["--var", f"{text}:{family}" if family else text]
+def _sizes(sizes: list[int]) -> str:
+    is_range = len(sizes) > 1 and sizes[-1] - sizes[0] == len(sizes) - 1
+    return f"{sizes[0]}-{sizes[-1]}" if is_range else ",".join(map(str, sizes))

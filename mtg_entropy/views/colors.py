@@ -13,7 +13,7 @@ from matplotlib.colors import Colormap, LinearSegmentedColormap, hsv_to_rgb, to_
 
 from mtg_entropy.errors import InputError, unknown
 from mtg_entropy.forest.dates import observations
-from mtg_entropy.formats.mtg.flat_graph import EDGE_TYPES, Skeleton
+from mtg_entropy.formats.mtg.flat_graph import EDGE_TYPES, FlatGraph
 from mtg_entropy.formats.values.columns import as_column, is_numeric, is_whole, plain
 
 Limits = Sequence[float] | Literal["shared"] | None
@@ -104,48 +104,53 @@ def color_values(
     low, high = _limits(name, values, limits)
     rgb = scale(np.clip((np.nan_to_num(values) - low) / (high - low), 0, 1))[:, :3]
     rgb[missing] = GREY
-    return Coloring(title, values, rgb, scale, (low, high), is_doubt=name.endswith(_DOUBTS))
+    return Coloring(
+        title=title,
+        values=values,
+        rgb=rgb,
+        colormap=scale,
+        limits=(low, high),
+        is_doubt=name.endswith(_DOUBTS),
+    )
 
 
 def color_property(
-    skeleton: Skeleton, name: str, colormap: str | Colormap | None, limits: Limits, palette: str
+    flat: FlatGraph, name: str, colormap: str | Colormap | None, limits: Limits, palette: str
 ) -> Coloring:
     """A colour for every position. Components take that of the shoot that they belong to."""
-    values = _by_position(skeleton, name)
+    values = _by_position(flat, name)
     if isinstance(limits, str):
         if limits != "shared" or not name.endswith(_ENTROPIES):
             raise InputError(
                 'limits must be two numbers, or "shared" for one of the three entropies.'
             )
         prefix = next(name.removesuffix(e) for e in _ENTROPIES if name.endswith(e))
-        kin = [prefix + other for other in _ENTROPIES if prefix + other in skeleton.features]
-        limits = _limits(
-            name, np.concatenate([_by_position(skeleton, other) for other in kin]), None
-        )
+        kin = [prefix + other for other in _ENTROPIES if prefix + other in flat.features]
+        limits = _limits(name, np.concatenate([_by_position(flat, other) for other in kin]), None)
     has_value = ~pd.isna(values)
     if not has_value.any():
-        raise InputError(f"{skeleton.name}: {name} has no values. Choose another property.")
+        raise InputError(f"{flat.name}: {name} has no values. Choose another property.")
     # A shoot without a value stays grey, even if its plant has one.
-    main_scale = np.bincount(skeleton.scale[has_value]).argmax()
+    main_scale = np.bincount(flat.scale[has_value]).argmax()
     lender = np.where(has_value, np.arange(len(values)), -1)
-    for scale in range(main_scale + 1, skeleton.scale.max() + 1):
-        borrows = (skeleton.scale == scale) & ~has_value
-        lender[borrows] = lender[skeleton.complex[borrows]]
+    for scale in range(main_scale + 1, flat.scale.max() + 1):
+        borrows = (flat.scale == scale) & ~has_value
+        lender[borrows] = lender[flat.complex[borrows]]
     return color_values(name, values, colormap, limits, palette).take(lender)
 
 
-def _by_position(skeleton: Skeleton, name: str) -> np.ndarray:
-    if name not in skeleton.features:
-        built_in = {"label": skeleton.labels, "class": skeleton.classes}
-        built_in["edge_type"] = np.array(EDGE_TYPES, object)[skeleton.edge]
+def _by_position(flat: FlatGraph, name: str) -> np.ndarray:
+    if name not in flat.features:
+        built_in = {"label": flat.labels, "class": flat.classes}
+        built_in["edge_type"] = np.array(EDGE_TYPES, object)[flat.edge]
         if name in built_in:
             return np.array([text or None for text in built_in[name]], object)
-        error = unknown("property", name, [*skeleton.features, *built_in], skeleton.name)
+        error = unknown("property", name, [*flat.features, *built_in], flat.name)
         hint = "\nAn analysis writes it: use annotated.mtg, or call write_to(g) first."
         raise InputError(f"{error}{hint if name in TITLES else ''}")
-    positions, values = observations(skeleton, name, "last")
+    positions, values = observations(flat, name, "last")
     column = as_column(values)
-    found = np.full(len(skeleton.ids), np.nan if is_numeric(column) else None)
+    found = np.full(len(flat.ids), np.nan if is_numeric(column) else None)
     found[positions] = column
     return found
 

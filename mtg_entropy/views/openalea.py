@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.colors import Colormap
 
 from mtg_entropy.errors import InputError, counted, warn
-from mtg_entropy.formats.mtg.flat_graph import Skeleton, skeleton_of
+from mtg_entropy.formats.mtg.flat_graph import FlatGraph, flatten
 from mtg_entropy.formats.mtg.graph import Graph
 from mtg_entropy.formats.mtg.openalea import require
 from mtg_entropy.views.colors import Limits, color_property
@@ -29,16 +29,16 @@ def color_mtg(
     A measured feature named `color` is only replaced with `overwrite=True`. The other arguments
     are those of `plot_plant`.
     """
-    skeleton = skeleton_of(g)
-    old = skeleton.features.get("color", {}).values()
+    flat = flatten(g)
+    old = flat.features.get("color", {}).values()
     if not overwrite and (measured := sum(not _is_color(value) for value in old)):
         raise InputError(
-            f"{skeleton.name} has a measured feature named color, with "
+            f"{flat.name} has a measured feature named color, with "
             f"{counted(measured, 'value')}.\n"
             "Copy it under another name if you need it, then ask for overwrite=True."
         )
-    colors = color_property(skeleton, property, colormap, limits, palette).bytes.tolist()
-    g.properties()["color"] = dict(zip(skeleton.ids.tolist()[1:], map(tuple, colors[1:])))
+    colors = color_property(flat, property, colormap, limits, palette).bytes.tolist()
+    g.properties()["color"] = dict(zip(flat.ids.tolist()[1:], map(tuple, colors[1:])))
 
 
 def _is_color(value: Any) -> bool:
@@ -60,17 +60,17 @@ def plantgl_scene(
     Given your own `scene`, returns a recoloured copy; shapes whose id is no vertex keep their
     colour. PlantFrame must draw it with `gc=False`. The other arguments are those of `plot_plant`.
     """
-    pgl, skeleton = require("openalea.plantgl.all"), skeleton_of(g)
-    colors = color_property(skeleton, property, colormap, limits, palette).bytes.tolist()
+    pgl, flat = require("openalea.plantgl.all"), flatten(g)
+    colors = color_property(flat, property, colormap, limits, palette).bytes.tolist()
     if scene is None:
-        segments = segments_of(skeleton, geometry)
-        scene = _build(pgl, segments, skeleton.ids[segments.position].tolist())
+        segments = segments_of(flat, geometry)
+        scene = _build(pgl, segments, flat.ids[segments.position].tolist())
     elif isinstance(scene, pgl.Scene):
-        _refuse_whole_axes(scene, skeleton)
+        _refuse_whole_axes(scene, flat)
         scene = scene.deepcopy()
     else:
         raise InputError(f"scene must be a PlantGL Scene, not a {type(scene).__name__}.")
-    color_of = dict(zip(skeleton.ids.tolist()[1:], colors[1:]))
+    color_of = dict(zip(flat.ids.tolist()[1:], colors[1:]))
     known = [shape for shape in scene if shape.id in color_of]
     if not known:
         raise InputError(
@@ -86,7 +86,7 @@ def plantgl_scene(
     return scene
 
 
-def _refuse_whole_axes(scene: Any, skeleton: Skeleton) -> None:
+def _refuse_whole_axes(scene: Any, flat: FlatGraph) -> None:
     """A turtle's generalised cylinder runs along several vertices, and has the id of none of them.
 
     Such a scene has bent tubes, whose vertices bear others that have no shape.
@@ -94,8 +94,8 @@ def _refuse_whole_axes(scene: Any, skeleton: Skeleton) -> None:
     tubes = [(shape.id, tube) for shape in scene if hasattr(tube := _solid(shape), "crossSection")]
     if not any(len(getattr(tube.axis, "pointList", "bent")) > 2 for _, tube in tubes):
         return
-    is_drawn = np.isin(skeleton.ids, [shape.id for shape in scene])
-    bearers = skeleton.ids[skeleton.parent[~is_drawn & (skeleton.parent >= 0)]]
+    is_drawn = np.isin(flat.ids, [shape.id for shape in scene])
+    bearers = flat.ids[flat.parent[~is_drawn & (flat.parent >= 0)]]
     if np.isin([vertex for vertex, _ in tubes], bearers).mean() > 0.3:
         raise InputError(
             "The scene has one shape for each axis, with the id of its bearer, so its colours "

@@ -9,7 +9,7 @@ from matplotlib.colors import Colormap
 from mtg_entropy.errors import unknown
 from mtg_entropy.formats.files.atomic_file import refuse_to_overwrite, replacing, write_text
 from mtg_entropy.formats.files.encodings import PathLike
-from mtg_entropy.formats.mtg.flat_graph import skeleton_of
+from mtg_entropy.formats.mtg.flat_graph import flatten
 from mtg_entropy.formats.mtg.graph import Graph
 from mtg_entropy.views import web_page
 from mtg_entropy.views.colors import Limits
@@ -35,12 +35,12 @@ def save_view(
     geometry: Geometry | None = None,
 ) -> None:
     """Write what `plot_plant` draws, as .png, .svg, .pdf, .html (to turn and zoom) or .glb."""
-    suffix, skeleton = Path(path).suffix.lower(), skeleton_of(g)
+    suffix, flat = Path(path).suffix.lower(), flatten(g)
     if suffix not in FORMATS:
         raise unknown("format", suffix, FORMATS, str(path))
-    refuse_to_overwrite([skeleton.path], [path])
+    refuse_to_overwrite([flat.path], [path])
     segments, coloring = colored_segments(
-        skeleton, property, plant, colormap, limits, palette, geometry
+        flat, property, plant, colormap, limits, palette, geometry
     )
     if suffix == ".glb":
         with replacing(path) as draft:
@@ -49,9 +49,9 @@ def save_view(
         at = segments.position
         data = web_page.viewer_data(segments, None, {property: coloring}, azimuth, elevation)
         data |= web_page.vertex_data(
-            skeleton.ids[at], skeleton.labels[at], skeleton.lines[at], {property: coloring.values}
+            flat.ids[at], flat.labels[at], flat.lines[at], {property: coloring.values}
         )
-        write_text(path, [web_page.render("view.html", title=Path(skeleton.name).name, data=data)])
+        write_text(path, [web_page.render("view.html", title=Path(flat.name).name, data=data)])
     else:
         with detached():
             save_figure(plant_figure(segments, [coloring], azimuth, elevation), path, dpi=300)

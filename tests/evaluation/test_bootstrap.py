@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mtg_entropy as me
-from mtg_entropy.evaluation.refit import Original
+from mtg_entropy.evaluation.refit import Refitter
 
 TRUTH = me.HiddenMarkovTree([0.5, 0.5], [[0.8, 0.2], [0.3, 0.7]], {"x": me.Poisson([9, 4])})
 
@@ -40,13 +40,13 @@ def test_support_is_low_just_where_the_state_is_in_doubt(fit):
 
 
 def test_states_are_matched_between_replicates(fit, monkeypatch):
-    expected, refit = me.bootstrap(fit, 10, n_jobs=1), Original.refit
+    expected, refit = me.bootstrap(fit, 10, n_jobs=1), Refitter.refit
 
     def swapped(*arguments):
         problem, run = refit(*arguments)
         return problem, run._replace(parameters=run.parameters.take(np.array([1, 0])))
 
-    monkeypatch.setattr(Original, "refit", swapped)
+    monkeypatch.setattr(Refitter, "refit", swapped)
     assert_allclose(me.bootstrap(fit, 10, n_jobs=1).replicates, expected.replicates)
 
 

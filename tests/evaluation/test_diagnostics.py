@@ -9,7 +9,7 @@ from scipy.special import softmax
 
 import mtg_entropy as me
 from mtg_entropy.forest.forest import trees_of
-from mtg_entropy.model.evidence import weigh
+from mtg_entropy.model.evidence import evidence_of
 from mtg_entropy.model.models import parts_of
 from tests.enumeration import enumerate_forest, random_case
 
@@ -17,7 +17,7 @@ from tests.enumeration import enumerate_forest, random_case
 @given(st.integers(0, 10**9))
 def test_what_the_other_vertices_predict_equals_enumeration(seed):
     model, table, forest = random_case(seed, most_vertices=5)
-    process = weigh(parts_of(model), trees_of(forest)).process
+    process = evidence_of(parts_of(model), trees_of(forest)).process
     for u, found in zip(forest.table.index, softmax(process.log_context(), axis=1)):
         hidden = table.assign(
             **{name: table[name].where(table.index != u) for name in [*model.emissions, "known"]}

@@ -6,8 +6,8 @@ from scipy.optimize import linear_sum_assignment
 from scipy.special import entr
 
 import mtg_entropy as me
+from mtg_entropy.fitting.model_selection import fits_and_splits_of
 from mtg_entropy.fitting.replication import halves
-from mtg_entropy.fitting.selection import grounds_of
 from mtg_entropy.forest.forest import trees_of
 from tests.samples import quietly
 
@@ -28,7 +28,7 @@ def test_the_true_number_of_states_is_the_largest_that_replicates(selection):
 def test_the_scores_equal_those_worked_out_from_the_halves_models(selection):
     found, forest = me.replicate(selection), selection.best.forest
     assert found.table["replication"].tolist() == selection.table["replication"].tolist()
-    (trials,) = grounds_of(selection)[1].values()
+    (trials,) = fits_and_splits_of(selection)[1].values()
 
     def table(half):
         uniform = np.full(half.n_states, 1 / half.n_states)
@@ -68,18 +68,18 @@ def test_fuji_gets_the_botanists_four_types(fuji, edge_types):
 
 def test_whole_plants_are_dealt_even_if_their_axes_are_cut_apart(pines):
     trees = trees_of(me.Forest.from_mtg(pines, axes=True))
-    side = halves.deal(trees.parent, trees.plants, np.random.default_rng(0))
+    side = halves.split_in_two(trees.parent, trees.plants, np.random.default_rng(0))
     assert pd.Series(side).groupby(trees.plants).nunique().tolist() == [1] * 7
     assert 0.3 < side.mean() < 0.7
 
 
 def test_few_plants_are_cut_into_pieces_and_a_large_forest_is_sampled(fuji, monkeypatch):
     trees = trees_of(fuji)
-    side = halves.deal(trees.parent, trees.plants, np.random.default_rng(0))
+    side = halves.split_in_two(trees.parent, trees.plants, np.random.default_rng(0))
     assert 0.45 < side.mean() < 0.55
     assert 15 < (side != side[trees.parent]).sum() < 100
     monkeypatch.setattr(halves, "LARGEST_HALF", 1000)
-    side = halves.deal(trees.parent, trees.plants, np.random.default_rng(0))
+    side = halves.split_in_two(trees.parent, trees.plants, np.random.default_rng(0))
     assert all(1000 <= (side == half).sum() < 1500 for half in (0, 1))
 
 

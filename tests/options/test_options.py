@@ -1,14 +1,17 @@
 """An option is declared once. These fail until each interface exposes it."""
 
 import inspect
+import re
+import shlex
 
 import pytest
 import typer.main
 
 import mtg_entropy as me
-from mtg_entropy.analysis import analyze
+from mtg_entropy.analysis import analyze, pipeline
 from mtg_entropy.cli import app
 from mtg_entropy.options.all_options import DEFAULTS
+from mtg_entropy.options.as_command import as_command
 
 
 @pytest.mark.parametrize("function", [me.fit, me.select, me.Forest.from_mtg, me.analyze])
@@ -19,7 +22,7 @@ def test_the_library_takes_the_declared_defaults(function):
 
 def test_analyze_puts_every_option_in_its_own_place(monkeypatch):
     seen, marks = [], {name: f"the {name}" for name in DEFAULTS}
-    monkeypatch.setattr(analyze, "run_job", lambda _, options: seen.append(options.by_name()))
+    monkeypatch.setattr(analyze, "run_analysis", lambda _, options: seen.append(options.by_name()))
     me.analyze(None, **marks)
     assert seen == [marks]
 
@@ -36,3 +39,36 @@ def test_the_command_line_has_a_flag_for_every_option_and_no_idle_one():
         "out",
         "no_views",
     }
+
+
+def test_the_help_shows_every_flag_once_under_a_question(run):
+    shown = run("analyze", "--help").stdout
+    listed = re.findall(r"(?m)^  (?:-h, )?(--[a-z-]+)", shown)
+    flags = [x.opts[0] for x in typer.main.get_command(app).commands["analyze"].params[1:]]
+    assert sorted(listed) == sorted([*flags, "--help"])
+    assert shown.index("To start with:") < shown.index("--var") < shown.index("What to read:")
+
+
+def test_a_printed_command_gives_back_its_options(monkeypatch, tmp_path):
+    values = {
+        "scale": "U",
+        "where": "order() < 3",
+        "missing": ("-9", "no value"),
+        "variables": {"length": "length", "n": "branches() if index() < 99"},
+        "families": {"n": "binomial(trials=3)"},
+        "n_states": [2, 4],
+        "columns": {"parent": "up", "tree": None},
+        "edge_types": "both",
+        "left_right": True,
+        "replicate": False,
+        "seed": 3,
+    }
+
+    def stop(_, options):
+        raise SystemExit(options.departures())
+
+    monkeypatch.setattr(pipeline, "run_analysis", stop)
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(SystemExit) as stopped:
+        app(shlex.split(as_command(["a b.mtg"], values))[1:])
+    assert {k: tuple(x) if k == "missing" else x for k, x in stopped.value.code.items()} == values

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mtg_entropy as me
-from mtg_entropy.formats.mtg.flat_graph import skeleton_of
+from mtg_entropy.formats.mtg.flat_graph import flatten
 from mtg_entropy.views.geometry.segments import segments_of
 from tests.conftest import SHARED
 from tests.samples import quietly, read
@@ -13,7 +13,7 @@ XYZ = "XX REAL, YY REAL, ZZ REAL"
 
 
 def segments(g, **options):
-    return segments_of(skeleton_of(g), me.Geometry(**options))
+    return segments_of(flatten(g), me.Geometry(**options))
 
 
 def test_coordinates_are_tops_and_gaps_are_filled_in(small):

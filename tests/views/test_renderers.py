@@ -12,7 +12,7 @@ from matplotlib.patches import FancyArrowPatch
 from numpy.testing import assert_allclose
 
 import mtg_entropy as me
-from mtg_entropy.formats.mtg.flat_graph import skeleton_of
+from mtg_entropy.formats.mtg.flat_graph import flatten
 from mtg_entropy.views.colors import color_property
 from tests import samples
 from tests.conftest import ROOT
@@ -160,7 +160,7 @@ def test_a_state_keeps_its_colour_and_entropies_can_share_limits(small):
     )
 
     def coloring(name, limits=None, palette="safe"):
-        return color_property(skeleton_of(small), name, None, limits, palette)
+        return color_property(flatten(small), name, None, limits, palette)
 
     assert tuple(coloring("viterbi_state").rgb[3]) == to_rgb("#cc79a7")
     assert tuple(coloring("viterbi_state", palette="paper").rgb[3]) == to_rgb("#ffe000")

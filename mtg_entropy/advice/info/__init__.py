@@ -1,1 +1,4 @@
-"""Meeting files before any fit: what they hold, what is wrong, and what to try."""
+"""Meeting files before any fit: what they hold, what is wrong, and what to try.
+
+Read `file_contents.py` first for the command `info`, and `file_errors.py` for `check`.
+"""

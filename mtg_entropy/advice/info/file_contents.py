@@ -15,22 +15,25 @@ from mtg_entropy.advice.info.suggested_command import suggested_options
 from mtg_entropy.errors import InputError, counted, warn, warnings_by_kind
 from mtg_entropy.forest.table_variables import value_columns
 from mtg_entropy.formats.files.encodings import PathLike
-from mtg_entropy.formats.files.sheet import Opening, read_sheet
-from mtg_entropy.formats.files.wildcards import abridged, expanded
-from mtg_entropy.formats.mtg.flat_graph import Skeleton, skeleton_of
+from mtg_entropy.formats.files.sheet import ReadOptions, read_sheet
+from mtg_entropy.formats.files.wildcards import expanded
+from mtg_entropy.formats.mtg.flat_graph import FlatGraph, flatten
 from mtg_entropy.formats.mtg.graph import MTG, contents_of
-from mtg_entropy.formats.mtg.reader import graph_from_sheet
-from mtg_entropy.formats.tables.links import Linked
+from mtg_entropy.formats.read_any_file import graph_from_sheet
+from mtg_entropy.formats.tables.links import LinkedTable
 from mtg_entropy.formats.values.columns import as_column, is_numeric, is_whole
-from mtg_entropy.options.as_command import column_options
-from mtg_entropy.runtime.shell_quoting import command_line
+from mtg_entropy.options.as_command import as_command
 
 
-def survey(given: Sequence[PathLike], opening: Opening, plants: PathLike | None) -> dict[str, Any]:
+def describe_files(
+    given: Sequence[PathLike], read_options: ReadOptions, plants: PathLike | None
+) -> dict[str, Any]:
     """Several files are described as one, with each under `files`, and their `disagreements`."""
     paths = expanded(given)
     with collected_warnings() as doubts, warnings_by_kind():
-        graphs = [graph_from_sheet(read_sheet(path, opening), opening.columns) for path in paths]
+        graphs = [
+            graph_from_sheet(read_sheet(path, read_options), read_options.columns) for path in paths
+        ]
         tables = [linked for g in graphs if (linked := contents_of(g).linked)]
         if 0 < len(tables) < len(graphs):
             raise InputError(
@@ -43,11 +46,7 @@ def survey(given: Sequence[PathLike], opening: Opening, plants: PathLike | None)
     found = files[0]
     if len(files) > 1:
         found = _pooled(files) | {"disagreements": list(disagreements(files)), "files": files}
-    flags = ("--encoding", opening.encoding), ("--sheet", opening.sheet)
-    options += [word for flag, value in flags if value for word in (flag, value)]
-    options += ["--skip-unreadable"] if opening.skip_unreadable else []
-    options += column_options(opening.columns or {})
-    command = command_line(["mtg-entropy", "analyze", *abridged(given), *options])
+    command = as_command(given, options._replace(read=read_options).departures())
     return found | {"remarks": list(remarks), "doubts": doubts, "command": command}
 
 
@@ -89,27 +88,27 @@ def _pooled_row(rows: list[dict[str, Any]], size: int) -> dict[str, Any]:
 
 
 def _mtg(g: MTG) -> dict[str, Any]:
-    skeleton = skeleton_of(g)
-    is_root = skeleton.parent < 0
+    flat = flatten(g)
+    is_root = flat.parent < 0
     scales = [
         {
             "scale": scale,
-            "n_vertices": int((here := skeleton.scale == scale).sum()),
+            "n_vertices": int((here := flat.scale == scale).sum()),
             "n_trees": int((here & is_root).sum()),
-            "classes": dict(Counter(skeleton.classes[here])),
+            "classes": dict(Counter(flat.classes[here])),
         }
-        for scale in skeleton.symbols
+        for scale in flat.symbols
     ]
     return {
         "kind": "mtg",
         "n_vertices": len(g) - 1,
-        "plants": skeleton.labels[(skeleton.scale == 1) & is_root].tolist(),
+        "plants": flat.labels[(flat.scale == 1) & is_root].tolist(),
         "scales": scales,
-        "features": [row for name in skeleton.features for row in _feature(skeleton, name)],
+        "features": [row for name in flat.features for row in _feature(flat, name)],
     }
 
 
-def _table(linked: Linked) -> dict[str, Any]:
+def _table(linked: LinkedTable) -> dict[str, Any]:
     table, size = linked.table, len(linked.rows)
     if size > 1 and not (linked.roles.parent or linked.roles.tree) and len(table.columns) > 2:
         warn(f"{table.name} is one sequence. If it holds several plants, name their column tree.")
@@ -128,21 +127,21 @@ def _table(linked: Linked) -> dict[str, Any]:
     }
 
 
-def _feature(skeleton: Skeleton, name: str) -> Iterator[dict[str, Any]]:
+def _feature(flat: FlatGraph, name: str) -> Iterator[dict[str, Any]]:
     """A row for each scale that carries it."""
-    positions, values = skeleton.feature(name)
-    kind, scales = skeleton.types[name], skeleton.scale[positions]
+    positions, values = flat.feature(name)
+    kind, scales = flat.types[name], flat.scale[positions]
     if not values:
         yield _row(name, kind, None, 0, 1)
     for scale in np.unique(scales).tolist():
         here = [value for value, at in zip(values, scales) if at == scale]
         dated = [pair for value in here if isinstance(value, list) for pair in value]
-        flat = [value for value in here if not isinstance(value, list)] + [
+        every = [value for value in here if not isinstance(value, list)] + [
             value for _, value in dated
         ]
-        row = _row(name, kind, scale, len(here), int((skeleton.scale == scale).sum()))
+        row = _row(name, kind, scale, len(here), int((flat.scale == scale).sum()))
         dates = {"dates": list(dict.fromkeys(str(date) for date, _ in dated))} if dated else {}
-        yield row | _spread(as_column(flat)) | dates
+        yield row | _spread(as_column(every)) | dates
 
 
 def _row(name: str, kind: str, scale: int | None, count: int, size: int) -> dict[str, Any]:

@@ -11,9 +11,9 @@ from mtg_entropy.errors import InputError, InputWarning
 from mtg_entropy.forest.table_variables import value_columns
 from mtg_entropy.formats.files.doubts import Doubts, Finding
 from mtg_entropy.formats.files.encodings import PathLike
-from mtg_entropy.formats.files.sheet import Opening, read_sheet
+from mtg_entropy.formats.files.sheet import ReadOptions, read_sheet
 from mtg_entropy.formats.mtg.graph import contents_of
-from mtg_entropy.formats.mtg.reader import graph_from_sheet
+from mtg_entropy.formats.read_any_file import graph_from_sheet
 
 
 @contextmanager
@@ -26,11 +26,11 @@ def collected_warnings() -> Iterator[list[str]]:
     told += dict.fromkeys(str(w.message) for w in caught if issubclass(w.category, InputWarning))
 
 
-def findings(path: PathLike, opening: Opening) -> list[Finding]:
+def findings(path: PathLike, read_options: ReadOptions) -> list[Finding]:
     doubts, found = Doubts(str(path), "list"), []
     with collected_warnings() as told:
         try:
-            g = graph_from_sheet(read_sheet(path, opening, doubts), opening.columns)
+            g = graph_from_sheet(read_sheet(path, read_options, doubts), read_options.columns)
             if linked := contents_of(g).linked:
                 for name in value_columns(linked):
                     linked.table.measures_or_text(name)

@@ -13,44 +13,44 @@ import pandas as pd
 from mtg_entropy.errors import InputError, listing, warn
 from mtg_entropy.forest import defaults
 from mtg_entropy.forest.dates import has_dates
-from mtg_entropy.forest.options import Choices
+from mtg_entropy.forest.options import ForestOptions
 from mtg_entropy.forest.table_variables import measured_columns, value_columns
-from mtg_entropy.formats.mtg.flat_graph import Skeleton
+from mtg_entropy.formats.mtg.flat_graph import FlatGraph
 from mtg_entropy.formats.tables import column_names
-from mtg_entropy.formats.tables.links import Linked
+from mtg_entropy.formats.tables.links import LinkedTable
 from mtg_entropy.formats.tables.table import Table
 from mtg_entropy.formats.values.columns import is_numeric
 
 _MOST_WEIGHED = 200  # columns
 
 
-def first_choices(skeletons: list[Skeleton]) -> Choices:
+def first_options(flats: list[FlatGraph]) -> ForestOptions:
     """The features that serve in most files, at the scale that most would choose."""
-    if tables := [x.linked for x in skeletons if x.linked]:
+    if tables := [x.linked for x in flats if x.linked]:
         return _for_tables(tables)
     chosen = []
-    for skeleton in skeletons:
+    for flat in flats:
         with suppress(InputError):
-            chosen.append(defaults.candidates(skeleton, None))
+            chosen.append(defaults.candidates(flat, None))
     scale = mode([scale for scale, _ in chosen] or [0])
     found = pd.DataFrame([coverage for at, coverage in chosen if at == scale])
     coverage = {
-        name: column.sum() / len(skeletons)
+        name: column.sum() / len(flats)
         for name, column in found.items()
-        if column.count() >= len(skeletons) / 2 and all(name in x.features for x in skeletons)
+        if column.count() >= len(flats) / 2 and all(name in x.features for x in flats)
     }
     if not coverage:
-        return fallback_choices(skeletons)
+        return fallback_options(flats)
     is_many = len(coverage) > defaults.MOST_VARIABLES
-    kept = _best_measured(coverage, skeletons[0].name) if is_many else list(coverage)
-    return _dated(scale, {name: name for name in kept}, skeletons)
+    kept = _best_measured(coverage, flats[0].name) if is_many else list(coverage)
+    return _dated(scale, {name: name for name in kept}, flats)
 
 
-def fallback_choices(skeletons: list[Skeleton]) -> Choices:
-    return _dated(*_structural(skeletons), skeletons)
+def fallback_options(flats: list[FlatGraph]) -> ForestOptions:
+    return _dated(*_structural(flats), flats)
 
 
-def _for_tables(tables: list[Linked]) -> Choices:
+def _for_tables(tables: list[LinkedTable]) -> ForestOptions:
     """A cylinder is no botanical unit, so they are merged into segments or shoots if possible."""
     first, table = tables[0], tables[0].table
     columns = [
@@ -66,8 +66,8 @@ def _for_tables(tables: list[Linked]) -> Choices:
     )
     variables = {x: f"{_summary(table, x)}({x})" if unit else x for x in found}
     if not (variables or first.is_branched):
-        return Choices()  # which says that nothing was found
-    return Choices(variables=variables or {"branches": "branches()"}, group_by=unit)
+        return ForestOptions()  # which says that nothing was found
+    return ForestOptions(variables=variables or {"branches": "branches()"}, group_by=unit)
 
 
 def _is_sound(table: Table, name: str) -> bool:
@@ -76,7 +76,7 @@ def _is_sound(table: Table, name: str) -> bool:
     return False
 
 
-def _merges(linked: Linked, name: str) -> bool:
+def _merges(linked: LinkedTable, name: str) -> bool:
     codes = pd.factorize(linked.table.values(name)[linked.rows])[0]
     same = (codes == codes[linked.parent]) & (linked.parent >= 0) & (codes >= 0)
     return bool(linked.roles.parent and same.any() and codes.max() > 0)
@@ -92,30 +92,30 @@ def _summary(table: Table, name: str) -> str:
     )
 
 
-def _dated(scale: int, variables: dict[str, str], skeletons: list[Skeleton]) -> Choices:
-    is_dated = any(has_dates(x, variables.keys() & x.features.keys()) for x in skeletons)
-    return Choices(scale, variables, date="last" if is_dated else None)
+def _dated(scale: int, variables: dict[str, str], flats: list[FlatGraph]) -> ForestOptions:
+    is_dated = any(has_dates(x, variables.keys() & x.features.keys()) for x in flats)
+    return ForestOptions(scale=scale, variables=variables, date="last" if is_dated else None)
 
 
-def _structural(skeletons: list[Skeleton]) -> tuple[int, dict[str, str]]:
+def _structural(flats: list[FlatGraph]) -> tuple[int, dict[str, str]]:
     """Those variables that every file can give."""
-    scale = min(defaults.structural_variables(x)[0] for x in skeletons)
-    first, *others = (defaults.structural_variables(x, scale)[1] for x in skeletons)
+    scale = min(defaults.structural_variables(x)[0] for x in flats)
+    first, *others = (defaults.structural_variables(x, scale)[1] for x in flats)
     shared = {name: x for name, x in first.items() if all(o.get(name) == x for o in others)}
-    scattered = [name for name in skeletons[0].features if _is_scattered(name, skeletons, scale)]
+    scattered = [name for name in flats[0].features if _is_scattered(name, flats, scale)]
     return scale, {name: f"first({name})" for name in scattered} | shared
 
 
-def _is_scattered(name: str, skeletons: list[Skeleton], scale: int) -> bool:
+def _is_scattered(name: str, flats: list[FlatGraph], scale: int) -> bool:
     """A measure that nearly every shoot has once: on its own row, or on that of a component."""
-    if not defaults.is_measure(name) or any(name not in x.features for x in skeletons):
+    if not defaults.is_measure(name) or any(name not in x.features for x in flats):
         return False
     counts = np.concatenate(
         [
             np.bincount(x.at_scale(scale)[x.feature(name)[0]] + 1, minlength=len(x.ids) + 1)[1:][
                 x.scale == scale
             ]
-            for x in skeletons
+            for x in flats
         ]
     )
     return bool((counts == 1).mean() >= 0.85)

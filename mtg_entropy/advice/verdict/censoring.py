@@ -6,12 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mtg_entropy.advice.verdict.case import Case, Fault
+from mtg_entropy.advice.cure import Cure
+from mtg_entropy.advice.verdict.case import CheckInput, Fault
 from mtg_entropy.advice.young_shoots import censored_variables
 from mtg_entropy.errors import listing
 
 
-def censoring(case: Case) -> Iterator[Fault]:
+def censoring(case: CheckInput) -> Iterator[Fault]:
     for name, is_young, late_share, definition in censored_variables(case.trees):
         if name not in case.model.emissions:
             continue
@@ -23,5 +24,5 @@ def censoring(case: Case) -> Iterator[Fault]:
             name,
             f"{name} is counted on {is_young.sum():,} {units} of the last year, although older "
             f"shoots got {late_share:.0%} of theirs in a later year.{mostly}",
-            case.option(name, definition),
+            Cure(definitions={name: definition}),
         )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from mtg_entropy.advice.verdict.case import Case
+from mtg_entropy.advice.verdict.case import CheckInput
 from mtg_entropy.advice.verdict.censoring import censoring
 from mtg_entropy.advice.verdict.collapse import collapse
 from mtg_entropy.advice.verdict.dependence import dependence
@@ -28,13 +28,16 @@ _CHECKS = {
 }
 
 
-def run_checks(case: Case, with_replication: bool) -> pd.DataFrame:
+def run_checks(case: CheckInput, with_replication: bool) -> pd.DataFrame:
     """A row for each fault, and one for each check that found none."""
     rows = []
     for check, all_is_well in _CHECKS.items():
         if check is not replication or with_replication:
             name = check.__name__
-            faults = [(name, x.subject, False, x.finding, x.remedy) for x in check(case)]
+            faults = [
+                (name, x.subject, False, x.finding, x.remedy.format(x.cure.flags(case.options)))
+                for x in check(case)
+            ]
             rows += faults or [(name, "", True, all_is_well, "")]
     return pd.DataFrame(rows, columns=["check", "subject", "passed", "finding", "remedy"])
 

@@ -6,14 +6,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mtg_entropy.advice.verdict.case import Case, Fault
+from mtg_entropy.advice.cure import Cure
+from mtg_entropy.advice.verdict.case import CheckInput, Fault
 from mtg_entropy.formats.values.columns import plain
 
 _EMPTY, _ONE_VALUE = 1.5, 0.7  # vertices, and a share of a state's
 
 
-def collapse(case: Case) -> Iterator[Fault]:
-    fewer = f"--states {max(case.model.n_states - 1, 1)}"
+def collapse(case: CheckInput) -> Iterator[Fault]:
+    fewer = Cure(settings={"n_states": max(case.model.n_states - 1, 1)})
     sizes = case.probability.sum(axis=0)
     for state in np.flatnonzero(sizes < _EMPTY).tolist():
         held = "a single vertex" if sizes[state] > 0.5 else "no vertex"
@@ -32,14 +33,16 @@ def collapse(case: Case) -> Iterator[Fault]:
                 finding = (
                     f"sits on one value of {name}, {value}, for {shares.max():.0%} of its vertices"
                 )
-                remedy = f"--missing {value} if that is a filler; or else {fewer}"
+                cure = Cure(missing=(value,))
+                remedy = f"{{}} if that is a filler; or else {fewer.flags(case.options)}"
                 if value == 0 == sample.values[0]:
-                    remedy = case.option(name, family="zero_inflated_gamma")
+                    cure, remedy = Cure(families={name: "zero_inflated_gamma"}), "{}"
             elif spread < sample.least_sd:
                 finding = (
                     f"is narrower in {name} than its measuring step of {sample.step:g} can show"
                 )
-                remedy = f"{case.option(name, family='categorical')}, or {fewer}"
+                cure = Cure(families={name: "categorical"})
+                remedy = f"{{}}, or {fewer.flags(case.options)}"
             else:
                 continue
-            yield Fault(f"state {state}, {name}", f"State {state} {finding}.", remedy)
+            yield Fault(f"state {state}, {name}", f"State {state} {finding}.", cure, remedy)

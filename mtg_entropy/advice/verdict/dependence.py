@@ -7,8 +7,9 @@ from itertools import combinations
 
 import numpy as np
 
-from mtg_entropy.advice.info.suggested_command import linked_groups
-from mtg_entropy.advice.verdict.case import Case, Fault
+from mtg_entropy.advice.correlated_variables import linked_groups
+from mtg_entropy.advice.cure import Cure
+from mtg_entropy.advice.verdict.case import CheckInput, Fault
 from mtg_entropy.errors import listing
 from mtg_entropy.formats.values.columns import is_numeric
 
@@ -16,7 +17,7 @@ _STRONG, _TWINS, _SIGMAS = 0.5, 0.8, 4.5
 _MOST_VERTICES, _MOST_CATEGORIES = 30_000, 4
 
 
-def dependence(case: Case) -> Iterator[Fault]:
+def dependence(case: CheckInput) -> Iterator[Fault]:
     data, names = case.evidence.data, list(case.model.emissions)
     rows = np.arange(0, len(case.trees), len(case.trees) // _MOST_VERTICES + 1)
     scores = {name: _scores(case, v, data.codes[data.row[rows], v]) for v, name in enumerate(names)}
@@ -40,11 +41,12 @@ def dependence(case: Case) -> Iterator[Fault]:
             listing(group),
             f"{listing(group)} stay correlated within a state, by up to {strongest:.2f}. "
             "They count as several witnesses, so the entropies are too low.",
-            f"Keep one of them: {case.options(x for x in names if x not in spare)}",
+            Cure(dropped=frozenset(spare)),
+            "Keep one of them: {}",
         )
 
 
-def _scores(case: Case, variable: int, codes: np.ndarray) -> list[np.ndarray]:
+def _scores(case: CheckInput, variable: int, codes: np.ndarray) -> list[np.ndarray]:
     """The ranks of a number; for text, whether it is each of the main categories."""
     sample = case.evidence.data.samples[variable]
     if is_numeric(sample.values):

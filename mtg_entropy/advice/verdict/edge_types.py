@@ -7,19 +7,24 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import xlogy
 
-from mtg_entropy.advice.verdict.case import Case, Fault
+from mtg_entropy.advice.cure import Cure
+from mtg_entropy.advice.verdict.case import CheckInput, Fault
 from mtg_entropy.emissions.proportions import free_entries
-from mtg_entropy.model.transition_kinds import Kinds
+from mtg_entropy.model.transition_kinds import TransitionKinds
 
 _NATS_AN_EDGE = 0.01
 
 
-def edge_types(case: Case) -> Iterator[Fault]:
+def edge_types(case: CheckInput) -> Iterator[Fault]:
     """One EM step from the model as it is gives a lower bound on the gain."""
     kinds, process = case.model.kinds, case.evidence.process
     if kinds.edge_types or not case.trees.has_edge_types:
         return
-    finer = Kinds.of_forest(case.trees, True) if kinds.has_levels else Kinds.by_edge(True)
+    finer = (
+        TransitionKinds.of_forest(case.trees, True)
+        if kinds.has_levels
+        else TransitionKinds.by_edge(True)
+    )
     same = finer.within(kinds)
     flows = process.smoothed(finer.of_vertices(case.trees), len(finer)).flows
     flows *= process.transition[same] > 0  # within a zone, no transition is made
@@ -32,7 +37,7 @@ def edge_types(case: Case) -> Iterator[Fault]:
         yield Fault(
             "transitions",
             f"Successors and branches follow different rules, by at least {in_bic:,.0f} in BIC.",
-            "--edge-types",
+            Cure(settings={"edge_types": True}),
         )
 
 

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mtg_entropy.advice.verdict.case import Case, Fault
+from mtg_entropy.advice.cure import Cure
+from mtg_entropy.advice.verdict.case import CheckInput, Fault
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.registry import FAMILIES
 from mtg_entropy.emissions.sample import Sample
@@ -14,7 +15,7 @@ from mtg_entropy.emissions.sample import Sample
 _NATS_A_VALUE, _NATS = 0.03, 8
 
 
-def family(case: Case) -> Iterator[Fault]:
+def family(case: CheckInput) -> Iterator[Fault]:
     variables = zip(case.model.emissions.items(), case.evidence.data.samples, case.weights)
     for (name, law), sample, weights in variables:
         if not law._is_numeric or type(law) not in FAMILIES or not len(sample):
@@ -41,7 +42,7 @@ def family(case: Case) -> Iterator[Fault]:
                 name,
                 f"{name} fits {best} better than {law.family}, by {2 * gains[best]:,.0f} in BIC. "
                 "States may be mending the shape of its law.",
-                case.option(name, family=best),
+                Cure(families={name: best}),
             )
 
 

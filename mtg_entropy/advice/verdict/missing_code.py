@@ -6,13 +6,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mtg_entropy.advice.verdict.case import Case, Fault
+from mtg_entropy.advice.cure import Cure
+from mtg_entropy.advice.verdict.case import CheckInput, Fault
 from mtg_entropy.errors import listing
 from mtg_entropy.forest.lookup import measures_behind
 from mtg_entropy.formats.values.missing_codes import likely_codes
 
 
-def missing_code(case: Case) -> Iterator[Fault]:
+def missing_code(case: CheckInput) -> Iterator[Fault]:
     for name in case.model.emissions:
         measures = measures_behind(case.trees, name)
         if codes := likely_codes(measures):
@@ -22,5 +23,5 @@ def missing_code(case: Case) -> Iterator[Fault]:
                 name,
                 f"{name} takes {listing(codes)} for a measure ({is_code.sum():,} in all), although "
                 f"the rest run from {np.nanmin(rest):g} to {np.nanmax(rest):g}.",
-                " ".join(f"--missing {code}" for code in codes),
+                Cure(missing=tuple(codes)),
             )

@@ -5,17 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from mtg_entropy import limits
-from mtg_entropy.advice.verdict.case import Case, Fault
+from mtg_entropy.advice.cure import Cure
+from mtg_entropy.advice.verdict.case import CheckInput, Fault
 from mtg_entropy.errors import listing
 from mtg_entropy.fitting.replication.scores import PASS
 
 
-def replication(case: Case) -> Iterator[Fault]:
+def replication(case: CheckInput) -> Iterator[Fault]:
     n_states = case.model.n_states
     if case.replication is None:
         yield Fault(
             "states",
             f"{len(case.trees)} vertices are too few to split in two, so the states are untested.",
+            Cure(),
             f"Add plants: replication needs {limits.TO_SPLIT} vertices.",
         )
         return
@@ -29,8 +31,10 @@ def replication(case: Case) -> Iterator[Fault]:
         return
     failing = overlap.index[overlap < PASS].tolist() or [overlap.idxmin()]
     holding = [n for n, x in scores.items() if n > 1 and x >= PASS]
+    cure = Cure()
     if holding:
-        remedy = f"{max(holding)} states do: --states {max(holding)}, or --criterion replication"
+        cure = Cure(settings={"n_states": max(holding)})
+        remedy = f"{max(holding)} states do: {{}}, or --criterion replication"
     elif len(scores) > 1:
         remedy = "No fewer states do either: add plants, or a variable that tells the states apart."
     else:
@@ -40,5 +44,6 @@ def replication(case: Case) -> Iterator[Fault]:
         subject,
         f"The {n_states} states do not replicate ({scores[n_states]:.2f}, where {PASS} is asked): "
         f"two halves of the data disagree on {subject}.",
+        cure,
         remedy,
     )

@@ -10,14 +10,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mtg_entropy.advice.verdict.case import Case, Fault
+from mtg_entropy.advice.cure import Cure
+from mtg_entropy.advice.verdict.case import CheckInput, Fault
 from mtg_entropy.errors import listing
 from mtg_entropy.formats.mtg.flat_graph import BRANCH
 
 _KAPPA, _SIGMAS, _FEWEST_FAMILIES = 0.05, 4, 10
 
 
-def siblings(case: Case) -> Iterator[Fault]:
+def siblings(case: CheckInput) -> Iterator[Fault]:
     trees, states, J = case.trees, case.drawn_states, case.model.n_states
     # A successor is unlike a branch for another reason, which has its own check.
     children = np.flatnonzero(trees.edge == BRANCH if trees.has_edge_types else trees.parent >= 0)
@@ -37,6 +38,7 @@ def siblings(case: Case) -> Iterator[Fault]:
             subject,
             f"The {kind} of one shoot in {subject} are more alike than its state explains "
             f"(κ up to {max(found.values()):.2f}), so its entropy is too low.",
+            Cure(),
             f"No option models that. Add a variable that tells such bearers apart{example}",
         )
 

@@ -1,1 +1,4 @@
-"""Do groups of plants differ? The plant is the unit: its shoots are no independent witnesses."""
+"""Do groups of plants differ? The plant is the unit: its shoots are no independent witnesses.
+
+Read `comparison.py` first.
+"""

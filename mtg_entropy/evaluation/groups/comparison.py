@@ -15,10 +15,10 @@ from mtg_entropy.evaluation.groups.intervals import mean_with_interval
 from mtg_entropy.evaluation.groups.membership import By, factor_name, groups_of
 from mtg_entropy.evaluation.groups.paragraph import SIGNIFICANT, paragraph
 from mtg_entropy.evaluation.groups.permutation_test import permutation_test
-from mtg_entropy.evaluation.groups.plant_counts import Tallies, tally
+from mtg_entropy.evaluation.groups.plant_counts import PlantCounts, count_by_plant
 from mtg_entropy.model.models import parts_of
-from mtg_entropy.model.profiles import Profiles, inferred_of
-from mtg_entropy.model.transition_kinds import Kinds
+from mtg_entropy.model.profiles import Profiles, data_of
+from mtg_entropy.model.transition_kinds import TransitionKinds
 from mtg_entropy.runtime.notebook_html import as_html
 
 _FEWEST_EDGES = 5  # expected in all plants; testing a rarer transition would only cost power
@@ -63,11 +63,11 @@ def compare(profiles: Profiles, by: By, permutations: int = 999, *, seed: int = 
     `by` is a feature of the plants, or a dict or Series from `plants.index` to a group. Where the
     plants can be dealt out in no more ways than `permutations`, every way is tried.
     """
-    inferred, kinds = inferred_of(profiles), parts_of(profiles.model).kinds
+    profile_data, kinds = data_of(profiles), parts_of(profiles.model).kinds
     permutations = whole_number("permutations", permutations, 1, limits.PERMUTATIONS)
     rng = np.random.default_rng(whole_number("seed", seed, 0))
-    group, names = groups_of(inferred.trees, by)
-    counts = tally(inferred, parts_of(profiles.model))
+    group, names = groups_of(profile_data.trees, by)
+    counts = count_by_plant(profile_data, parts_of(profiles.model))
     values, weights, importance = _quantities(counts)
     is_tested, corrected = importance.any(axis=1), np.full(len(importance), np.nan)
     importance = importance[is_tested][:, importance.any(axis=0)]
@@ -89,17 +89,24 @@ def compare(profiles: Profiles, by: By, permutations: int = 999, *, seed: int = 
     is_share = table["parent_state"] < 0
     shares = table[is_share].drop(columns=["edge_type", "parent_state"]).reset_index(drop=True)
     transitions = table[~is_share].reset_index(drop=True)
-    plants = inferred.trees.plant_table.assign(
+    plants = profile_data.trees.plant_table.assign(
         group=[names[number] for number in group],
         n_vertices=counts.sizes,
         mean_entropy=counts.entropy,
         **{f"share_{j}": column for j, column in enumerate(counts.shares.T)},
     )
-    words = paragraph(factor_name(by), test, plants, shares, transitions, inferred)
-    return Comparison(factor_name(by), test.p_value, plants, shares, transitions, words)
+    words = paragraph(factor_name(by), test, plants, shares, transitions, profile_data)
+    return Comparison(
+        by=factor_name(by),
+        p_value=test.p_value,
+        plants=plants,
+        shares=shares,
+        transitions=transitions,
+        _paragraph=words,
+    )
 
 
-def _quantities(counts: Tallies) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _quantities(counts: PlantCounts) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """(P, Q) values and weights of the shares, then of the transitions; and (Q, 2) importances.
 
     Every plant's shares weigh alike. Its transitions weigh by the parents that it has for them.
@@ -116,8 +123,8 @@ def _quantities(counts: Tallies) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     )
 
 
-def _names(kinds: Kinds, n_states: int) -> dict[str, Any]:
-    edges = [kind.edge_type for kind in Kinds.by_edge(kinds.edge_types).named]
+def _names(kinds: TransitionKinds, n_states: int) -> dict[str, Any]:
+    edges = [kind.edge_type for kind in TransitionKinds.by_edge(kinds.edge_types).named]
     states = range(n_states)
     rows = [("", -1, k) for k in states] + [
         (e, j, k) for e in edges for j in states for k in states

@@ -7,7 +7,7 @@ import pandas as pd
 from mtg_entropy.errors import counted, listing
 from mtg_entropy.evaluation.groups.permutation_test import Outcome
 from mtg_entropy.model.description import signature
-from mtg_entropy.model.profiles import Inferred
+from mtg_entropy.model.profiles import ProfileData
 
 SIGNIFICANT = 0.05
 _MOST_NAMED = 3  # transitions
@@ -19,15 +19,15 @@ def paragraph(
     plants: pd.DataFrame,
     shares: pd.DataFrame,
     transitions: pd.DataFrame,
-    inferred: Inferred,
+    profile_data: ProfileData,
 ) -> str:
-    n_states, sizes = inferred.probability.shape[1], plants["group"].value_counts().sort_index()
+    n_states, sizes = profile_data.probability.shape[1], plants["group"].value_counts().sort_index()
     groups = listing((f"{group}: {size}" for group, size in sizes.items()), 12)
     deals = f"all {test.n_deals:,}" if test.is_exact else f"{test.n_deals - 1:,}"
     differs = test.p_value <= SIGNIFICANT
     text = (
-        f"The {len(inferred.trees):,} vertices of {len(plants):,} "
-        f"{'simulated ' if inferred.trees.notices else ''}plants ({groups}) were sorted into "
+        f"The {len(profile_data.trees):,} vertices of {len(plants):,} "
+        f"{'simulated ' if profile_data.trees.notices else ''}plants ({groups}) were sorted into "
         f"{counted(n_states, 'state')} common to all. The shares of the states and their "
         f"transitions {'differed' if differs else 'did not differ significantly'} by {factor} "
         f"({deals} permutations of whole plants, p = {test.p_value:.2g})."
@@ -40,7 +40,7 @@ def paragraph(
         return text
     tests = transitions.dropna(subset="p_value").groupby(["edge_type", "parent_state", "state"])
     states = [
-        f"state {state} ({_traits(inferred, state)}) held {_by_group(rows)}"
+        f"state {state} ({_traits(profile_data, state)}) held {_by_group(rows)}"
         for state, rows in shares[shares["p_value"] <= SIGNIFICANT].groupby("state")
     ]
     moves = sorted(
@@ -59,8 +59,8 @@ def paragraph(
     return f"{text} {counted(len(moves), 'transition')} differed{most}: {'; '.join(named)}."
 
 
-def _traits(inferred: Inferred, state: int) -> str:
-    laws = inferred.evidence.emissions.items()
+def _traits(profile_data: ProfileData, state: int) -> str:
+    laws = profile_data.evidence.emissions.items()
     return listing((f"{name} {signature(law)[state]}" for name, law in laws), 3)
 
 

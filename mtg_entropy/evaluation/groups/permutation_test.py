@@ -60,11 +60,11 @@ def permutation_test(
     # Groups of one size can swap their names, which changes nothing.
     twins = prod(map(factorial, Counter(sizes).values()))
     return Outcome(
-        float((overall >= overall[0] - _TIE).mean()),
-        corrected,
-        len(z),
-        is_exact,
-        max(twins / possible, 1 / len(z)),
+        p_value=float((overall >= overall[0] - _TIE).mean()),
+        corrected=corrected,
+        n_deals=len(z),
+        is_exact=is_exact,
+        smallest=max(twins / possible, 1 / len(z)),
     )
 
 

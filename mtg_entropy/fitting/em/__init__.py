@@ -1,1 +1,4 @@
-"""Expectation-maximisation from one start, on plain arrays."""
+"""Expectation-maximisation from one start, on plain arrays.
+
+Read `problem.py` first, then `convergence.py`, which has the loop.
+"""

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mtg_entropy.fitting.em.iteration import Plan, Work, expect, maximise
-from mtg_entropy.fitting.em.python_steps import Counts, Steps
+from mtg_entropy.fitting.em.python_steps import Counts, EMSteps
 from mtg_entropy.runtime.compiling import vector_math
 from mtg_entropy.runtime.compiling.kernel import inline, kernel
 from mtg_entropy.runtime.compiling.vector_lanes import EIGHT, full, load, store, total
@@ -35,7 +35,7 @@ _STATE = np.dtype(
 
 
 class Run(NamedTuple):
-    estimate: np.ndarray  # as `Steps.pack` makes it
+    estimate: np.ndarray  # as `EMSteps.pack` makes it
     n_states: int
     log_likelihood: float = -inf
     iterations: int = 0
@@ -43,7 +43,7 @@ class Run(NamedTuple):
 
 
 def run_em(
-    steps: Steps, start: Run, max_iterations: int, tolerance: float, counts: Counts | None = None
+    steps: EMSteps, start: Run, max_iterations: int, tolerance: float, counts: Counts | None = None
 ) -> Run:
     """Go on until an iteration gains less than `tolerance`, or there are `max_iterations`.
 
@@ -56,17 +56,23 @@ def run_em(
     if not gain >= -1e-7 * (1 + abs(log_likelihood)):
         raise ArithmeticError(f"EM fell by {-gain} from {log_likelihood}: please report this.")
     iterations = start.iterations + int(state["iterations"])
-    return Run(work.accepted.copy(), start.n_states, log_likelihood, iterations, gain)
+    return Run(
+        estimate=work.accepted.copy(),
+        n_states=start.n_states,
+        log_likelihood=log_likelihood,
+        iterations=iterations,
+        gain=gain,
+    )
 
 
-def expected(steps: Steps, run: Run) -> tuple[float, Counts]:
+def expected(steps: EMSteps, run: Run) -> tuple[float, Counts]:
     """One E-step: the log-likelihood and the expected counts."""
     work, state = _run(steps, run, 0, 0, None)
     return float(state["log_likelihood"]), steps.counts(work, state["current"])
 
 
 def _run(
-    steps: Steps, start: Run, max_iterations: int, tolerance: float, counts: Counts | None
+    steps: EMSteps, start: Run, max_iterations: int, tolerance: float, counts: Counts | None
 ) -> tuple[Work, Any]:
     work, source = steps.work(start.estimate, start.n_states, counts), 0 if counts else -1
     trail = min(start.iterations - _PLAIN_ITERATIONS, 0) - 1

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from numba import types
 
-from mtg_entropy.emissions.compiled import EMPTY, SOCKET, Block
+from mtg_entropy.emissions.compiled import EMPTY, SIGNATURE, Block
 from mtg_entropy.emissions.proportions import SMALLEST
 from mtg_entropy.inference.expected_counts import Arrays
-from mtg_entropy.inference.traversal import Route
-from mtg_entropy.runtime.compiling.call_by_address import Socket
+from mtg_entropy.inference.traversal import Traversal
+from mtg_entropy.runtime.compiling.call_by_address import Signature
 from mtg_entropy.runtime.compiling.kernel import inline
 
 VARIABLE = np.dtype(
@@ -35,7 +35,7 @@ VARIABLE = np.dtype(
 class Plan(NamedTuple):
     """What all the runs on one problem share. It never changes."""
 
-    route: Route
+    traversal: Traversal
     values: np.ndarray  # (K, 2) as each family prepared them
     variables: np.ndarray  # of VARIABLE
     is_free: np.ndarray  # (E,) whether the M-step re-estimates each kind of transition
@@ -63,13 +63,13 @@ _ROUTE = (
     types.uint32[:, ::1],
     _NUMBERS,
 )
-RECURSION = Socket(
+RECURSION = Signature(
     types.float64,
-    types.NamedTuple(_ROUTE, Route),
+    types.NamedTuple(_ROUTE, Traversal),
     types.NamedUniTuple(types.float64[:, ::1], len(Arrays._fields), Arrays),
     types.intp,
 )
-_call_family, _call_recursion = SOCKET.call, RECURSION.call
+_call_family, _call_recursion = SIGNATURE.call, RECURSION.call
 
 
 @inline
@@ -93,7 +93,7 @@ def expect(plan: Plan, work: Work, counts: np.ndarray) -> float:
     first = len(plan.is_free) * counts.shape[1]
     _each_family(plan, work, counts[first:], False)
     arrays = Arrays(work.proposed[:first], counts[:first], counts[first:], work.scratch)
-    return _call_recursion(work.recursion, (plan.route, arrays, work.n_states))
+    return _call_recursion(work.recursion, (plan.traversal, arrays, work.n_states))
 
 
 @inline

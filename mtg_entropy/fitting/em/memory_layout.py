@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mtg_entropy.emissions.categorical import Categorical
-from mtg_entropy.emissions.compiled import SOCKET, Compiled
+from mtg_entropy.emissions.compiled import SIGNATURE, Compiled
 from mtg_entropy.emissions.occupancy_kernels import KERNELS
 from mtg_entropy.fitting.em.iteration import VARIABLE, Plan
 from mtg_entropy.fitting.em.problem import Problem
 from mtg_entropy.inference import expected_counts, semi_markov_counts
-from mtg_entropy.inference.traversal import Route, route_through
+from mtg_entropy.inference.traversal import Traversal, traversal_of_subtrees
 
 _CACHED_VALUES = 4096  # so many stay in the processor's cache, in whatever order they are met
 
@@ -22,7 +22,7 @@ class Layout(NamedTuple):
     plan: Plan
     places: np.ndarray  # (K,) the plan's row for each of the problem's values
     recursion: Any  # the kernel of the E-step
-    scratch_rows: Callable[[Route, int], int]
+    scratch_rows: Callable[[Traversal, int], int]
 
 
 def lay_out(problem: Problem) -> Layout:
@@ -42,8 +42,8 @@ def lay_out(problem: Problem) -> Layout:
             met = _in_order_met(data.places[subtrees.row, v], K)
             places[met] = np.arange(span.start, span.stop)
         values[places[span], 0], values[places[span], 1], setting = law._prepared(sample)
-        log_density = SOCKET.address(law._kernels.log_density)
-        maximise = 0 if is_fixed[v] else SOCKET.address(law._kernels.maximise)
+        log_density = SIGNATURE.address(law._kernels.log_density)
+        maximise = 0 if is_fixed[v] else SIGNATURE.address(law._kernels.maximise)
         variables.append(
             (span.start, span.stop, rows.start, rows.stop, setting, log_density, maximise)
         )
@@ -55,18 +55,18 @@ def lay_out(problem: Problem) -> Layout:
     is_free[0] = "initial" not in fixed and not constraints.stationary
     codes = places[data.places]
     if constraints.semi_markov:  # the lengths of zones come last, as values and as parameters
-        first, odds = problem.parameter_rows[-1].stop, SOCKET.address(KERNELS.log_density)
-        maximise = 0 if "occupancy" in fixed else SOCKET.address(KERNELS.maximise)
+        first, odds = problem.parameter_rows[-1].stop, SIGNATURE.address(KERNELS.log_density)
+        maximise = 0 if "occupancy" in fixed else SIGNATURE.address(KERNELS.maximise)
         variables.append((K, K + n_lengths, first, first + 3, 0, odds, maximise))
-        route = semi_markov_counts.route_along(
+        traversal = semi_markov_counts.traversal_of_sequences(
             problem.sequences, problem.edge, data.row, codes, occurrences
         )
-        recursion = semi_markov_counts.chain_counts, semi_markov_counts.scratch_rows
+        recursion = semi_markov_counts.semi_markov_expected_counts, semi_markov_counts.scratch_rows
     else:
-        route = route_through(subtrees, codes, occurrences)
+        traversal = traversal_of_subtrees(subtrees, codes, occurrences)
         recursion = expected_counts.expected_counts, expected_counts.scratch_rows
     return Layout(
-        Plan(route, values, np.array(variables, VARIABLE), is_free), places[:K], *recursion
+        Plan(traversal, values, np.array(variables, VARIABLE), is_free), places[:K], *recursion
     )
 
 

@@ -11,21 +11,21 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from mtg_entropy.emissions.emission import Emission
-from mtg_entropy.emissions.occupancy import free_stays
+from mtg_entropy.emissions.occupancy import n_occupancy_parameters
 from mtg_entropy.emissions.proportions import free_entries
 from mtg_entropy.inference.distinct_subtrees import Subtrees, distinct_subtrees
 from mtg_entropy.inference.process import Process
 from mtg_entropy.inference.sequences import Sequences
 from mtg_entropy.model.hidden_process import infer
 from mtg_entropy.model.observations import Observations
-from mtg_entropy.model.transition_kinds import Kinds
+from mtg_entropy.model.transition_kinds import TransitionKinds
 from mtg_entropy.runtime.parent_arrays import take_rows
 
 
 class Parameters(NamedTuple):
     transition: np.ndarray  # (E, J, J), of which the first holds the initial law in every row
     emissions: tuple[Emission, ...]
-    stays: np.ndarray | None = None  # (3, J) for a semi-Markov chain
+    packed_occupancy: np.ndarray | None = None  # (3, J) for a semi-Markov chain
 
     @property
     def n_states(self) -> int:
@@ -34,14 +34,18 @@ class Parameters(NamedTuple):
     def take(self, states: np.ndarray) -> Parameters:
         """States reordered, repeated or left out. Only reordering keeps the rows' sums."""
         transition = np.ascontiguousarray(self.transition[:, states][:, :, states])
-        stays = None if self.stays is None else self.stays[:, states]
-        return Parameters(transition, tuple(law._take(states) for law in self.emissions), stays)
+        packed_occupancy = (
+            None if self.packed_occupancy is None else self.packed_occupancy[:, states]
+        )
+        return Parameters(
+            transition, tuple(law._take(states) for law in self.emissions), packed_occupancy
+        )
 
 
 class Variant(NamedTuple):
     """What tells apart the models of one size that a selection compares."""
 
-    kinds: Kinds
+    kinds: TransitionKinds
     semi_markov: bool
 
     @property
@@ -50,7 +54,7 @@ class Variant(NamedTuple):
 
 
 class Constraints(NamedTuple):
-    kinds: Kinds = Kinds()
+    kinds: TransitionKinds = TransitionKinds()
     stationary: bool = False
     left_right: bool = False
     fixed: frozenset[str] = frozenset()  # "initial", "transition", "occupancy", and variables
@@ -77,7 +81,7 @@ class Values(NamedTuple):
     shares: np.ndarray  # of its variable's observations
 
 
-_shared: WeakKeyDictionary[Observations, dict[Kinds, Subtrees]] = WeakKeyDictionary()
+_shared: WeakKeyDictionary[Observations, dict[TransitionKinds, Subtrees]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +105,14 @@ class Problem:
         cache = _shared.setdefault(data, {})
         if constraints.kinds not in cache:
             cache[constraints.kinds] = distinct_subtrees(parent, edge, data.row)
-        return cls(data, parent, edge, cache[constraints.kinds], laws, constraints)
+        return cls(
+            data=data,
+            parent=parent,
+            edge=edge,
+            subtrees=cache[constraints.kinds],
+            laws=laws,
+            constraints=constraints,
+        )
 
     @cached_property
     def spans(self) -> list[slice]:
@@ -159,12 +170,12 @@ class Problem:
     def blank(self, n_states: int) -> Parameters:
         """All states alike, with just the zeros that the constraints ask for."""
         allowed = self.constraints.allowed(n_states)
-        emissions, stays = tuple(law._take([0] * n_states) for law in self.laws), None
+        emissions, packed_occupancy = tuple(law._take([0] * n_states) for law in self.laws), None
         if self.constraints.semi_markov:  # but a state that can lead nowhere else is absorbing
             is_semi = allowed[1].sum(axis=1) > 1
             allowed[1:] *= 1 - np.diag(is_semi)
-            stays = np.ones((3, 1)) * is_semi
-        return Parameters(allowed / allowed.sum(axis=2, keepdims=True), emissions, stays)
+            packed_occupancy = np.ones((3, 1)) * is_semi
+        return Parameters(allowed / allowed.sum(axis=2, keepdims=True), emissions, packed_occupancy)
 
     def tables(self, parameters: Parameters) -> list[np.ndarray]:
         """(J, K) log densities, one a variable."""
@@ -175,7 +186,9 @@ class Problem:
         """The law of the states, given the values or else these (n, J) log densities."""
         if log_density is None:
             log_density = self.data.by_vertex(self.tables(parameters))
-        return infer(self.parent, self.edge, parameters.transition, parameters.stays, log_density)
+        return infer(
+            self.parent, self.edge, parameters.transition, parameters.packed_occupancy, log_density
+        )
 
     def n_parameters(self, parameters: Parameters) -> int:
         """Free values. Those held fixed, exact zeros and settings such as shifts do not count."""
@@ -183,7 +196,7 @@ class Problem:
         count = 0 if "transition" in fixed else free_entries(parameters.transition[1:])
         if not ("initial" in fixed or self.constraints.stationary):
             count += free_entries(parameters.transition[0, 0])
-        if parameters.stays is not None and "occupancy" not in fixed:
-            count += free_stays(parameters.stays)
+        if parameters.packed_occupancy is not None and "occupancy" not in fixed:
+            count += n_occupancy_parameters(parameters.packed_occupancy)
         laws = zip(self.data.names, parameters.emissions)
         return count + sum(law._n_parameters() for name, law in laws if name not in fixed)

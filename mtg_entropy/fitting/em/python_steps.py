@@ -33,7 +33,7 @@ def counts_of(problem: Problem, process: Process) -> Counts:
     return Counts(flows, problem.data.weights(probability), process.lengths())
 
 
-class Steps:
+class EMSteps:
     """It serves any number of states, and any number of threads at once."""
 
     def __init__(self, problem: Problem) -> None:
@@ -44,7 +44,7 @@ class Steps:
         self._layout: Layout | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Steps, (self.problem,)  # addresses mean nothing in another process
+        return EMSteps, (self.problem,)  # addresses mean nothing in another process
 
     @property
     def layout(self) -> Layout:
@@ -54,11 +54,13 @@ class Steps:
 
     def pack(self, parameters: Parameters) -> np.ndarray:
         J, W = parameters.n_states, len(width_for(parameters.n_states))
-        stays = np.zeros((0, J)) if parameters.stays is None else parameters.stays
+        packed_occupancy = (
+            np.zeros((0, J)) if parameters.packed_occupancy is None else parameters.packed_occupancy
+        )
         end = self.problem.parameter_rows[-1].stop
-        estimate = np.zeros((self._n_kinds * W + end + len(stays), W))
+        estimate = np.zeros((self._n_kinds * W + end + len(packed_occupancy), W))
         transition, rest = self._split(estimate, J)
-        rest[end:] = stays
+        rest[end:] = packed_occupancy
         transition[:] = parameters.transition
         for rows, law in zip(self.problem.parameter_rows, parameters.emissions):
             rest[rows] = law._packed()
@@ -70,8 +72,8 @@ class Steps:
         transition, rest = self._split(estimate, n_states)
         laws = zip(self.problem.parameter_rows, self.problem.laws)
         emissions = tuple(law._unpacked(rest[rows]) for rows, law in laws)
-        stays = rest[-3:].copy() if self.problem.constraints.semi_markov else None
-        return Parameters(transition.copy(), emissions, stays)
+        packed_occupancy = rest[-3:].copy() if self.problem.constraints.semi_markov else None
+        return Parameters(transition.copy(), emissions, packed_occupancy)
 
     def counts(self, work: Work, which: int) -> Counts:
         flows, weights = self._split(work.counts[which], work.n_states)
@@ -90,14 +92,21 @@ class Steps:
     def work(self, estimate: np.ndarray, n_states: int, counts: Counts | None) -> Work:
         plan, width = self.layout.plan, width_for(n_states)
         first, P = self._n_kinds * len(width), len(estimate)
-        K = table_rows(plan.route)
+        K = table_rows(plan.traversal)
         end = 2 * P + 3 * (first + K)
-        memory = aligned((end + self.layout.scratch_rows(plan.route, first),), width)
+        memory = aligned((end + self.layout.scratch_rows(plan.traversal, first),), width)
         accepted, proposed = memory[:P], memory[P : 2 * P]
         accepted[:] = proposed[:] = estimate
         three = memory[2 * P : end].reshape(3, first + K, -1)
         recursion = RECURSION.address(self.layout.recursion, width)
-        work = Work(n_states, recursion, accepted, proposed, three, memory[end:])
+        work = Work(
+            n_states=n_states,
+            recursion=recursion,
+            accepted=accepted,
+            proposed=proposed,
+            counts=three,
+            scratch=memory[end:],
+        )
         if counts:
             self._fill(work, 0, counts)
         return work

@@ -12,7 +12,7 @@ _SMALLEST_PIECE, _LARGEST_PIECE = 5, 250
 LARGEST_HALF = 10_000
 
 
-def deal(
+def split_in_two(
     parent: np.ndarray, plant: np.ndarray, rng: np.random.Generator, has_zones: bool = False
 ) -> np.ndarray:
     """(n,) 0 or 1; or -1 for what is left out of a large forest.

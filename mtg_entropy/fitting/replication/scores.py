@@ -12,14 +12,20 @@ from typing import NamedTuple
 import numpy as np
 
 from mtg_entropy import limits
-from mtg_entropy.errors import InputError
+from mtg_entropy.errors import InputError, whole_number
 from mtg_entropy.fitting.em.convergence import Run
-from mtg_entropy.fitting.em.problem import Parameters, Problem
-from mtg_entropy.fitting.em.python_steps import Steps
-from mtg_entropy.fitting.replication.halves import deal
-from mtg_entropy.fitting.replication.state_matching import crossed, lenient, partners
-from mtg_entropy.fitting.search.best_optimum import climb, search
-from mtg_entropy.fitting.search.options import Effort
+from mtg_entropy.fitting.em.problem import Parameters, Problem, Variant
+from mtg_entropy.fitting.em.python_steps import EMSteps
+from mtg_entropy.fitting.fitted_model import Fit, setup_of, variant_of
+from mtg_entropy.fitting.replication.halves import split_in_two
+from mtg_entropy.fitting.replication.state_matching import (
+    cross_counts,
+    match_states,
+    under_model_of_half,
+)
+from mtg_entropy.fitting.search.best_optimum import converge, search_sizes
+from mtg_entropy.fitting.search.options import SearchOptions
+from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.runtime.workers.tasks import Workers
 
 SPLITS, PASS = 3, 0.9
@@ -32,7 +38,7 @@ class Split(NamedTuple):
     held_out_log_likelihood: float  # of each half under the other's model
 
 
-Trials = dict[int, list[Split]]  # by number of states
+SplitsBySize = dict[int, list[Split]]  # by number of states
 
 
 def score(splits: Sequence[Split]) -> float:
@@ -47,23 +53,46 @@ def check_splittable(n_vertices: int, name: str) -> None:
         )
 
 
-def run_trials(
+def splits_for(
+    fits: Sequence[Fit], seed: int, workers: Workers, splits: int = SPLITS, smaller: bool = False
+) -> dict[Variant, SplitsBySize]:
+    """Replicate these fits, and with `smaller` every size below them that could be searched for."""
+    trees, found = trees_of(fits[0].forest), {}
+    check_splittable(len(trees), trees.name)
+    for variant, (problem, search_options, start) in {
+        variant_of(x): setup_of(x) for x in fits
+    }.items():
+        sizes = sorted(fit.model.n_states for fit in fits if variant_of(fit) == variant)
+        if smaller and start is None:
+            sizes = list(range(problem.fewest_states, sizes[-1] + 1))
+        search_options = search_options._replace(seed=whole_number("seed", seed, 0))
+        found[variant] = fit_splits(
+            problem, trees.plants, sizes, search_options, workers, splits, start
+        )
+    return found
+
+
+def fit_splits(
     problem: Problem,
     plant: np.ndarray,
     sizes: Sequence[int],
-    effort: Effort,
+    search_options: SearchOptions,
     workers: Workers,
     splits: int = SPLITS,
     start: Parameters | None = None,
-) -> Trials:
+) -> SplitsBySize:
     """Each half gets the whole search, unaided by the full data; or else the user's start."""
-    rngs = [np.random.default_rng([effort.seed, number]) for number in range(splits)]
-    sides = [deal(problem.parent, plant, rng, problem.constraints.semi_markov) for rng in rngs]
+    rngs = [np.random.default_rng([search_options.seed, number]) for number in range(splits)]
+    sides = [
+        split_in_two(problem.parent, plant, rng, problem.constraints.semi_markov) for rng in rngs
+    ]
     halves = [[problem.part(np.flatnonzero(side == half)) for half in (0, 1)] for side in sides]
     # Restorations settle long before the last digits of the likelihood do.
-    effort = effort._replace(tolerance=max(effort.tolerance_for(len(plant)), 1e-5))
+    search_options = search_options._replace(
+        tolerance=max(search_options.tolerance_for(len(plant)), 1e-5)
+    )
     tasks = [
-        (half, effort._replace(seed=int(rng.integers(2**31))))
+        (half, search_options._replace(seed=int(rng.integers(2**31))))
         for pair, rng in zip(halves, rngs)
         for half in pair
     ]
@@ -77,18 +106,20 @@ def run_trials(
 
 
 def _fit_half(
-    shared: tuple[Sequence[int], Parameters | None], half: Problem, effort: Effort
+    shared: tuple[Sequence[int], Parameters | None], half: Problem, search_options: SearchOptions
 ) -> dict[int, Parameters]:
     sizes, start = shared
     if start is None:
-        return {n: x.parameters for n, x in search(half, sizes, effort, Workers()).items()}
+        return {
+            n: x.parameters for n, x in search_sizes(half, sizes, search_options, Workers()).items()
+        }
     transition, J = start.transition.copy(), start.n_states
     if not half.constraints.stationary:
         transition[0] = 1 / J  # a piece may start in any state
-    steps = Steps(half)
+    steps = EMSteps(half)
     return {
-        J: climb(
-            steps, Run(steps.pack(start._replace(transition=transition)), J), effort
+        J: converge(
+            steps, Run(steps.pack(start._replace(transition=transition)), J), search_options
         ).parameters
     }
 
@@ -99,13 +130,14 @@ def _compare(
     scored = {}
     for n in sizes:
         first, second = (models[n] for models in found)
-        a, b = (lenient(both, model).viterbi().state for model in (first, second))
-        together = crossed(a, b, n)
-        together = together[:, order := partners(together)]
+        a, b = (under_model_of_half(both, model).viterbi().state for model in (first, second))
+        together = cross_counts(a, b, n)
+        together = together[:, order := match_states(together)]
         alike = together.diagonal()
         either = together.sum(axis=0) + together.sum(axis=1) - alike
         held_out = sum(
-            lenient(half, model).log_scale.sum() for half, model in zip(halves, (second, first))
+            under_model_of_half(half, model).log_scale.sum()
+            for half, model in zip(halves, (second, first))
         )
         models = first, second.take(order)
         scored[n] = Split(

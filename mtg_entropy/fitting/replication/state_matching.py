@@ -9,17 +9,17 @@ from mtg_entropy.fitting.em.problem import Parameters, Problem
 from mtg_entropy.inference.process import Process
 
 
-def crossed(first: np.ndarray, second: np.ndarray, n_states: int) -> np.ndarray:
+def cross_counts(first: np.ndarray, second: np.ndarray, n_states: int) -> np.ndarray:
     """(J, J) The vertices that one restoration puts in j and the other in k."""
     return np.bincount(first * n_states + second, minlength=n_states**2).reshape(n_states, -1)
 
 
-def partners(together: np.ndarray) -> np.ndarray:
+def match_states(together: np.ndarray) -> np.ndarray:
     """For each row, its column in the best assignment."""
     return linear_sum_assignment(together, maximize=True)[1]
 
 
-def lenient(problem: Problem, model: Parameters) -> Process:
+def under_model_of_half(problem: Problem, model: Parameters) -> Process:
     """A half's roots are artificial, so any state may start; and it has not seen every value."""
     transition = model.transition.copy()
     transition[0] = 1 / model.n_states

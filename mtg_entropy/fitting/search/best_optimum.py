@@ -15,8 +15,8 @@ import numpy as np
 
 from mtg_entropy.fitting.em.convergence import Run, expected, run_em
 from mtg_entropy.fitting.em.problem import Parameters, Problem
-from mtg_entropy.fitting.em.python_steps import Counts, Steps
-from mtg_entropy.fitting.search.options import Effort
+from mtg_entropy.fitting.em.python_steps import Counts, EMSteps
+from mtg_entropy.fitting.search.options import SearchOptions
 from mtg_entropy.fitting.search.semi_markov_moves import absorbed, refined
 from mtg_entropy.fitting.search.starting_points import drop_start, lifted, random_start, split_start
 from mtg_entropy.runtime.workers.tasks import Workers
@@ -45,59 +45,70 @@ class _Start(NamedTuple):
     arguments: tuple[Any, ...]
 
 
-def search(
-    problem: Problem, sizes: Sequence[int], effort: Effort, workers: Workers
+def search_sizes(
+    problem: Problem, sizes: Sequence[int], search_options: SearchOptions, workers: Workers
 ) -> dict[int, Optimum]:
     """The best that was found for each of `sizes`."""
-    steps, lowest = Steps(problem), max(min(sizes) - _SIZES_BELOW, problem.fewest_states)
-    ladder = [
+    steps, lowest = EMSteps(problem), max(min(sizes) - _SIZES_BELOW, problem.fewest_states)
+    visited = [
         n
         for n in range(max(sizes) + 1, lowest - 1, -1)
         if any(-1 <= s - n <= _SIZES_BELOW for s in sizes)
     ]
-    blanks = {n: Run(steps.pack(problem.blank(n)), n) for n in ([1] if max(sizes) == 1 else ladder)}
+    blanks = {
+        n: Run(steps.pack(problem.blank(n)), n) for n in ([1] if max(sizes) == 1 else visited)
+    }
     starts = [
-        _Start(blank, (effort.seed, 0, n, i), random_start, (n,))
+        _Start(blank, (search_options.seed, 0, n, i), random_start, (n,))
         for n, blank in blanks.items()
         if n <= max(sizes)  # the one above only serves as a guide, and splits are enough for that
-        for i in range(effort.restarts if n > 1 else 1)
+        for i in range(search_options.restarts if n > 1 else 1)
     ]
     best: dict[int, Run] = {}
     for round_ in range(1, _MOST_ROUNDS + 1):
-        winners, starts = _race(steps, starts, effort, workers, f"Search, round {round_}"), []
+        winners, starts = (
+            _race(steps, starts, search_options, workers, f"Search, round {round_}"),
+            [],
+        )
         for n, run in winners.items():
             gain = run.log_likelihood - best[n].log_likelihood if n in best else np.inf
             if gain > 0:
                 best[n] = run
             if gain > _GAIN and run.log_likelihood > -np.inf:
-                starts += _neighbours(steps, run, blanks, (effort.seed, round_))
+                starts += _neighbours(steps, run, blanks, (search_options.seed, round_))
         if not starts:
             break
-    tasks = [(best[n], effort) for n in reversed(sizes)]
-    return dict(zip(sizes, reversed(workers.map(conclude, steps, tasks, "Search, last steps"))))
+    tasks = [(best[n], search_options) for n in reversed(sizes)]
+    return dict(
+        zip(sizes, reversed(workers.map(finish_search, steps, tasks, "Search, last steps")))
+    )
 
 
-def conclude(steps: Steps, start: Run, effort: Effort, counts: Counts | None = None) -> Optimum:
+def finish_search(
+    steps: EMSteps, start: Run, search_options: SearchOptions, counts: Counts | None = None
+) -> Optimum:
     """The last climb of a search, which unlike a user's start may change the kind of a state."""
     if steps.problem.constraints.semi_markov:
-        start, counts = absorbed(steps, start, effort.max_iterations, counts), None
-    return climb(steps, start, effort, counts)
+        start, counts = absorbed(steps, start, search_options.max_iterations, counts), None
+    return converge(steps, start, search_options, counts)
 
 
-def climb(steps: Steps, start: Run, effort: Effort, counts: Counts | None = None) -> Optimum:
+def converge(
+    steps: EMSteps, start: Run, search_options: SearchOptions, counts: Counts | None = None
+) -> Optimum:
     """EM to the end, from `start` or from the M-step of `counts`."""
-    tolerance = effort.tolerance_for(len(steps.problem.parent))
+    tolerance = search_options.tolerance_for(len(steps.problem.parent))
     constraints = steps.problem.constraints
     if constraints.semi_markov and "occupancy" not in constraints.fixed:
-        start = run_em(steps, start, effort.max_iterations, max(tolerance, 1e-4), counts)
-        start, counts = refined(steps, start, effort.max_iterations), None
-    run = run_em(steps, start, effort.max_iterations, tolerance, counts)
+        start = run_em(steps, start, search_options.max_iterations, max(tolerance, 1e-4), counts)
+        start, counts = refined(steps, start, search_options.max_iterations), None
+    run = run_em(steps, start, search_options.max_iterations, tolerance, counts)
     parameters = steps.unpack(run.estimate, run.n_states)
     return Optimum(parameters, run.log_likelihood, run.iterations, run.gain < tolerance)
 
 
 def _neighbours(
-    steps: Steps, guide: Run, blanks: dict[int, Run], seed: tuple[int, ...]
+    steps: EMSteps, guide: Run, blanks: dict[int, Run], seed: tuple[int, ...]
 ) -> list[_Start]:
     n, counts = guide.n_states, lifted(steps.problem, expected(steps, guide)[1])
     return [
@@ -110,13 +121,17 @@ def _neighbours(
 
 
 def _race(
-    steps: Steps, starts: list[_Start], effort: Effort, workers: Workers, title: str
+    steps: EMSteps,
+    starts: list[_Start],
+    search_options: SearchOptions,
+    workers: Workers,
+    title: str,
 ) -> dict[int, Run]:
     """Run all starts briefly, the better ones for longer, and the best until they barely gain."""
     runs: Sequence[Run | _Start] = starts
-    least = effort.tolerance_for(len(steps.problem.parent))
+    least = search_options.tolerance_for(len(steps.problem.parent))
     for kept, iterations, tolerance in _HEATS:
-        limits = min(iterations, effort.max_iterations), max(tolerance, least)
+        limits = min(iterations, search_options.max_iterations), max(tolerance, least)
         found = [run for run in runs if isinstance(run, Run) and run.gain < limits[1]]
         tasks = [(run, *limits) for run in runs if isinstance(run, _Start) or run.gain >= limits[1]]
         found += workers.map(_advance, steps, tasks, title)
@@ -131,7 +146,7 @@ def _race(
     return {n: by_size[n][0] for n in sorted(by_size, reverse=True)}
 
 
-def _advance(steps: Steps, run: Run | _Start, max_iterations: int, tolerance: float) -> Run:
+def _advance(steps: EMSteps, run: Run | _Start, max_iterations: int, tolerance: float) -> Run:
     if isinstance(run, Run):
         return run_em(steps, run, max_iterations, tolerance)
     counts = run.make(steps.problem, np.random.default_rng(run.seed), *run.arguments)

@@ -8,9 +8,9 @@ import numpy as np
 
 from mtg_entropy.fitting.em.convergence import Run
 from mtg_entropy.fitting.em.problem import Parameters, Problem
-from mtg_entropy.fitting.em.python_steps import Steps
-from mtg_entropy.fitting.search.best_optimum import Optimum, conclude, search
-from mtg_entropy.fitting.search.options import Effort
+from mtg_entropy.fitting.em.python_steps import EMSteps
+from mtg_entropy.fitting.search.best_optimum import Optimum, finish_search, search_sizes
+from mtg_entropy.fitting.search.options import SearchOptions
 from mtg_entropy.fitting.search.starting_points import carried_over
 from mtg_entropy.runtime.parent_arrays import depth_first
 from mtg_entropy.runtime.workers.tasks import Workers
@@ -20,25 +20,28 @@ _PIECES, _PIECE = 20, 1000
 
 
 def search_any_size(
-    problem: Problem, sizes: Sequence[int], effort: Effort, workers: Workers
+    problem: Problem, sizes: Sequence[int], search_options: SearchOptions, workers: Workers
 ) -> dict[int, Optimum]:
     """The last run is always on the whole forest, so the result is a maximum of its likelihood."""
     if len(problem.subtrees.row) <= LARGE:
-        return search(problem, sizes, effort, workers)
-    rough = effort._replace(tolerance=effort.tolerance_for(len(problem.parent)))
-    found = search(_part(problem), sizes, rough, workers)
-    tasks = [(found[n].parameters, effort) for n in sizes]
-    return dict(zip(sizes, workers.map(_finish, Steps(problem), tasks, "Fit to the whole forest")))
+        return search_sizes(problem, sizes, search_options, workers)
+    rough = search_options._replace(tolerance=search_options.tolerance_for(len(problem.parent)))
+    found = search_sizes(_part(problem), sizes, rough, workers)
+    tasks = [(found[n].parameters, search_options) for n in sizes]
+    return dict(
+        zip(sizes, workers.map(_finish, EMSteps(problem), tasks, "Fit to the whole forest"))
+    )
 
 
-def _finish(whole: Steps, parameters: Parameters, effort: Effort) -> Optimum:
+def _finish(whole: EMSteps, parameters: Parameters, search_options: SearchOptions) -> Optimum:
     problem, J = whole.problem, parameters.n_states
     blank, counts = problem.blank(J), carried_over(problem, parameters)
-    if parameters.stays is not None:  # each state keeps its kind
+    if parameters.packed_occupancy is not None:  # each state keeps its kind
         blank = blank._replace(
-            transition=parameters.transition, stays=np.ones((3, 1)) * (parameters.stays[0] > 0)
+            transition=parameters.transition,
+            packed_occupancy=np.ones((3, 1)) * (parameters.packed_occupancy[0] > 0),
         )
-    return conclude(whole, Run(whole.pack(blank), J), effort, counts)
+    return finish_search(whole, Run(whole.pack(blank), J), search_options, counts)
 
 
 def _part(problem: Problem) -> Problem:

@@ -13,7 +13,7 @@ from mtg_entropy.errors import InputError, whole_number
 RESTARTS, MAX_ITERATIONS = 20, 5000
 
 
-class Effort(NamedTuple):
+class SearchOptions(NamedTuple):
     """`fit` explains each."""
 
     restarts: int = RESTARTS
@@ -21,15 +21,15 @@ class Effort(NamedTuple):
     tolerance: float | None = None
     seed: int = 0
 
-    def checked(self) -> Effort:
+    def checked(self) -> SearchOptions:
         given = self.tolerance
         if given is not None and not (isinstance(given, Real) and (given >= 0 or given == -np.inf)):
             raise InputError(f"tolerance must be a number, 0 or more, not {given!r}.")
-        return Effort(
-            whole_number("restarts", self.restarts, 1, limits.REPEATS),
-            whole_number("max_iterations", self.max_iterations, 1),
-            None if given is None else float(given),
-            whole_number("seed", self.seed, 0),
+        return SearchOptions(
+            restarts=whole_number("restarts", self.restarts, 1, limits.REPEATS),
+            max_iterations=whole_number("max_iterations", self.max_iterations, 1),
+            tolerance=None if given is None else float(given),
+            seed=whole_number("seed", self.seed, 0),
         )
 
     def tolerance_for(self, n_vertices: int) -> float:

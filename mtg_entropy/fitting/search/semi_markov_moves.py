@@ -9,7 +9,7 @@ import numpy as np
 
 from mtg_entropy.fitting.em.convergence import Run, expected, run_em
 from mtg_entropy.fitting.em.problem import Problem
-from mtg_entropy.fitting.em.python_steps import Counts, Steps
+from mtg_entropy.fitting.em.python_steps import Counts, EMSteps
 
 _SETTLED, _TRIAL, _MOST_ITERATIONS = 1e-4, 8, 3000
 _GAIN = 1e-3
@@ -56,7 +56,7 @@ def _spread(means: np.ndarray, reach: int) -> np.ndarray:
     return (k + 1) * np.exp(-2 * k / np.maximum(means - 1, 1)) * (k < reach)
 
 
-def refined(steps: Steps, run: Run, max_iterations: int) -> Run:
+def refined(steps: EMSteps, run: Run, max_iterations: int) -> Run:
     """EM cannot raise a shift, nor lower a binomial's trials: some zone might be of that length.
 
     So try such laws, each for a few iterations, and keep those that gain. All iterations count.
@@ -83,7 +83,7 @@ def refined(steps: Steps, run: Run, max_iterations: int) -> Run:
     return run
 
 
-def absorbed(steps: Steps, start: Run, max_iterations: int, counts: Counts | None) -> Run:
+def absorbed(steps: EMSteps, start: Run, max_iterations: int, counts: Counts | None) -> Run:
     """If no zone of a state is seen to end, nothing is known of its length or what follows.
 
     EM would lengthen it for ever. So it is made absorbing, unless that loses.
@@ -94,8 +94,8 @@ def absorbed(steps: Steps, start: Run, max_iterations: int, counts: Counts | Non
     ends = expected(steps, run)[1].flows[1:].sum(axis=0) * (1 - np.eye(J := run.n_states))
     for j in np.flatnonzero((run.estimate[-3, :J] > 0) & (ends.sum(axis=1) < 2)):
         found = steps.unpack(run.estimate, J)
-        assert found.stays is not None
-        found.transition[1:, j], found.stays[:, j] = np.eye(J)[j], 0
+        assert found.packed_occupancy is not None
+        found.transition[1:, j], found.packed_occupancy[:, j] = np.eye(J)[j], 0
         rival = Run(steps.pack(found), J, iterations=run.iterations)
         rival = run_em(steps, rival, max_iterations, _SETTLED)
         run = rival if rival.log_likelihood > run.log_likelihood - 10 * _GAIN else run

@@ -1,1 +1,4 @@
-"""Files as people save them: bytes to rows of cells, cells to values, and safe writing."""
+"""Files as people save them: from bytes to rows of cells, and safe writing.
+
+Read `sheet.py` first.
+"""

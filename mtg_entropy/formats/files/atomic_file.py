@@ -7,15 +7,9 @@ import secrets
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from mtg_entropy.errors import InputError
 from mtg_entropy.formats.files.encodings import PathLike
-from mtg_entropy.formats.values.cells import is_number
-
-if TYPE_CHECKING:
-    import numpy as np
-    import pandas as pd
 
 Writers = dict[str, Callable[[Path], None]]  # what writes each file of a folder
 
@@ -55,49 +49,3 @@ def refuse_to_overwrite(inputs: Iterable[Path | None], outputs: Iterable[PathLik
 def write_text(path: PathLike, pieces: Iterable[str]) -> None:
     with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="\n") as stream:
         stream.writelines(pieces)
-
-
-def write_csv(path: PathLike, table: pd.DataFrame) -> None:
-    """Write the columns of a table. Text that starts like a formula gets a leading apostrophe."""
-
-    def pieces() -> Iterator[str]:
-        yield ",".join(_csv_text(str(name)) for name in table.columns) + "\n"
-        for start in range(0, len(table), 50_000):
-            columns = [_csv_cells(cells) for _, cells in table.iloc[start : start + 50_000].items()]
-            yield "\n".join(map(",".join, zip(*columns))) + "\n"
-
-    write_text(path, pieces())
-
-
-def _csv_cells(column: pd.Series) -> list[str]:
-    """Each distinct text is formatted once, which is several times faster than `to_csv`."""
-    if column.dtype.kind == "f":
-        return _shortest(column.to_numpy(float))
-    codes, distinct = column.factorize()
-    texts = [_csv_text(v) if isinstance(v, str) else str(v) for v in distinct.tolist()]
-    texts.append("")  # a missing value has the code -1
-    return list(map(texts.__getitem__, codes.tolist()))
-
-
-def _shortest(numbers: np.ndarray) -> list[str]:
-    """The fewest digits that read back exactly, as `repr` gives them, but far sooner."""
-    import numpy as np
-    import orjson
-
-    listed = orjson.dumps(np.ascontiguousarray(numbers), option=orjson.OPT_SERIALIZE_NUMPY).decode()
-    texts = f"{listed[1:-1]},".replace(".0,", ",").replace("null", "").split(",")[: len(numbers)]
-    for i in np.flatnonzero(np.isinf(numbers)).tolist():  # which JSON lacks
-        texts[i] = str(numbers[i])
-    return texts
-
-
-def _csv_text(text: str) -> str:
-    if looks_like_formula(text):
-        text = "'" + text
-    return '"' + text.replace('"', '""') + '"' if any(c in text for c in ',;"\t\n\r') else text
-
-
-def looks_like_formula(text: str) -> bool:
-    """A lone sign, such as the edge type `+`, and a signed number are harmless."""
-    text = text.strip()
-    return text.startswith(("=", "+", "-", "@")) and len(text) > 1 and not is_number(text)

@@ -12,7 +12,7 @@ from mtg_entropy.errors import InputError, listing
 from mtg_entropy.formats.files.atomic_file import Writers
 
 
-def write_together(folder: Path, writers: Writers, outdated: Sequence[str]) -> None:
+def write_folder(folder: Path, writers: Writers, outdated: Sequence[str]) -> None:
     """All are written aside first. Each old file is kept until the last new one is in place."""
     if name := next((name for name in writers if (folder / name).is_dir()), None):
         raise InputError(f"{folder / name} is a folder. Move it, or choose another place.")

@@ -38,7 +38,7 @@ class Sheet:
         return any(MTG_SECTION.match(line) for line in islice(uncommented, 200))
 
 
-class Opening(NamedTuple):
+class ReadOptions(NamedTuple):
     """How to open a file. `read_mtg` explains each."""
 
     encoding: str | None = None
@@ -47,8 +47,8 @@ class Opening(NamedTuple):
     columns: Mapping[str, str | None] | None = None
 
 
-def read_sheet(path: PathLike, opening: Opening, doubts: Doubts | None = None) -> Sheet:
-    data, (encoding, sheet, skips, _) = read_bytes(path), opening
+def read_sheet(path: PathLike, read_options: ReadOptions, doubts: Doubts | None = None) -> Sheet:
+    data, (encoding, sheet, skips, _) = read_bytes(path), read_options
     doubts = doubts or Doubts(str(path), "skip" if skips else "stop")
     refuse_foreign(data, Path(path))
     if is_workbook(data):
@@ -63,7 +63,13 @@ def read_sheet(path: PathLike, opening: Opening, doubts: Doubts | None = None) -
     check_width(str(path), text[: 1 << 22].partition("\n")[0].count(separator) * (separator != " "))
     if text[:4].lower() == "sep=":  # a spreadsheet's own hint
         text = text[max(text.find("\n"), 0) :]
-    return Sheet(Path(path), partial(split, text, separator), separator, doubts, text)
+    return Sheet(
+        path=Path(path),
+        rows=partial(split, text, separator),
+        separator=separator,
+        doubts=doubts,
+        text=text,
+    )
 
 
 def check_width(name: str, columns: int) -> None:

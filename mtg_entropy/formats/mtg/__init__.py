@@ -1,1 +1,1 @@
-"""The multiscale tree graph and its file format. This layer knows no statistics."""
+"""The multiscale tree graph and its file format. Read `graph.py` first, then `reader.py`."""

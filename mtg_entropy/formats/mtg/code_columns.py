@@ -10,7 +10,7 @@ from mtg_entropy.errors import counted
 from mtg_entropy.formats.files.doubts import Doubts, line_ranges
 from mtg_entropy.formats.mtg.code_grammar import Code, Step, parse_code, range_labels, split_label
 from mtg_entropy.formats.mtg.code_slips import likely_code, mended
-from mtg_entropy.formats.mtg.code_steps import Growth, too_many
+from mtg_entropy.formats.mtg.code_steps import StepReader, too_many
 from mtg_entropy.formats.mtg.header import EntityClass
 from mtg_entropy.formats.mtg.topology import NONE
 
@@ -83,7 +83,7 @@ class Walk:
 
     def __init__(self, rows: CodeRows, classes: dict[str, EntityClass], doubts: Doubts) -> None:
         self._scales = {symbol: entity.scale for symbol, entity in classes.items()}
-        self._growth = growth = Growth(self._scales, doubts)
+        self._growth = growth = StepReader(self._scales, doubts)
         self.topology, self.sharing, self._doubt = growth.topology, growth.sharing, growth.doubt
         self.ends: list[int] = []
         self._rows, self._doubts = rows, doubts

@@ -9,7 +9,7 @@ from mtg_entropy.formats.mtg.code_grammar import Step, range_labels
 from mtg_entropy.formats.mtg.topology import Topology
 
 
-class Growth:
+class StepReader:
     """A step that cannot be read is a ValueError, and one past a limit an OverflowError."""
 
     def __init__(self, scales: dict[str, int], doubts: Doubts) -> None:

@@ -9,13 +9,15 @@ from mtg_entropy.formats.mtg.header import Header
 from mtg_entropy.formats.mtg.topology import Topology
 
 if TYPE_CHECKING:
-    from mtg_entropy.formats.tables.links import Linked
+    from mtg_entropy.formats.tables.links import LinkedTable
 
 
-class Contents(NamedTuple):
+class GraphContents(NamedTuple):
     topology: Topology
     properties: dict[str, dict[int, Any]]
     header: Header
     name: str = "the graph"  # for messages: the path as it was typed
     path: Path | None = None
-    linked: Linked | None = None  # the table that it was read from; its rows are the last vertices
+    linked: LinkedTable | None = (
+        None  # the table that it was read from; its rows are the last vertices
+    )

@@ -25,7 +25,7 @@ _RESERVED = {
 _COMMENT = re.compile(r"#\s*(true name|on the root|percent-encoded):? *([^\t]*)\t?")
 
 
-class Disguise(NamedTuple):
+class Escaping(NamedTuple):
     """Of one feature."""
 
     name: str = ""  # the true one, if another is written
@@ -40,13 +40,13 @@ class Disguise(NamedTuple):
         ]
 
 
-def disguise_in(comment: str) -> tuple[Disguise, str]:
+def escaping_in(comment: str) -> tuple[Escaping, str]:
     """From the comment of a feature; and the rest of it."""
     found = {}
     while match := _COMMENT.match(comment):
         found[match[1]], comment = match[2], comment[match.end() :]
     root = unquote(found.get("on the root", ""))
-    return Disguise(found.get("true name", ""), "percent-encoded" in found, root), comment
+    return Escaping(found.get("true name", ""), "percent-encoded" in found, root), comment
 
 
 def safe_names(names: Collection[str], unsafe: re.Pattern[str]) -> dict[str, str]:

@@ -122,7 +122,7 @@ def _remedy(name: str, kind: str, error: ValueError) -> str:
     return f"Write {expected}, leave the cell empty, or declare {name} as STRING."
 
 
-def undisguised(properties: Properties, header: Header, doubts: Doubts) -> Properties:
+def unescaped(properties: Properties, header: Header, doubts: Doubts) -> Properties:
     """With the true names, texts and values on the root. The header's names change too."""
 
     def decoded(value: Any) -> Any:
@@ -131,7 +131,7 @@ def undisguised(properties: Properties, header: Header, doubts: Doubts) -> Prope
         return unquote(value) if isinstance(value, str) else value
 
     names = {name: name for name in properties}
-    for name, (true_name, is_encoded, root) in header.disguises.items():
+    for name, (true_name, is_encoded, root) in header.escapings.items():
         if true_name and true_name not in names.values():
             names[name] = true_name
         try:
@@ -144,7 +144,7 @@ def undisguised(properties: Properties, header: Header, doubts: Doubts) -> Prope
         properties[name] = {v: decoded(x) for v, x in found.items()} if is_encoded else found
     header.types = {names[name]: kind for name, kind in header.types.items()}
     header.feature_comments = {names.get(n, n): x for n, x in header.feature_comments.items()}
-    header.disguises = {}
+    header.escapings = {}
     return {names[name]: values for name, values in properties.items()}
 
 

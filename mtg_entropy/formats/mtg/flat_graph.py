@@ -12,20 +12,20 @@ import pandas as pd
 
 from mtg_entropy.errors import InputError, unknown
 from mtg_entropy.formats.mtg.code_grammar import split_label
-from mtg_entropy.formats.mtg.contents import Contents
+from mtg_entropy.formats.mtg.contents import GraphContents
 from mtg_entropy.formats.mtg.graph import BUILT_IN, MTG, Graph, contents_of
-from mtg_entropy.formats.mtg.openalea import KEEPSAKE
+from mtg_entropy.formats.mtg.openalea import ORIGINAL
 from mtg_entropy.formats.mtg.topology import NONE
 
 if TYPE_CHECKING:
-    from mtg_entropy.formats.tables.links import Linked
+    from mtg_entropy.formats.tables.links import LinkedTable
 
 ROOT, SUCCESSOR, BRANCH = 0, 1, 2
 EDGE_TYPES = ("", "<", "+")
 
 
 @dataclass(frozen=True, eq=False)
-class Skeleton:
+class FlatGraph:
     """One entry a vertex, by increasing id. Links are positions in these arrays, or -1."""
 
     name: str
@@ -43,7 +43,7 @@ class Skeleton:
     declared: dict[str, int]  # the scale of each class in the file's header
     notice: str = ""  # what that header says of the data being simulated
     losses: tuple[str, ...] = ()  # what could not be read, and was left out
-    linked: Linked | None = None  # the table that it was read from
+    linked: LinkedTable | None = None  # the table that it was read from
 
     @property
     def has_edge_types(self) -> bool:
@@ -122,7 +122,7 @@ class Skeleton:
         return positions[kept], values[kept].tolist()
 
 
-def skeleton_of(g: Graph) -> Skeleton:
+def flatten(g: Graph) -> FlatGraph:
     """Never changes the graph, which `g.property(name)` would do in openalea.mtg."""
     if isinstance(g, MTG):
         return _from_ours(contents_of(g))
@@ -134,43 +134,43 @@ def skeleton_of(g: Graph) -> Skeleton:
     return _from_openalea(g) if (ours := as_read(g)) is None else _from_ours(ours)
 
 
-def as_read(g: Graph) -> Contents | None:
+def as_read(g: Graph) -> GraphContents | None:
     """Our own graph behind one from `to_openalea`, with its present features; unless it was edited.
 
     Ours knows more: the header, the file, and where the shoots without components are borne.
     """
-    if not (keepsake := getattr(g, KEEPSAKE, None)):
+    if not (original := getattr(g, ORIGINAL, None)):
         return None
-    now, then = _from_openalea(g), _from_ours(keepsake.contents)
+    now, then = _from_openalea(g), _from_ours(original.contents)
     links = ("ids", "parent", "complex", "edge", "labels")
     if not all(np.array_equal(getattr(now, name), getattr(then, name)) for name in links):
         return None
-    return keepsake.contents._replace(properties=now.features)
+    return original.contents._replace(properties=now.features)
 
 
-def _from_ours(contents: Contents) -> Skeleton:
+def _from_ours(contents: GraphContents) -> FlatGraph:
     graph, properties, header, name, path, linked = contents
-    return Skeleton(
-        name,
-        path,
-        np.arange(len(graph)),
-        np.array(graph.scale),
-        np.array(graph.parent),
-        np.array(graph.complex),
-        np.array([EDGE_TYPES.index(edge) for edge in graph.edge]),
-        np.array(graph.label, dtype=object),
-        np.array(graph.line),
-        np.array(graph.origin if header.form == "FORM-A" else graph.parent),
-        properties,
-        header.types,
-        {symbol: entity.scale for symbol, entity in header.classes.items()},
-        next((c.strip("#\t ") for c in header.comments if "simulated" in c.lower()), ""),
-        tuple(header.losses),
-        linked,
+    return FlatGraph(
+        name=name,
+        path=path,
+        ids=np.arange(len(graph)),
+        scale=np.array(graph.scale),
+        parent=np.array(graph.parent),
+        complex=np.array(graph.complex),
+        edge=np.array([EDGE_TYPES.index(edge) for edge in graph.edge]),
+        labels=np.array(graph.label, dtype=object),
+        lines=np.array(graph.line),
+        origin=np.array(graph.origin if header.form == "FORM-A" else graph.parent),
+        features=properties,
+        types=header.types,
+        declared={symbol: entity.scale for symbol, entity in header.classes.items()},
+        notice=next((c.strip("#\t ") for c in header.comments if "simulated" in c.lower()), ""),
+        losses=tuple(header.losses),
+        linked=linked,
     )
 
 
-def _from_openalea(g: Graph) -> Skeleton:
+def _from_openalea(g: Graph) -> FlatGraph:
     ids = sorted(g.vertices())
     position: dict[int | None, int] = {vertex: i for i, vertex in enumerate(ids)}
     properties = g.properties()
@@ -185,20 +185,20 @@ def _from_openalea(g: Graph) -> Skeleton:
     lacking, opens = np.array([v not in edges for v in ids]), complex_[parent] != complex_
     for finer in range(scale.max(), 1, -1):
         branching[complex_[(scale == finer) & opens & branching & lacking[complex_]]] = True
-    return Skeleton(
-        "the graph",
-        None,
-        np.array(ids),
-        scale,
-        parent,
-        complex_,
-        np.where(parent == NONE, ROOT, np.where(branching, BRANCH, SUCCESSOR)),
-        np.array([str(labels.get(v) or "") for v in ids], dtype=object),
-        np.array([line + 1 if isinstance(line := lines.get(v), int) else 0 for v in ids]),
-        parent,
-        {name: values for name, values in properties.items() if name not in BUILT_IN},
-        {},
-        {},
+    return FlatGraph(
+        name="the graph",
+        path=None,
+        ids=np.array(ids),
+        scale=scale,
+        parent=parent,
+        complex=complex_,
+        edge=np.where(parent == NONE, ROOT, np.where(branching, BRANCH, SUCCESSOR)),
+        labels=np.array([str(labels.get(v) or "") for v in ids], dtype=object),
+        lines=np.array([line + 1 if isinstance(line := lines.get(v), int) else 0 for v in ids]),
+        origin=parent,
+        features={name: values for name, values in properties.items() if name not in BUILT_IN},
+        types={},
+        declared={},
     )
 
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from mtg_entropy.errors import InputError
 from mtg_entropy.formats.mtg.code_grammar import LABEL
-from mtg_entropy.formats.mtg.contents import Contents
-from mtg_entropy.formats.mtg.flat_graph import EDGE_TYPES, Skeleton
+from mtg_entropy.formats.mtg.contents import GraphContents
+from mtg_entropy.formats.mtg.flat_graph import EDGE_TYPES, FlatGraph
 from mtg_entropy.formats.mtg.header import EntityClass, Header
 from mtg_entropy.formats.mtg.topology import NONE, Topology
 
 
-def rebuild(source: Skeleton) -> Contents:
+def rebuild(source: FlatGraph) -> GraphContents:
     """Vertices go depth first, unless their ids are those that an MTG file could have given."""
     operator, origin = _steps(source)
     labels, classes = _labels(source)
@@ -32,10 +32,10 @@ def rebuild(source: Skeleton) -> Contents:
     for name in source.features:
         positions, values = source.feature(name)
         properties[name] = {new[v]: value for v, value in zip(positions.tolist(), values)}
-    return Contents(graph, properties, Header(classes=classes))
+    return GraphContents(graph, properties, Header(classes=classes))
 
 
-def _steps(source: Skeleton) -> tuple[list[str], list[int]]:
+def _steps(source: FlatGraph) -> tuple[list[str], list[int]]:
     """A complex must be written from the vertex on which its first component hangs."""
     parent, complex_ = source.parent.tolist(), source.complex.tolist()
     opens = (source.parent == NONE) | (source.complex[source.parent] != source.complex)
@@ -76,7 +76,7 @@ def _order(origin: list[int], operator: list[str], keeps_ids: bool) -> list[int]
     return by_id if keeps_ids and by_id == sorted(by_id) else depth_first("+/<")
 
 
-def _labels(source: Skeleton) -> tuple[list[str], dict[str, EntityClass]]:
+def _labels(source: FlatGraph) -> tuple[list[str], dict[str, EntityClass]]:
     """A vertex without a label gets a class of its scale, and its id for an index."""
     labels, classes = [""], dict[str, EntityClass]()
     for vertex, label, scale in list(zip(source.ids, source.labels, source.scale.tolist()))[1:]:

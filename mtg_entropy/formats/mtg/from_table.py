@@ -12,11 +12,11 @@ import pandas as pd
 from mtg_entropy.formats.files.sheet import without_collection
 from mtg_entropy.formats.mtg.array_property import Column
 from mtg_entropy.formats.mtg.code_grammar import LABEL, split_label
-from mtg_entropy.formats.mtg.contents import Contents
+from mtg_entropy.formats.mtg.contents import GraphContents
 from mtg_entropy.formats.mtg.graph import MTG
 from mtg_entropy.formats.mtg.header import EntityClass, Header
 from mtg_entropy.formats.mtg.topology import NONE, Topology
-from mtg_entropy.formats.tables.links import Linked, linked
+from mtg_entropy.formats.tables.links import LinkedTable, linked
 from mtg_entropy.formats.tables.table import Table
 
 
@@ -40,10 +40,19 @@ def mtg_from_table(table: Table, columns: Mapping[str, str | None] | None) -> MT
     }
     classes = {"P": EntityClass(1)} | dict.fromkeys(symbols, EntityClass(2))
     header = Header(classes=classes, losses=table.doubts.losses)
-    return MTG(Contents(graph, properties, header, table.name, table.path, found))
+    return MTG(
+        GraphContents(
+            topology=graph,
+            properties=properties,
+            header=header,
+            name=table.name,
+            path=table.path,
+            linked=found,
+        )
+    )
 
 
-def _labels(found: Linked) -> tuple[list[str], list[str]]:
+def _labels(found: LinkedTable) -> tuple[list[str], list[str]]:
     """The table's own, if an MTG can hold them; or else U and the id. And their classes."""
     if found.roles.label:
         own = found.table.text(found.roles.label)[found.rows].tolist()

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol
 
 from mtg_entropy.formats.mtg.code_grammar import split_label
-from mtg_entropy.formats.mtg.contents import Contents
+from mtg_entropy.formats.mtg.contents import GraphContents
 from mtg_entropy.formats.mtg.openalea import to_openalea
 from mtg_entropy.formats.mtg.topology import NONE
 
@@ -35,7 +35,7 @@ class MTG:
     An unknown vertex gives None, "" or [], as in openalea.mtg.
     """
 
-    def __init__(self, contents: Contents) -> None:
+    def __init__(self, contents: GraphContents) -> None:
         self._contents = contents
         self._topology, self._properties = contents.topology, contents.properties
 
@@ -155,7 +155,7 @@ class MTG:
         return _inverse(self._topology.complex)
 
 
-def contents_of(g: MTG) -> Contents:
+def contents_of(g: MTG) -> GraphContents:
     return g._contents  # noqa: SLF001
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from mtg_entropy.errors import InputError
 from mtg_entropy.formats.files.doubts import Doubts
 from mtg_entropy.formats.files.separators import Row
-from mtg_entropy.formats.mtg.escaping import Disguise, disguise_in
+from mtg_entropy.formats.mtg.escaping import Escaping, escaping_in
 
 _SECTION = re.compile(r"(CODE|CLASSES|DESCRIPTION|FEATURES|MTG)\s*(?::\s*(.*)|(FORM.*)|$)", re.I)
 _HEADINGS = {("SYMBOL", "SCALE"), ("LEFT", "RIGHT"), ("NAME", "TYPE")}
@@ -41,7 +41,7 @@ class Header:
     description: list[tuple[str, ...]] = field(default_factory=list)
     types: dict[str, str] = field(default_factory=dict)
     feature_comments: dict[str, str] = field(default_factory=dict)
-    disguises: dict[str, Disguise] = field(default_factory=dict)  # until the values are read
+    escapings: dict[str, Escaping] = field(default_factory=dict)  # until the values are read
     losses: list[str] = field(default_factory=list)  # what could not be read, and was left out
 
 
@@ -126,9 +126,9 @@ def _add_feature(header: Header, text: str, comment: str, line: int, doubts: Dou
         doubts.refuse(
             line, f"{name} is already declared {header.types[name]}.\nRename one of the two."
         )
-    disguise, header.feature_comments[name] = disguise_in(comment)
-    if any(disguise):
-        header.disguises[name] = disguise
+    escaping, header.feature_comments[name] = escaping_in(comment)
+    if any(escaping):
+        header.escapings[name] = escaping
 
 
 def _close_gaps_between_scales(header: Header, doubts: Doubts) -> None:
@@ -156,7 +156,7 @@ def header_rows(header: Header, types: dict[str, str]) -> Iterator[list[str]]:
     yield ["NAME", "TYPE"]
     for name, kind in types.items():
         declared = [kind] if kind in _OPENALEA_TYPES else ["STRING", f"# type: {kind}"]
-        disguise = header.disguises.get(name, Disguise())
-        comment = header.feature_comments.get(disguise.name or name, "")
-        yield [name, *declared, *disguise.comments(), *comment.split("\t")]
+        escaping = header.escapings.get(name, Escaping())
+        comment = header.feature_comments.get(escaping.name or name, "")
+        yield [name, *declared, *escaping.comments(), *comment.split("\t")]
     yield ["MTG:"]

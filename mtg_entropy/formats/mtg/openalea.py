@@ -5,18 +5,18 @@ from __future__ import annotations
 import importlib
 from typing import Any, NamedTuple
 
-from mtg_entropy.formats.mtg.contents import Contents
+from mtg_entropy.formats.mtg.contents import GraphContents
 from mtg_entropy.formats.mtg.topology import NONE
 
-KEEPSAKE = "_mtg_entropy_keepsake"
+ORIGINAL = "_mtg_entropy_keepsake"
 
 
-class Keepsake(NamedTuple):
+class OriginalGraph(NamedTuple):
     """Our graph, left on its conversion. It never changes, so copies of that share it."""
 
-    contents: Contents
+    contents: GraphContents
 
-    def __deepcopy__(self, memo: object) -> Keepsake:
+    def __deepcopy__(self, memo: object) -> OriginalGraph:
         return self
 
 
@@ -32,9 +32,9 @@ def require(module: str) -> Any:
         ) from None
 
 
-def to_openalea(bare: Contents, properties: dict[str, dict[int, Any]]) -> Any:
+def to_openalea(bare: GraphContents, properties: dict[str, dict[int, Any]]) -> Any:
     g, topology = require("openalea.mtg").MTG(), bare.topology
-    setattr(g, KEEPSAKE, Keepsake(bare))
+    setattr(g, ORIGINAL, OriginalGraph(bare))
     for vertex in range(1, len(topology)):
         g.add_component(topology.complex[vertex], vertex)
     for vertex, parent in enumerate(topology.parent):

@@ -6,22 +6,22 @@ from collections.abc import Mapping
 
 from mtg_entropy.errors import listing, warn
 from mtg_entropy.formats.mtg.code_layout import Layout
-from mtg_entropy.formats.mtg.contents import Contents
-from mtg_entropy.formats.mtg.escaping import Disguise
+from mtg_entropy.formats.mtg.contents import GraphContents
+from mtg_entropy.formats.mtg.escaping import Escaping
 from mtg_entropy.formats.mtg.topology import NONE, Topology
 
 
 def warn_of_misreadings(
     file: str,
-    g: Contents,
+    g: GraphContents,
     layout: Layout,
-    disguises: Mapping[str, Disguise],
+    escapings: Mapping[str, Escaping],
     names: Mapping[str, str],
     has_sound_dates: bool,
 ) -> None:
-    renamed = [f"{name} as {names[name]}" for name, x in disguises.items() if x.name]
-    coded = [name for name, x in disguises.items() if x.is_encoded]
-    rooted = [name for name, x in disguises.items() if x.root]
+    renamed = [f"{name} as {names[name]}" for name, x in escapings.items() if x.name]
+    coded = [name for name, x in escapings.items() if x.is_encoded]
+    rooted = [name for name, x in escapings.items() if x.root]
     faults = {
         f"will see {listing(renamed, 6)}": renamed,
         f"will see some signs of {listing(coded, 6)} as codes such as %2C": coded,
@@ -39,7 +39,7 @@ def warn_of_misreadings(
         )
 
 
-def _is_misread(g: Contents, layout: Layout) -> bool:
+def _is_misread(g: GraphContents, layout: Layout) -> bool:
     """It knows no alias and no FORM-B, takes a successor for the end of its column, and finds the
     links of a scale from those of the finest."""
     if layout.aliased or g.header.form != "FORM-A" or any(x[:1] == "<" for x in layout.codes):

@@ -3,94 +3,37 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import compress, count, zip_longest
 
 from mtg_entropy.errors import InputError
 from mtg_entropy.formats.files.doubts import Doubts
-from mtg_entropy.formats.files.encodings import PathLike
 from mtg_entropy.formats.files.separators import Row
 from mtg_entropy.formats.files.sheet import (
-    Opening,
     Sheet,
     check_width,
-    read_sheet,
     without_collection,
 )
 from mtg_entropy.formats.mtg.block_comments import without_block_comments
 from mtg_entropy.formats.mtg.code_columns import CodeRows, Walk, walk_through
 from mtg_entropy.formats.mtg.code_layout import OWN_ALIASES
-from mtg_entropy.formats.mtg.contents import Contents
+from mtg_entropy.formats.mtg.contents import GraphContents
 from mtg_entropy.formats.mtg.feature_columns import (
     ValueColumn,
     place_on_vertices,
     type_values,
-    undisguised,
+    unescaped,
 )
-from mtg_entropy.formats.mtg.graph import MTG, contents_of
+from mtg_entropy.formats.mtg.graph import MTG
 from mtg_entropy.formats.mtg.header import Header, read_header
 from mtg_entropy.formats.values import cells
 
 _BLOCK = 256  # rows, few enough to stay in the processor's cache
 
 
-def read_mtg(
-    path: PathLike,
-    encoding: str | None = None,
-    sheet: str | None = None,
-    *,
-    skip_unreadable: bool = False,
-    columns: Mapping[str, str | None] | None = None,
-) -> MTG:
-    """Read an MTG from a text file or a workbook. Vertices get the ids that openalea.mtg gives.
-
-    `encoding` overrides the detected one, and `sheet` chooses among the sheets of a workbook.
-    A slip with one sensible reading is read so, with a warning; any other is an `InputError`.
-    `skip_unreadable` leaves out such a row instead, with the rows that cannot be placed without
-    it, or such a value. A warning says what was lost.
-
-    A table with parent links gives a plant P for each tree, and a vertex U for each row, whose
-    index is the row's id. `columns` is as in `Forest.from_table`.
-    """
-    content = read_sheet(path, Opening(encoding, sheet, skip_unreadable))
-    if content.is_mtg or columns or _names_parents(content):
-        g = graph_from_sheet(content, columns)
-        if not (linked := contents_of(g).linked) or linked.roles.parent:
-            return g
-    raise InputError(
-        f"{path} is not an MTG file: it has no CLASSES section, and no column of parents.\n"
-        "If it is a table of sequences, `analyze` and Forest.from_table read it."
-    )
-
-
-def _names_parents(sheet: Sheet) -> bool:
-    from mtg_entropy.formats.tables import column_names
-    from mtg_entropy.formats.tables.heading import find_heading
-
-    return bool(
-        column_names.matching(
-            f"{column_names.PARENT}|{column_names.KIN}", find_heading(sheet).names
-        )
-    )
-
-
-def graph_from_sheet(sheet: Sheet, columns: Mapping[str, str | None] | None) -> MTG:
-    """Of an MTG file, or of any table."""
-    if sheet.is_mtg:
-        if columns:
-            raise InputError(
-                f"{sheet.doubts.name} is an MTG, and has no columns to name. Leave that out."
-            )
-        return _from_codes(sheet)
-    from mtg_entropy.formats.mtg.from_table import mtg_from_table
-    from mtg_entropy.formats.tables.reader import table_from_sheet
-
-    return mtg_from_table(table_from_sheet(sheet), columns)
-
-
 @without_collection()
-def _from_codes(sheet: Sheet) -> MTG:
+def graph_from_codes(sheet: Sheet) -> MTG:
     doubts = sheet.doubts
     rows = without_block_comments(sheet.rows(), doubts) if sheet.may_hold("(#") else sheet.rows()
     header, heading = read_header(rows, doubts)
@@ -122,7 +65,7 @@ def _from_codes(sheet: Sheet) -> MTG:
     header.types.pop(OWN_ALIASES, None)
     by_name = {column.name: column for column in columns}
     properties = place_on_vertices(by_name, header.types, codes, walk, doubts)
-    properties = undisguised(properties, header, doubts)
+    properties = unescaped(properties, header, doubts)
     if header.form == "FORM-B":
         try:
             walk.topology.reverse_axes()
@@ -135,7 +78,15 @@ def _from_codes(sheet: Sheet) -> MTG:
     if len(walk.topology) == 1 and doubts.losses:
         raise InputError(f"{doubts.name}: no row is left. Correct line {codes.lines[0]}.")
     header.losses = doubts.losses
-    return MTG(Contents(walk.topology, properties, header, str(sheet.path), sheet.path.resolve()))
+    return MTG(
+        GraphContents(
+            topology=walk.topology,
+            properties=properties,
+            header=header,
+            name=str(sheet.path),
+            path=sheet.path.resolve(),
+        )
+    )
 
 
 def _named_columns(heading: Row, header: Header, doubts: Doubts) -> dict[int, ValueColumn]:

@@ -15,10 +15,10 @@ from mtg_entropy.errors import InputError, warn
 from mtg_entropy.formats.files.atomic_file import refuse_to_overwrite, write_text
 from mtg_entropy.formats.files.encodings import PathLike
 from mtg_entropy.formats.mtg.code_layout import OWN_ALIASES, alias, lay_out
-from mtg_entropy.formats.mtg.contents import Contents
-from mtg_entropy.formats.mtg.escaping import Disguise, encoded, safe_names, unsafe_signs
+from mtg_entropy.formats.mtg.contents import GraphContents
+from mtg_entropy.formats.mtg.escaping import Escaping, encoded, safe_names, unsafe_signs
 from mtg_entropy.formats.mtg.feature_columns import date_feature
-from mtg_entropy.formats.mtg.flat_graph import as_read, skeleton_of
+from mtg_entropy.formats.mtg.flat_graph import as_read, flatten
 from mtg_entropy.formats.mtg.from_links import rebuild
 from mtg_entropy.formats.mtg.graph import MTG, Graph, contents_of
 from mtg_entropy.formats.mtg.header import header_rows
@@ -45,12 +45,12 @@ def write_annotated(g: Graph, added: dict[str, Any], path: PathLike) -> None:
     if ours is not None and ours.linked is None:
         graph = ours._replace(properties=ours.properties | added)
     else:
-        skeleton = skeleton_of(g)
-        graph = rebuild(replace(skeleton, features=skeleton.features | added))
+        flat = flatten(g)
+        graph = rebuild(replace(flat, features=flat.features | added))
     write_text(path, _text(graph, Path(graph.path or path).name))
 
 
-def _text(g: Contents, file: str) -> Iterator[str]:
+def _text(g: GraphContents, file: str) -> Iterator[str]:
     layout = lay_out(g.topology)
     features = dict(g.properties)
     if layout.aliased:
@@ -65,18 +65,18 @@ def _text(g: Contents, file: str) -> Iterator[str]:
         features[dating], types[dating] = {}, g.header.types.get(dating, "DD/MM/YY")
     width, unsafe = max(layout.columns) + 1, unsafe_signs(g.header.classes)
     names = safe_names(types, unsafe)
-    disguises = {
+    escapings = {
         name: _disguise(name, names[name], values, types[name], unsafe)
         for name, values in features.items()
     }
     spell = {
-        name: (lambda value: encoded(_cell(value), unsafe)) if disguise.is_encoded else _cell
-        for name, disguise in disguises.items()
+        name: (lambda value: encoded(_cell(value), unsafe)) if escaping.is_encoded else _cell
+        for name, escaping in escapings.items()
     }
     is_dated = (dating, "/" in types.get(dating, "")) == ("Date", True)
     is_dated = not series or (is_dated and all(v in features[dating] for v in series))
-    warn_of_misreadings(file, g, layout, disguises, names, is_dated and 0 not in series)
-    header = replace(g.header, disguises={names[name]: x for name, x in disguises.items()})
+    warn_of_misreadings(file, g, layout, escapings, names, is_dated and 0 not in series)
+    header = replace(g.header, escapings={names[name]: x for name, x in escapings.items()})
     # openalea.mtg looks for the first feature's name anywhere in the heading.
     heading = "TOPO" if next(iter(names.values()), "TOPO") in "ENTITY-CODE" else "ENTITY-CODE"
     declared = {names[name]: kind for name, kind in types.items()}
@@ -108,13 +108,13 @@ def _text(g: Contents, file: str) -> Iterator[str]:
 
 def _disguise(
     name: str, written: str, values: dict[int, Any], kind: str, unsafe: re.Pattern[str]
-) -> Disguise:
-    flat = values.values() if kind not in ("INT", "REAL", "BOOLEAN") else ()
-    texts = {_cell(x) for v in flat for x in ([x for _, x in v] if _is_series(v) else [v])}
+) -> Escaping:
+    others = values.values() if kind not in ("INT", "REAL", "BOOLEAN") else ()
+    texts = {_cell(x) for v in others for x in ([x for _, x in v] if _is_series(v) else [v])}
     is_encoded = any(map(unsafe.search, texts))
     root = "" if _is_series(values.get(0)) else _cell(values.get(0))
     root = encoded(root, unsafe) if is_encoded else root
-    return Disguise(name if name != written else "", is_encoded, root)
+    return Escaping(name if name != written else "", is_encoded, root)
 
 
 def _is_series(value: Any) -> bool:
@@ -144,8 +144,8 @@ def _type(name: str, values: dict[int, Any], declared: str | None) -> str:
         raise InputError(f"An MTG file cannot hold a feature named {name!r}. Rename it.")
     kinds = set(map(type, values.values()))
     if list in kinds:
-        flat = [[v for _, v in x] if _is_series(x) else [x] for x in values.values()]
-        kinds = {type(value) for series in flat for value in series}
+        by_vertex = [[v for _, v in x] if _is_series(x) else [x] for x in values.values()]
+        kinds = {type(value) for series in by_vertex for value in series}
     kinds.discard(type(None))
     if not kinds:
         return declared or "REAL"

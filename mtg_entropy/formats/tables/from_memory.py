@@ -11,14 +11,14 @@ import pandas as pd
 
 from mtg_entropy.errors import InputError
 from mtg_entropy.formats.files.doubts import Doubts
-from mtg_entropy.formats.files.sheet import Opening, Sheet, check_width, read_sheet
+from mtg_entropy.formats.files.sheet import ReadOptions, Sheet, check_width, read_sheet
 from mtg_entropy.formats.tables.reader import table_from_sheet
 from mtg_entropy.formats.tables.table import Table
 
 
-def as_table(data: Any, opening: Opening | None = None) -> Table:
+def as_table(data: Any, read_options: ReadOptions | None = None) -> Table:
     if isinstance(data, str | os.PathLike):
-        data = read_sheet(data, opening or Opening())
+        data = read_sheet(data, read_options or ReadOptions())
     if isinstance(data, Sheet):
         return table_from_sheet(data)
     frame = _as_frame(data)

@@ -26,7 +26,7 @@ from mtg_entropy.runtime.parent_arrays import (
 _SUBTREE = "this row, with all that descends from it"
 
 
-class Linked(NamedTuple):
+class LinkedTable(NamedTuple):
     """One entry for each row that is a vertex, parents first."""
 
     table: Table
@@ -64,7 +64,7 @@ class Linked(NamedTuple):
         return (f"{self.table.name}: {'; '.join(said)}.",) if said else ()
 
 
-def linked(table: Table, columns: Mapping[str, str | None] | None) -> Linked:
+def linked(table: Table, columns: Mapping[str, str | None] | None) -> LinkedTable:
     if not isinstance(columns, Mapping | None):
         raise InputError('columns must name the roles, as in {"vertex": "ID", "parent": "up"}.')
     roles = roles_of(table, columns or {})
@@ -97,7 +97,16 @@ def linked(table: Table, columns: Mapping[str, str | None] | None) -> Linked:
     if not roles.tree:
         plant_names = pd.RangeIndex(len(plant_names))
     roles = roles._replace(edge_type=telling)
-    return Linked(table, roles, rows, parent, follows[rows], index[rows], plant, plant_names)
+    return LinkedTable(
+        table=table,
+        roles=roles,
+        rows=rows,
+        parent=parent,
+        follows=follows[rows],
+        index=index[rows],
+        plant=plant,
+        plant_names=plant_names,
+    )
 
 
 def _ids(table: Table, roles: Roles, trees: pd.Index) -> pd.Index:

@@ -61,12 +61,13 @@ def table_from_sheet(sheet: Sheet) -> Table:
         doubts,
         {name: "\0".join(blocks[number]) for name, number in numbers.items()},
         np.array(lines),
-        None,
-        sheet.path.resolve(),
-        sheet.separator,
-        tuple((n, [row[i] if i < len(row) else "" for i in numbers.values()]) for n, row in aside),
-        tuple(line for line in gaps if lines[0] < line < lines[-1]),
-        (heading.remark,) if heading.remark else (),
+        path=sheet.path.resolve(),
+        separator=sheet.separator,
+        aside=tuple(
+            (n, [row[i] if i < len(row) else "" for i in numbers.values()]) for n, row in aside
+        ),
+        gaps=tuple(line for line in gaps if lines[0] < line < lines[-1]),
+        remarks=(heading.remark,) if heading.remark else (),
     )
 
 

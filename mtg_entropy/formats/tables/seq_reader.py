@@ -54,7 +54,12 @@ def table_from_seq(sheet: Sheet) -> Table:
     doubts.tell()
     declared = tuple(names[bool(index) :])
     return Table(
-        doubts, {**columns}, np.array(places), None, sheet.path.resolve(), " ", declared=declared
+        doubts,
+        {**columns},
+        np.array(places),
+        path=sheet.path.resolve(),
+        separator=" ",
+        declared=declared,
     )
 
 

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from mtg_entropy.errors import InputError, unknown, warn
-from mtg_entropy.formats.files.atomic_file import looks_like_formula
+from mtg_entropy.formats.files.csv_writer import looks_like_formula
 from mtg_entropy.formats.files.doubts import Doubts
 from mtg_entropy.formats.files.separators import Row, stretches
 from mtg_entropy.formats.values import cells

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.formats.files.atomic_file import write_csv
+from mtg_entropy.formats.files.csv_writer import write_csv
 from mtg_entropy.formats.files.encodings import PathLike
 from mtg_entropy.formats.tables.table import Table
 

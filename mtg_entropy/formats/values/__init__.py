@@ -1,1 +1,1 @@
-"""Columns of values, and walks over arrays of parents."""
+"""What a cell or a column holds: numbers, text, or nothing. Read `cells.py` first."""

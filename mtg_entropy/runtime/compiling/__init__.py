@@ -1,1 +1,1 @@
-"""All that we ask of Numba: kernels, their cache, vector registers, and calls by address."""
+"""Kernels compiled by Numba, their cache, and vector registers. Read `kernel.py` first."""

@@ -11,7 +11,7 @@ from numba import types
 from numba.extending import intrinsic
 
 
-class Socket:
+class Signature:
     """A signature that several kernels share. In a kernel, write `call(address, (arguments))`."""
 
     def __init__(self, result: Any, *arguments: Any) -> None:

@@ -1,1 +1,4 @@
-"""Independent tasks: in this thread, on other cores or on a cluster, with the same results."""
+"""Independent tasks: in this thread, on other cores or on a cluster, with the same results.
+
+Read `tasks.py` first.
+"""

@@ -16,7 +16,7 @@ from mtg_entropy.runtime.workers.threads import Threads
 _MOST_JOBS = 1024
 
 
-class Where(NamedTuple):
+class PoolOptions(NamedTuple):
     """Where to work, which never changes a result. By default, on all our cores."""
 
     n_jobs: int | None = None
@@ -24,8 +24,8 @@ class Where(NamedTuple):
 
 
 @contextmanager
-def hire(where: Where) -> Iterator[Workers]:
-    n_jobs, scheduler = where
+def open_pool(pool: PoolOptions) -> Iterator[Workers]:
+    n_jobs, scheduler = pool
     count = (
         _cores() if n_jobs in (None, -1) else whole_number("n_jobs (--jobs)", n_jobs, 1, _MOST_JOBS)
     )

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from mtg_entropy.errors import unknown
+from mtg_entropy.formats.tables import column_names
 from mtg_entropy.runtime.parent_arrays import path_sums
-from mtg_entropy.tables import names as column_names
-from mtg_entropy.views.geometry.drawn_tree import Frame
+from mtg_entropy.views.geometry.drawn_tree import DrawnTree
 from mtg_entropy.views.geometry.sketch import directions
 
 COORDINATE_NAMES = (("XX", "YY", "ZZ"), ("X", "Y", "Z"))
@@ -22,28 +22,28 @@ _UPRIGHT = {
 }
 
 
-def measured_points(frame: Frame, names: tuple[str, ...]) -> tuple[np.ndarray, np.ndarray]:
+def measured_points(frame: DrawnTree, names: tuple[str, ...]) -> tuple[np.ndarray, np.ndarray]:
     """Each element's top, and the nearest point that a complex gives as a base; NaN if none."""
-    skeleton = frame.skeleton
+    flat = frame.flat
     points = np.column_stack([frame.numbers(name) for name in names])
     has_point = ~np.isnan(points).any(axis=1)
     points[~has_point] = np.nan
-    carrying = np.bincount(skeleton.scale[has_point], minlength=1).argmax()
+    carrying = np.bincount(flat.scale[has_point], minlength=1).argmax()
     top = np.full((len(frame.parent), 3), np.nan)
-    for scale in range(carrying, skeleton.scale.max() + 1):
-        at = np.flatnonzero(has_point & (skeleton.scale == scale))
+    for scale in range(carrying, flat.scale.max() + 1):
+        at = np.flatnonzero(has_point & (flat.scale == scale))
         top[frame.tip[at]] = points[at]
     top = np.where(has_point[frame.position, None], points[frame.position], top)
     base = np.full_like(top, np.nan)
     for scale in range(1, carrying):
-        holder = skeleton.at_scale(scale)[frame.position]
+        holder = flat.at_scale(scale)[frame.position]
         base = np.where((has_point[holder] & (holder >= 0))[:, None], points[holder], base)
     return top, base
 
 
-def cylinder_ends(frame: Frame) -> tuple[np.ndarray, np.ndarray] | None:
+def cylinder_ends(frame: DrawnTree) -> tuple[np.ndarray, np.ndarray] | None:
     """Where each starts, and ends: as given, along its axis, or where its successor starts."""
-    found = column_names.cylinders(frame.skeleton.features)
+    found = column_names.cylinders(frame.flat.features)
     if not found.start:
         return None
 
@@ -51,7 +51,7 @@ def cylinder_ends(frame: Frame) -> tuple[np.ndarray, np.ndarray] | None:
         points = np.column_stack([frame.numbers(name)[frame.position] for name in names])
         return np.where(np.isnan(points).any(axis=1, keepdims=True), np.nan, points)
 
-    start, lengths = read(found.start), column_names.matching("len(gth)?", frame.skeleton.features)
+    start, lengths = read(found.start), column_names.matching("len(gth)?", frame.flat.features)
     end = read(found.end) if found.end else np.full_like(start, np.nan)
     if found.axis and lengths and not found.end:
         axis = read(found.axis)
@@ -63,7 +63,7 @@ def cylinder_ends(frame: Frame) -> tuple[np.ndarray, np.ndarray] | None:
     return (start, end) if np.isfinite(end).any() else None
 
 
-def guess_up(frame: Frame, top: np.ndarray) -> str:
+def guess_up(frame: DrawnTree, top: np.ndarray) -> str:
     """Digitisers often have z pointing down: the crown then lies below the base."""
     known = np.flatnonzero(~np.isnan(top[:, 2]))
     depth = path_sums(frame.parent, np.ones_like(frame.parent))[known]
@@ -80,7 +80,7 @@ def rotation(up: str) -> np.ndarray:
 
 
 def filled(
-    frame: Frame, top: np.ndarray, base: np.ndarray, angle: float, phyllotaxy: float
+    frame: DrawnTree, top: np.ndarray, base: np.ndarray, angle: float, phyllotaxy: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """The base and top of every element, with the points that were not digitised filled in.
 
@@ -109,7 +109,7 @@ def filled(
     return start, top
 
 
-def _next_points(frame: Frame, is_known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _next_points(frame: DrawnTree, is_known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each element, the digitised one that it leads to, or -1, and in how many steps."""
     n = len(is_known)
     target = np.where(is_known, np.arange(n), -1).tolist()

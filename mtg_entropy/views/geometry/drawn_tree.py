@@ -10,7 +10,7 @@ import numpy as np
 
 from mtg_entropy.errors import InputError
 from mtg_entropy.forest.dates import observations
-from mtg_entropy.formats.mtg.flat_graph import BRANCH, Skeleton
+from mtg_entropy.formats.mtg.flat_graph import BRANCH, FlatGraph
 from mtg_entropy.formats.values.columns import as_column, as_numbers
 from mtg_entropy.runtime.parent_arrays import (
     n_children,
@@ -23,14 +23,14 @@ from mtg_entropy.runtime.parent_arrays import (
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class DrawnTree:
     """One entry for each vertex without components, parents first."""
 
-    skeleton: Skeleton
-    position: np.ndarray  # in the skeleton
+    flat: FlatGraph
+    position: np.ndarray  # in the flat graph
     parent: np.ndarray  # the element that bears it, or -1
     is_branch: np.ndarray
-    tip: np.ndarray  # for each position of the skeleton, the element at its top
+    tip: np.ndarray  # for each position of the flat graph, the element at its top
 
     @cached_property
     def n_tips(self) -> np.ndarray:
@@ -40,60 +40,64 @@ class Frame:
 
     @cached_property
     def plant(self) -> np.ndarray:
-        return self.skeleton.plant[self.position]
+        return self.flat.plant[self.position]
 
     def numbers(self, name: str) -> np.ndarray:
-        """A feature at its last date, for each position of the skeleton, or NaN."""
-        positions, values = observations(self.skeleton, name, "last")
+        """A feature at its last date, for each position of the flat graph, or NaN."""
+        positions, values = observations(self.flat, name, "last")
         numbers = as_numbers(as_column(values))
         if numbers is None:
-            raise InputError(f"{self.skeleton.name}: {name} holds text, so it gives no geometry.")
-        found = np.full(len(self.skeleton.ids), np.nan)
+            raise InputError(f"{self.flat.name}: {name} holds text, so it gives no geometry.")
+        found = np.full(len(self.flat.ids), np.nan)
         found[positions] = np.where(np.isfinite(numbers), numbers, np.nan)
         return found
 
     def first_feature(self, *patterns: str) -> str | None:
         """The first feature with numbers whose name fits, trying the patterns in turn."""
         for pattern in patterns:
-            for name in self.skeleton.features:
+            for name in self.flat.features:
                 if re.fullmatch(pattern, name, re.I):
-                    numbers = as_numbers(as_column(observations(self.skeleton, name, "last")[1]))
+                    numbers = as_numbers(as_column(observations(self.flat, name, "last")[1]))
                     if numbers is not None and np.isfinite(numbers).any():
                         return name
         return None
 
 
-def frame_of(skeleton: Skeleton) -> Frame:
-    n = len(skeleton.ids)
-    is_element = n_children(skeleton.complex) == 0
-    elements = np.flatnonzero(is_element & (skeleton.scale > 0))
+def drawn_tree_of(flat: FlatGraph) -> DrawnTree:
+    n = len(flat.ids)
+    is_element = n_children(flat.complex) == 0
+    elements = np.flatnonzero(is_element & (flat.scale > 0))
     if not len(elements):
-        raise InputError(f"{skeleton.name} has no vertex to draw.")
-    tip = _tips(skeleton)
+        raise InputError(f"{flat.name} has no vertex to draw.")
+    tip = _tips(flat)
     # A first component hangs where its complex does.
-    opener, is_branch = elements, skeleton.edge[elements] == BRANCH
-    for _ in range(skeleton.scale.max()):
-        origin = skeleton.origin[opener]
-        climbs = ((origin < 0) | (origin == skeleton.complex[opener])) & (opener > 0)
-        opener = np.where(climbs, skeleton.complex[opener], opener)
-        is_branch |= skeleton.edge[opener] == BRANCH
+    opener, is_branch = elements, flat.edge[elements] == BRANCH
+    for _ in range(flat.scale.max()):
+        origin = flat.origin[opener]
+        climbs = ((origin < 0) | (origin == flat.complex[opener])) & (opener > 0)
+        opener = np.where(climbs, flat.complex[opener], opener)
+        is_branch |= flat.edge[opener] == BRANCH
     bearer = np.full(n, -1)
-    bearer[elements] = np.where(opener > 0, tip[skeleton.origin[opener]], -1)
+    bearer[elements] = np.where(opener > 0, tip[flat.origin[opener]], -1)
     parent, _ = take_rows(bearer, elements)
     parent[parent[roots_of(parent)] >= 0] = -1  # scales that contradict each other can form a loop
     order = parents_first(parent)
     _, place = take_rows(bearer, elements[order])
-    return Frame(
-        skeleton, elements[order], take_rows(parent, order)[0], is_branch[order], place[tip]
+    return DrawnTree(
+        flat=flat,
+        position=elements[order],
+        parent=take_rows(parent, order)[0],
+        is_branch=is_branch[order],
+        tip=place[tip],
     )
 
 
-def _tips(skeleton: Skeleton) -> np.ndarray:
+def _tips(flat: FlatGraph) -> np.ndarray:
     """For each vertex, its last component along its own axis, down to the finest scale."""
-    order = path_sums(skeleton.parent, (skeleton.edge == BRANCH).astype(int))
-    depth = path_sums(skeleton.parent, np.ones_like(order))
+    order = path_sums(flat.parent, (flat.edge == BRANCH).astype(int))
+    depth = path_sums(flat.parent, np.ones_like(order))
     ranked = np.lexsort((depth, -order))
-    ranked = ranked[skeleton.complex[ranked] >= 0]
+    ranked = ranked[flat.complex[ranked] >= 0]
     last = np.full(len(order), -1)
-    last[skeleton.complex[ranked]] = ranked  # the last one written wins
+    last[flat.complex[ranked]] = ranked  # the last one written wins
     return roots_of(last)

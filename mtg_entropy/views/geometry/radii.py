@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from mtg_entropy.views.geometry.drawn_tree import Frame
+from mtg_entropy.views.geometry.drawn_tree import DrawnTree
 
 _RADIUS = r"(cyl\w*[_.])?(radius|rayon|rad|r)([_. ]*(cyl|[(\[]?[cm]?m[)\]]?))?"
 DIAMETER_NAMES = (
@@ -19,12 +19,12 @@ _PLAUSIBLE = (1 / 400, 1 / 9)  # the thickest stem over the size of the plant
 _TYPICAL = 1 / 45
 
 
-def measured_radii(frame: Frame, feature: str) -> np.ndarray:
+def measured_radii(frame: DrawnTree, feature: str) -> np.ndarray:
     """In the feature's own unit. A complex lends its value to the element at its top."""
     values = frame.numbers(feature) / (1 if re.fullmatch(_RADIUS, feature, re.I) else 2)
     found = np.full(len(frame.parent), np.nan)
-    for scale in range(min(frame.skeleton.scale.max(), 2), frame.skeleton.scale.max() + 1):
-        at = np.flatnonzero((values > 0) & (frame.skeleton.scale == scale))
+    for scale in range(min(frame.flat.scale.max(), 2), frame.flat.scale.max() + 1):
+        at = np.flatnonzero((values > 0) & (frame.flat.scale == scale))
         found[frame.tip[at]] = values[at]
     own = values[frame.position]
     # Where the elements have their own, the value of a complex is rather that of its base.
@@ -44,7 +44,7 @@ def guess_unit(radii: np.ndarray, size: float, is_table: bool) -> float:
     return float(10 ** np.round(np.log10(_TYPICAL / slenderness)))
 
 
-def completed(frame: Frame, measured: np.ndarray, size: float) -> np.ndarray:
+def completed(frame: DrawnTree, measured: np.ndarray, size: float) -> np.ndarray:
     """The pipe model makes a radius a power of the tips that it feeds; measures calibrate it."""
     tips, known = frame.n_tips, ~np.isnan(measured)
     if not known.any():

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from mtg_entropy.errors import InputError, unknown
-from mtg_entropy.formats.mtg.flat_graph import Skeleton
+from mtg_entropy.formats.mtg.flat_graph import FlatGraph
 from mtg_entropy.formats.tables.column_names import points as points_among
 from mtg_entropy.views.geometry import digitised, radii, sketch
-from mtg_entropy.views.geometry.drawn_tree import Frame, frame_of
+from mtg_entropy.views.geometry.drawn_tree import DrawnTree, drawn_tree_of
 
 _POINTS = ("", "pos", "position", "coord", "point", "node", "end", "top", "m", "cm", "mm")
 
@@ -60,7 +60,7 @@ class Geometry:
 class Segments:
     """One entry for each vertex without components. z points up."""
 
-    position: np.ndarray  # of the vertex in the skeleton
+    position: np.ndarray  # of the vertex in the flat graph
     start: np.ndarray  # (m, 3)
     end: np.ndarray  # (m, 3)
     start_radius: np.ndarray
@@ -110,9 +110,9 @@ class Segments:
         raise unknown("plant", plant, map("{} ({})".format, numbers, self.plant_names))
 
 
-def segments_of(skeleton: Skeleton, geometry: Geometry | None = None) -> Segments:
-    frame, geometry, notes = frame_of(skeleton), geometry or Geometry(), list[str]()
-    notes += [skeleton.notice[:90]] if skeleton.notice else []
+def segments_of(flat: FlatGraph, geometry: Geometry | None = None) -> Segments:
+    frame, geometry, notes = drawn_tree_of(flat), geometry or Geometry(), list[str]()
+    notes += [flat.notice[:90]] if flat.notice else []
     points = _points(frame, geometry)
     if points is None:
         feature = _feature(frame, geometry.length, sketch.LENGTH_NAMES)
@@ -137,9 +137,17 @@ def segments_of(skeleton: Skeleton, geometry: Geometry | None = None) -> Segment
     radius = _radii(frame, geometry, size, points is not None, notes)
     follows = (frame.parent >= 0) & ~frame.is_branch
     below = np.where(follows, np.clip(radius[frame.parent], radius, 1.3 * radius), radius)
-    names = map(str, skeleton.plant_names(bases))
+    names = map(str, flat.plant_names(bases))
     found = Segments(
-        frame.position, start, end, below, radius, plant, tuple(names), points is None, tuple(notes)
+        position=frame.position,
+        start=start,
+        end=end,
+        start_radius=below,
+        end_radius=radius,
+        plant=plant,
+        plant_names=tuple(names),
+        is_schematic=points is None,
+        notes=tuple(notes),
     )
     firsts = start[np.unique(plant, return_index=True)[1]]
     are_piled = len(bases) > 1 and np.ptp(firsts, axis=0).max() < 0.25 * size
@@ -170,7 +178,7 @@ def boxes(start: np.ndarray, end: np.ndarray, plant: np.ndarray) -> tuple[np.nda
     return points.min().to_numpy(), points.max().to_numpy()
 
 
-def _feature(frame: Frame, choice: str | bool | None, patterns: tuple[str, ...]) -> str | None:
+def _feature(frame: DrawnTree, choice: str | bool | None, patterns: tuple[str, ...]) -> str | None:
     return (
         choice
         if isinstance(choice, str)
@@ -180,7 +188,7 @@ def _feature(frame: Frame, choice: str | bool | None, patterns: tuple[str, ...])
     )
 
 
-def _points(frame: Frame, geometry: Geometry) -> tuple[np.ndarray, ...] | None:
+def _points(frame: DrawnTree, geometry: Geometry) -> tuple[np.ndarray, ...] | None:
     """Each element's top, the base of its complex, and its own base; NaN where unknown."""
     if geometry.coordinates in (None, True) and (ends := digitised.cylinder_ends(frame)):
         return ends[1], ends[0], ends[0]
@@ -189,7 +197,7 @@ def _points(frame: Frame, geometry: Geometry) -> tuple[np.ndarray, ...] | None:
     else:
         usual = digitised.COORDINATE_NAMES if geometry.coordinates is not False else ()
         candidates = [[frame.first_feature(name) or "" for name in names] for names in usual]
-        found = points_among(frame.skeleton.features) if usual and frame.skeleton.linked else {}
+        found = points_among(frame.flat.features) if usual and frame.flat.linked else {}
         candidates += [list(x) for stem, x in found.items() if len(x) == 3 and stem in _POINTS]
     for names in filter(all, candidates):
         top, base = digitised.measured_points(frame, tuple(names))
@@ -197,23 +205,19 @@ def _points(frame: Frame, geometry: Geometry) -> tuple[np.ndarray, ...] | None:
         if len(known) > 1 and np.ptp(known, axis=0).any():
             return top, base, np.full_like(top, np.nan)
     if geometry.coordinates:
-        raise InputError(
-            f"{frame.skeleton.name}: too few vertices have coordinates. Ask for a sketch."
-        )
+        raise InputError(f"{frame.flat.name}: too few vertices have coordinates. Ask for a sketch.")
     return None
 
 
 def _radii(
-    frame: Frame, geometry: Geometry, size: float, is_digitised: bool, notes: list[str]
+    frame: DrawnTree, geometry: Geometry, size: float, is_digitised: bool, notes: list[str]
 ) -> np.ndarray:
     feature = _feature(frame, geometry.diameter, radii.DIAMETER_NAMES if is_digitised else ())
     measured = (
         radii.measured_radii(frame, feature) if feature else np.full(len(frame.parent), np.nan)
     )
     if np.isfinite(measured).any():
-        unit = geometry.diameter_unit or radii.guess_unit(
-            measured, size, bool(frame.skeleton.linked)
-        )
+        unit = geometry.diameter_unit or radii.guess_unit(measured, size, bool(frame.flat.linked))
         measured = measured * unit
         notes.append(f"Thickness from {feature}{f' × {unit:g}' if unit != 1 else ''}.")
     return radii.completed(frame, measured, size)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mtg_entropy.runtime.parent_arrays import path_sums, roots_of
-from mtg_entropy.views.geometry.drawn_tree import Frame
+from mtg_entropy.views.geometry.drawn_tree import DrawnTree
 
 LENGTH_NAMES = (
     r"(length|longueur|long|len)(_?[cm]?m)?",
@@ -18,14 +18,14 @@ LENGTH_NAMES = (
 _UPWARD_PULL = 0.12  # over the length of a long shoot
 
 
-def lengths(frame: Frame, feature: str | None) -> np.ndarray:
+def lengths(frame: DrawnTree, feature: str | None) -> np.ndarray:
     """Each element's own length, or its share of its complex's, or a short default."""
     if feature is None:
         return np.ones(len(frame.parent))
-    skeleton, values = frame.skeleton, frame.numbers(feature)
+    flat, values = frame.flat, frame.numbers(feature)
     found = values[frame.position]
-    for scale in range(skeleton.scale.max() - 1, 0, -1):
-        holder = skeleton.at_scale(scale)[frame.position]
+    for scale in range(flat.scale.max() - 1, 0, -1):
+        holder = flat.at_scale(scale)[frame.position]
         shares = np.bincount(holder + 1)[holder + 1]
         found = np.where(np.isnan(found) & (holder >= 0), values[holder] / shares, found)
     if not (found > 0).any():
@@ -35,7 +35,7 @@ def lengths(frame: Frame, feature: str | None) -> np.ndarray:
 
 
 def sketch(
-    frame: Frame, length: np.ndarray, angle: float, phyllotaxy: float
+    frame: DrawnTree, length: np.ndarray, angle: float, phyllotaxy: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """The base and the top of each element. Laterals are spread along their bearer."""
     lateral = pd.Series(frame.parent).where(frame.is_branch)
@@ -51,7 +51,7 @@ def sketch(
 
 
 def directions(
-    frame: Frame,
+    frame: DrawnTree,
     length: np.ndarray,
     angle: float,
     phyllotaxy: float,
@@ -82,8 +82,8 @@ def directions(
 def _turned(axis: list[float], tilt: float, turn: float, pull: float) -> list[float]:
     x, y, z = axis
     if tilt:
-        flat = hypot(x, y)
-        sx, sy = (-y / flat, x / flat) if flat > 1e-9 else (1.0, 0.0)
+        across = hypot(x, y)
+        sx, sy = (-y / across, x / across) if across > 1e-9 else (1.0, 0.0)
         a, b, c = cos(tilt), sin(tilt) * cos(turn), sin(tilt) * sin(turn)
         x, y, z = (
             a * x + b * sx - c * z * sy,

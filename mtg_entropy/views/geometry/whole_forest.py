@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from mtg_entropy.forest.lookup import units_of
-from mtg_entropy.forest.to_graph import skeleton_of_trees
+from mtg_entropy.forest.to_graph import flat_graph_of
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.tables.column_names import points
-from mtg_entropy.formats.tables.links import Linked
+from mtg_entropy.formats.tables.links import LinkedTable
 from mtg_entropy.views.geometry.segments import Segments, segments_of, side_by_side
 
 
@@ -21,7 +21,7 @@ def has_plants(trees: Trees) -> bool:
     return not trees.is_sequences or any(_has_shape(s.linked) for s in trees.sources)
 
 
-def _has_shape(linked: Linked | None) -> bool:
+def _has_shape(linked: LinkedTable | None) -> bool:
     return (
         linked is None
         or linked.is_branched
@@ -29,7 +29,7 @@ def _has_shape(linked: Linked | None) -> bool:
     )
 
 
-def stand_of(trees: Trees, groups: Sequence[str] = ()) -> tuple[Segments, np.ndarray]:
+def segments_of_forest(trees: Trees, groups: Sequence[str] = ()) -> tuple[Segments, np.ndarray]:
     """The row is -1 for what was not analysed. `groups` has a heading for each plant."""
     segments, rows = _all_segments(trees)
     if not len(groups):
@@ -42,13 +42,13 @@ def stand_of(trees: Trees, groups: Sequence[str] = ()) -> tuple[Segments, np.nda
 def _all_segments(trees: Trees) -> tuple[Segments, np.ndarray]:
     """Simulated trees have no source, and are sketched."""
     if not trees.sources:
-        segments = segments_of(skeleton_of_trees(trees, trees.values))
+        segments = segments_of(flat_graph_of(trees, trees.values))
         names = tuple(f"tree {name}" for name in trees.tree_index)
         return replace(segments, plant_names=names), segments.position - trees.n_trees - 1
     parts, rows, names_so_far = [], [], list[tuple[str, str]]()
     for source in trees.sources:
         units = units_of(trees, source)
-        segments = segments_of(units.skeleton)
+        segments = segments_of(units.flat)
         unit = units.owner[segments.position]
         rows.append(np.where(unit < 0, -1, unit + source.rows.min()))
         parts.append(replace(segments, plant=segments.plant + len(names_so_far)))

@@ -1,0 +1,1 @@
+"""The Matplotlib figures, with a file for each. Read `figures.py` first."""

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from mtg_entropy.model.models import parts_of
-from mtg_entropy.model.profiles import Profiles, inferred_of
+from mtg_entropy.model.profiles import Profiles, data_of
 from mtg_entropy.views.colors import state_colors
 from mtg_entropy.views.plots.figures import FAINT, legend_beside, literal, new_figure, tidy
 
@@ -26,9 +26,7 @@ def plot_path(
 
     By default the path leads to the most uncertain tip.
     """
-    rows = inferred_of(profiles).trees.path_rows(
-        profiles.tips().index[0] if vertex is None else vertex
-    )
+    rows = data_of(profiles).trees.path_rows(profiles.tips().index[0] if vertex is None else vertex)
     table = profiles.table.iloc[rows]
     figure = new_figure(8, 7)
     children, parent, viterbi = figure.subplots(3, sharex=True)
@@ -66,7 +64,7 @@ def relative_viterbi_profiles(table: pd.DataFrame) -> np.ndarray:
 
 
 def position_names(profiles: Profiles, rows: Sequence[int]) -> list[str]:
-    trees = inferred_of(profiles).trees
+    trees = data_of(profiles).trees
     ids = trees.values.index.get_level_values(-1)
     return [trees.labels[row] or str(ids[row]) for row in rows]
 

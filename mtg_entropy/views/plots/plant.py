@@ -19,7 +19,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from mtg_entropy.errors import InputError
-from mtg_entropy.formats.mtg.flat_graph import Skeleton, skeleton_of
+from mtg_entropy.formats.mtg.flat_graph import FlatGraph, flatten
 from mtg_entropy.formats.mtg.graph import Graph
 from mtg_entropy.views.colors import GREY, Coloring, Limits, color_property
 from mtg_entropy.views.geometry.plant_grid import Grid, arranged
@@ -58,7 +58,7 @@ def plot_plant(
         ax: Ordinary axes to draw on.
     """
     segments, coloring = colored_segments(
-        skeleton_of(g), property, plant, colormap, limits, palette, geometry
+        flatten(g), property, plant, colormap, limits, palette, geometry
     )
     if ax is None:
         return plant_figure(segments, [coloring], azimuth, elevation)
@@ -71,7 +71,7 @@ def plot_plant(
 
 
 def colored_segments(
-    skeleton: Skeleton,
+    flat: FlatGraph,
     property: str,
     plant: int | str | None,
     colormap: str | Colormap | None,
@@ -79,8 +79,8 @@ def colored_segments(
     palette: str,
     geometry: Geometry | None,
 ) -> tuple[Segments, Coloring]:
-    coloring = color_property(skeleton, property, colormap, limits, palette)
-    segments = segments_of(skeleton, geometry).of_plant(plant)
+    coloring = color_property(flat, property, colormap, limits, palette)
+    segments = segments_of(flat, geometry).of_plant(plant)
     return segments, coloring.take(segments.position)
 
 

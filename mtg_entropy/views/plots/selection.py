@@ -8,14 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from mtg_entropy.errors import InputError, expect
+from mtg_entropy.fitting.criteria import SIGNS, checked_criterion
+from mtg_entropy.fitting.model_selection import Selection, fits_and_splits_of, replication_rank
 from mtg_entropy.fitting.replication.scores import PASS
-from mtg_entropy.fitting.selection import (
-    SIGNS,
-    Selection,
-    checked_criterion,
-    grounds_of,
-    replication_rank,
-)
 from mtg_entropy.views.plots.figures import figure_of, new_figure, tidy
 
 
@@ -75,7 +70,7 @@ def plot_selection(
 def _mark_failures(ax: Axes, selection: Selection) -> None:
     """The bar to pass, and a dash for each state: the worst of them makes the score."""
     ax.axhline(PASS, color="#888888", linestyle=":", linewidth=1)
-    for trials in grounds_of(selection)[1].values():
+    for trials in fits_and_splits_of(selection)[1].values():
         for n in trials.keys() & selection.fits.keys():
             overlaps = np.median([np.sort(split.overlap) for split in trials[n]], axis=0)
             ax.plot(np.full(n, n), overlaps, "_", color="#888888", label="_state")

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from mtg_entropy.errors import InputError, unknown
 from mtg_entropy.formats.values.columns import is_numeric
-from mtg_entropy.model.profiles import Profiles, inferred_of
+from mtg_entropy.model.profiles import Profiles, data_of
 from mtg_entropy.views.colors import state_colors
 from mtg_entropy.views.plots import path
 from mtg_entropy.views.plots.figures import FAINT, INK, legend_beside, literal, new_figure, tidy
@@ -29,7 +29,7 @@ def plot_sequence(
 
     By default, of the longest sequence and the model's first variable.
     """
-    trees, evidence, _, _ = inferred_of(profiles)
+    trees, evidence, _, _ = data_of(profiles)
     if not trees.is_sequences:
         raise InputError(
             "These trees have branches. Use plot_path, or make the forest with axes=True."

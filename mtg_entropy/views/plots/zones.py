@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from mtg_entropy.inference.sequences import Sequences
 from mtg_entropy.model.hidden_process import check_sequences
-from mtg_entropy.model.profiles import Profiles, inferred_of
+from mtg_entropy.model.profiles import Profiles, data_of
 from mtg_entropy.views.colors import color_values
 from mtg_entropy.views.plots.figures import FAINT, new_figure
 
@@ -23,7 +23,7 @@ def plot_zones(profiles: Profiles, *, palette: str = "safe") -> Figure:
 
     Of more than 600 sequences, an even sample is drawn.
     """
-    trees, _, _, table = inferred_of(profiles)
+    trees, _, _, table = data_of(profiles)
     check_sequences(trees, "A chart of zones")
     (order, bounds), sizes = Sequences.of(trees.parent), np.bincount(trees.tree)
     shown = np.argsort(-sizes, kind="stable")[:: -(-len(sizes) // _MOST_STRIPS)]

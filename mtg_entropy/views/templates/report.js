@@ -41,7 +41,7 @@ function drawProfiles(rows) {
   byId("profiles").dataset.vertex = data.ids[last];
 }
 
-// One row is shown with its path. Several are a zone, shown alone.
+// One row is shown with its path. Several are a zone or a patch, shown alone.
 function select(rows) {
   const path = pathTo(rows.at(-1));
   drawProfiles(path);

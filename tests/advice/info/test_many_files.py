@@ -1,14 +1,14 @@
 import json
 import shlex
 
-from mtg_entropy.advice.info.file_contents import survey
+from mtg_entropy.advice.info.file_contents import describe_files
 from mtg_entropy.advice.info.file_errors import findings
-from mtg_entropy.formats.files.sheet import Opening
+from mtg_entropy.formats.files.sheet import ReadOptions
 from tests.samples import write
 
 
 def errors(path):
-    return [x for x in findings(path, Opening()) if x.severity == "error"]
+    return [x for x in findings(path, ReadOptions()) if x.severity == "error"]
 
 
 def test_check_goes_on_past_an_error_even_among_the_rows_that_hang_on_it(tmp_path):
@@ -24,7 +24,7 @@ def test_one_slip_gives_one_message(tmp_path):
     assert "class X is not declared" in undeclared.message
     assert "Likewise on 57 more" in unit.message
     axis = "; ".join(f"^<E{i}" for i in range(2, 60))
-    assert len(findings(write(tmp_path, f"/P1; ^/U1 x/; ^/E1; {axis}"), Opening())) == 1
+    assert len(findings(write(tmp_path, f"/P1; ^/U1 x/; ^/E1; {axis}"), ReadOptions())) == 1
 
 
 def test_check_takes_a_pattern_and_tells_errors_by_its_status(run, tmp_path):
@@ -53,7 +53,7 @@ def test_info_says_where_files_disagree_and_its_command_runs_on_all(run, tmp_pat
             features,
             name=f"{name}.mtg",
         )
-    found = survey([tmp_path / "*.mtg"], Opening(), None)
+    found = describe_files([tmp_path / "*.mtg"], ReadOptions(), None)
     text = " ".join(found["disagreements"])
     assert "extra has values only in a.mtg" in text
     assert "in c.mtg: another unit?" in text

@@ -13,7 +13,7 @@ from mtg_entropy.evaluation.groups.permutation_test import permutation_test
 from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.views.geometry.plant_grid import arranged
 from mtg_entropy.views.geometry.segments import boxes
-from mtg_entropy.views.geometry.whole_forest import stand_of
+from mtg_entropy.views.geometry.whole_forest import segments_of_forest
 from mtg_entropy.views.plots.plant import projection
 from tests.samples import quietly
 
@@ -100,7 +100,7 @@ def test_too_few_plants_are_told_their_smallest_p_value():
 
 @pytest.mark.parametrize("azimuth", [0, 70])
 def test_the_grid_has_a_block_a_group_one_scale_and_no_overlap(pines, azimuth):
-    segments, _ = stand_of(trees_of(me.Forest.from_mtg(pines)), list("abababa"))
+    segments, _ = segments_of_forest(trees_of(me.Forest.from_mtg(pines)), list("abababa"))
     placed, labels, _ = arranged(segments, view := projection(azimuth, 12))
     np.testing.assert_allclose(placed.end - placed.start, segments.end - segments.start, atol=1e-9)
     low, high = (x[:, :2] for x in boxes(placed.start @ view, placed.end @ view, placed.plant))

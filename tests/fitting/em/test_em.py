@@ -10,7 +10,7 @@ import mtg_entropy as me
 from mtg_entropy.emissions.by_state import ByState
 from mtg_entropy.fitting.em.convergence import Run, expected
 from mtg_entropy.fitting.em.problem import Constraints
-from mtg_entropy.fitting.em.python_steps import Steps
+from mtg_entropy.fitting.em.python_steps import EMSteps
 from mtg_entropy.fitting.problem_setup import problem_from_start
 from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.model.models import parts_of
@@ -30,7 +30,7 @@ TRUTHS = [
 
 def e_step(model, forest):
     problem, parameters = problem_from_start(trees_of(forest), parts_of(model), None, Constraints())
-    steps = Steps(problem)
+    steps = EMSteps(problem)
     log_likelihood, (flows, weights, _) = expected(
         steps, Run(steps.pack(parameters), model.n_states)
     )

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 import mtg_entropy as me
 from mtg_entropy.fitting.em.convergence import Run, expected, run_em
 from mtg_entropy.fitting.em.problem import Constraints
-from mtg_entropy.fitting.em.python_steps import Steps, counts_of
+from mtg_entropy.fitting.em.python_steps import EMSteps, counts_of
 from mtg_entropy.fitting.problem_setup import problem_from_start
 from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.model.models import parts_of
@@ -22,7 +22,7 @@ SEEDS = st.integers(0, 10**9)
 def posed(model, forest):
     constraints = Constraints(semi_markov=True)
     problem, parameters = problem_from_start(trees_of(forest), parts_of(model), None, constraints)
-    steps = Steps(problem)
+    steps = EMSteps(problem)
     return steps, parameters, Run(steps.pack(parameters), model.n_states)
 
 
@@ -53,7 +53,7 @@ def test_the_scaled_counts_equal_those_in_logarithms(seed):
     drawn = model.simulate(n_trees=3, depth=[4, 40, 400][seed % 3], seed=seed)
     steps, parameters, run = posed(model, drawn.forest)
     log_likelihood, found = expected(steps, run)
-    process, is_semi = steps.problem.process(parameters), parameters.stays[0] > 0
+    process, is_semi = steps.problem.process(parameters), parameters.packed_occupancy[0] > 0
     wanted, is_step = counts_of(steps.problem, process), parameters.transition > 0
     assert log_likelihood == pytest.approx(process.log_scale.sum(), abs=1e-8)
     assert_allclose(found.flows[is_step], wanted.flows[is_step], atol=1e-7)

@@ -11,7 +11,7 @@ import xlwt
 
 import mtg_entropy as me
 from mtg_entropy import limits
-from mtg_entropy.formats.files.atomic_file import write_csv
+from mtg_entropy.formats.files.csv_writer import write_csv
 from tests.samples import mtg_text, quietly, vertices
 
 MTG = mtg_text("/P1; ^/U1 = 1.5, été; |+U2 = , à côté; ^<U3 = 12.25", "length REAL, kind STRING")

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import mtg_entropy as me
-from mtg_entropy.formats.files.atomic_file import write_csv
+from mtg_entropy.formats.files.csv_writer import write_csv
 
 
 def test_every_float_reads_back_from_a_csv_file_exactly(tmp_path):

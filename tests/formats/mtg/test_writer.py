@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import mtg_entropy as me
 from mtg_entropy.formats.mtg import code_layout
-from mtg_entropy.formats.mtg.contents import Contents
+from mtg_entropy.formats.mtg.contents import GraphContents
 from mtg_entropy.formats.mtg.header import EntityClass, Header
 from mtg_entropy.formats.mtg.topology import Topology
 from mtg_entropy.formats.values.cells import MISSING_TEXT
@@ -59,7 +59,7 @@ def test_a_random_multiscale_graph_reads_back_whole(
         for name, values in VALUES.items()
     }
     classes = {symbol: EntityClass(scale) for scale, symbol in enumerate("ABCDEF", 1)}
-    g = me.MTG(Contents(graph, features, Header(classes=classes)))
+    g = me.MTG(GraphContents(graph, features, Header(classes=classes)))
     me.write_mtg(g, tmp_path / "random.mtg")
     again = quietly(me.read_mtg, tmp_path / "random.mtg")
     assert vertices(again) == vertices(g)

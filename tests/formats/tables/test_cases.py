@@ -7,7 +7,7 @@ import pytest
 import trimesh
 
 import mtg_entropy as me
-from mtg_entropy.formats.mtg.flat_graph import skeleton_of
+from mtg_entropy.formats.mtg.flat_graph import flatten
 from mtg_entropy.views.geometry.segments import segments_of
 from tests.conftest import FIXTURES
 
@@ -20,7 +20,7 @@ def columns(name, *variables):
 
 
 def segments(name):
-    return segments_of(skeleton_of(me.read_mtg(CASES / name)))
+    return segments_of(flatten(me.read_mtg(CASES / name)))
 
 
 def test_links_under_other_names_make_a_tree():

@@ -12,10 +12,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mtg_entropy as me
-from mtg_entropy.advice.info.file_contents import survey
+from mtg_entropy.advice.info.file_contents import describe_files
 from mtg_entropy.advice.info.file_errors import findings
-from mtg_entropy.formats.files.sheet import Opening
-from mtg_entropy.formats.mtg.flat_graph import skeleton_of
+from mtg_entropy.formats.files.sheet import ReadOptions
+from mtg_entropy.formats.mtg.flat_graph import flatten
 from mtg_entropy.views.geometry.segments import segments_of
 from tests.samples import links, quietly
 
@@ -195,7 +195,7 @@ def test_every_error_of_a_table_is_listed_and_can_be_left_out(tmp_path):
     path = saved(
         tmp_path, "id,parent,x,y2 1,,1.5,1 2,9,2.5,2 3,2,1,3 4,1,2,5,5 5,1,3cm,4 6,1,7,2 7,8,1,1"
     )
-    found = [(x.line, x.severity) for x in findings(path, Opening())]
+    found = [(x.line, x.severity) for x in findings(path, ReadOptions())]
     assert found == [(3, "error"), (5, "error"), (6, "doubt"), (8, "error")]
     analysis = quietly(me.analyze, path, variables="x", n_states=1, skip_unreadable=True)
     assert analysis.forest.table["x"].fillna(0).to_dict() == {1: 1.5, 5: 0, 6: 7}
@@ -204,7 +204,7 @@ def test_every_error_of_a_table_is_listed_and_can_be_left_out(tmp_path):
 
 def test_text_in_another_column_does_not_stop_info(tmp_path):
     rows = " ".join(f"{i * 7 % 13 + 0.5},{'dead' if i == 4 else i * 5 % 17}" for i in range(30))
-    found = survey([saved(tmp_path, f"length,height {rows}")], Opening(), None)
+    found = describe_files([saved(tmp_path, f"length,height {rows}")], ReadOptions(), None)
     assert "line 6: height holds 'dead'" in found["doubts"][0]
     assert found["command"].endswith("--var length:gamma")
 
@@ -218,7 +218,7 @@ def test_tree_qsm_with_its_short_heading(tmp_path):
         ["radius (m)", "length (m)"],
         "+<",
     )
-    drawn = segments_of(skeleton_of(me.read_mtg(tmp_path / "qsm.txt")))
+    drawn = segments_of(flatten(me.read_mtg(tmp_path / "qsm.txt")))
     assert drawn.end.tolist() == [[0, 0, 2], [1, 0, 1], [0, 0, 5]]
     assert drawn.end_radius.tolist() == [0.2, 0.1, 0.15]
 
@@ -243,5 +243,5 @@ def test_a_real_reconstruction(shared, tmp_path, run, name, links, start, unit):
     back = pd.read_csv(tmp_path / "out" / "annotated.csv", dtype=str).astype(float)
     assert np.array_equal(back.iloc[:, :-4], cells)
     assert back.iloc[:, -4:].notna().all(axis=None)
-    drawn = segments_of(skeleton_of(me.read_mtg(tmp_path / "out" / "annotated.csv")))
+    drawn = segments_of(flatten(me.read_mtg(tmp_path / "out" / "annotated.csv")))
     np.testing.assert_allclose(drawn.start, cells[:, start : start + 3])

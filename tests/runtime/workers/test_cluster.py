@@ -8,9 +8,9 @@ from contextlib import ExitStack
 
 import pytest
 from distributed import Client, LocalCluster
-from mtg_entropy.workers import cluster as dask_workers
 
 import mtg_entropy as me
+from mtg_entropy.runtime.workers import cluster as dask_workers
 from mtg_entropy.runtime.workers.progress import listening
 from tests.conftest import ROOT
 from tests.runtime.workers.jobs import results

@@ -79,7 +79,7 @@ print(found, [id for id in before.keys() & after.keys() if after[id] > before[id
 def test_a_signal_stops_an_endless_fit_and_leaves_nothing(tmp_path, jobs, sent, status):
     script = """
 import itertools, signal; signal.signal(signal.SIGINT, signal.default_int_handler)
-from mtg_entropy.em import runs as em; from mtg_entropy.cli import main
+from mtg_entropy.fitting.em import convergence as em; from mtg_entropy.cli import main
 real, calls = em.checkpoint, itertools.count()
 def checkpoint():
     if next(calls) == 120:  # the search takes fewer, and its last runs never end

@@ -1,0 +1,58 @@
+"""A cure is a change to the options. It can be merged with others, applied, or printed."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from mtg_entropy.forest.recipe import named
+from mtg_entropy.formats.values.missing_codes import Code, codes_of
+from mtg_entropy.options.all_options import Options
+from mtg_entropy.options.as_command import as_flags
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cure:
+    """It applies to options that name their variables, as `with_forest` gives them."""
+
+    settings: Mapping[str, Any] = field(default_factory=dict)  # such as edge_types, by name
+    missing: tuple[Code, ...] = ()  # codes to add
+    definitions: Mapping[str, str] = field(default_factory=dict)  # by variable
+    families: Mapping[str, str] = field(default_factory=dict)
+    dropped: frozenset[str] = frozenset()  # variables
+
+    def __bool__(self) -> bool:
+        return self != Cure()
+
+    def __or__(self, other: Cure) -> Cure:
+        """Both. Where they disagree the first wins, since faults come in the order of curing."""
+        return Cure(
+            settings={**other.settings, **self.settings},
+            missing=tuple(dict.fromkeys(self.missing + other.missing)),
+            definitions={**other.definitions, **self.definitions},
+            families={**other.families, **self.families},
+            dropped=self.dropped | other.dropped,
+        )
+
+    def applied_to(self, options: Options) -> Options:
+        variables = {**named(options.forest.variables or ()), **self.definitions}
+        variables = {name: x for name, x in variables.items() if name not in self.dropped}
+        families = {**(options.structure.families or {}), **self.families}
+        return options.changed(
+            variables=variables,
+            families={name: x for name, x in families.items() if name in variables} or None,
+            missing=codes_of([*codes_of(options.forest.missing), *self.missing]) or None,
+            **self.settings,
+        )
+
+    def flags(self, options: Options) -> str:
+        """What to type anew. To drop a variable is to name the others."""
+        cured = self.applied_to(options)
+        variables = {
+            name: definition
+            for name, definition in named(cured.forest.variables or ()).items()
+            if self.dropped or name in self.definitions or name in self.families
+        }
+        changes = {"variables": variables or None, "families": cured.structure.families}
+        return as_flags({**self.settings, **changes, "missing": self.missing})

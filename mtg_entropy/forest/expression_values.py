@@ -1,0 +1,241 @@
+"""The value of an expression or a condition on each unit, such as `sum(Length)` or `order()`."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy.errors import InputError, listing, unknown
+from mtg_entropy.forest.expression_parser import (
+    Expression,
+    parse_condition,
+    parse_expression,
+    split_conditions,
+)
+from mtg_entropy.forest.recipe import Definition, check_function
+from mtg_entropy.forest.units import Units
+from mtg_entropy.formats.mtg.code_grammar import split_label
+from mtg_entropy.formats.mtg.flat_graph import BRANCH, SUCCESSOR, FlatGraph
+from mtg_entropy.formats.values import cells
+from mtg_entropy.formats.values.columns import as_column, as_numbers, is_numeric
+from mtg_entropy.formats.values.missing_codes import without
+from mtg_entropy.runtime.parent_arrays import path_sums
+
+
+def evaluate(units: Units, definition: Definition) -> np.ndarray:
+    """One value a unit. A function is called on the first member of a group."""
+    if callable(definition):
+        check_function(definition)
+        vertices = units.flat.ids[units.basal].tolist()
+        return without(as_column([definition(units.graph, v) for v in vertices]), units.missing)
+    column = _value(units, parse_expression(definition, units.flat.features))
+    for condition in split_conditions(definition, units.flat.features)[1:]:
+        blank = np.nan if is_numeric(column) else None
+        column = np.where(holds(units, condition, quietly=True), column, blank)  # type: ignore[arg-type]
+    return column
+
+
+def evaluate_factor(units: Units, definition: Definition) -> np.ndarray:
+    """Like `evaluate`, but a feature of a coarser scale needs no `complex()`."""
+    if isinstance(definition, str) and definition in units.flat.features:
+        scales = units.flat.scale[units.flat.feature(definition)[0]]
+        if (scales < units.scale).all():
+            return _inherited(units, definition)
+    return evaluate(units, definition)
+
+
+def holds(units: Units, definition: Definition, quietly: bool = False) -> np.ndarray:
+    """Where a condition is true. A missing value is false, and equals nothing."""
+    if callable(definition):
+        return _truth(evaluate(units, definition))
+    expression, negated, compare, constant = parse_condition(definition, units.flat.features)
+    column = _value(units, expression)
+    if compare is None:
+        return _truth(column) != negated
+    if (missing := int(pd.isna(column).sum())) and not quietly:
+        units.doubt(definition, f"{missing:,} vertices have no value for {definition!r}.")
+    numbers = as_numbers(column)
+    number = cells.number(constant, ".") if cells.is_number(constant) else None
+    number = cells.FLAGS.get(constant.lower()) if number is None else number
+    if numbers is not None and number is not None:
+        return compare(numbers, number) != negated
+    if is_numeric(column):
+        raise InputError(f"{definition!r} compares numbers with text. Compare with a number.")
+    if constant not in (texts := set(column) - {None}):
+        units.doubt(
+            f"no {definition}",
+            f"in {definition!r}, no vertex has {constant!r}. They have: "
+            f"{listing(sorted(texts), 12)}.",
+        )
+    return (
+        np.array([compare(0, np.nan) if x is None else compare(x, constant) for x in column])
+        != negated
+    )
+
+
+def _value(units: Units, expression: Expression) -> np.ndarray:
+    function, arguments, rounded = expression
+    if rounded:  # halves go up, as people round them
+        return np.floor(
+            _numbers(units, _value(units, Expression(function, arguments)), "round") + 0.5
+        )
+    flat = units.flat
+    if function in ("branches", "successors", "order", "lateral"):
+        units.doubt_the_edges(f"{function}()")
+    match function:
+        case "":
+            return _own(units, arguments[0])
+        case "complex" if "(" in arguments[0] and arguments[0] not in flat.features:
+            coarse = units.at_scale(units.within or max(units.scale - 1, 1))
+            return evaluate(coarse, arguments[0])[coarse.owner[units.basal]]
+        case "complex":
+            return _inherited(units, arguments[0])
+        case "count":
+            return units.count(_of_classes(units, arguments, exactly=False))
+        case "is":
+            return np.sign(units.count(_of_classes(units, arguments, exactly=True)))
+        case "branches" | "successors":
+            # Within a group, the members follow one another: those are not its successors.
+            children = units.members if function == "branches" else units.basal
+            edge = BRANCH if function == "branches" else SUCCESSOR
+            return units.count(flat.parent[children[flat.edge[children] == edge]])
+        case "lateral":
+            return _lateral(units, arguments[0] if arguments else None)
+        case "class":
+            return flat.classes[units.basal]
+        case "index":
+            texts = as_column([split_label(x)[1] or None for x in flat.labels[units.basal]])
+            return texts if (numbers := as_numbers(texts)) is None else numbers
+        case "order":
+            return path_sums(units.parent, (units.edge == BRANCH).astype(float))
+    return _summary(units, function, arguments[0])
+
+
+def _own(units: Units, name: str) -> np.ndarray:
+    positions, column = units.feature(name)
+    depth = units.flat.scale[positions] - units.scale
+    if len(positions) and not (depth == 0).any():
+        raise _wrong_scale(units, name, positions, column)
+    if below := int((depth > 0).sum()):
+        units.doubt(
+            f"below {name}",
+            f"{name} also has {below:,} values on the components of "
+            f"scale {units.scale}, which are left out. To use them too, ask for "
+            f"{_gather(name, column)}.",
+        )
+    values = pd.Series(column[depth == 0], units.owner[positions[depth == 0]])
+    if len(units.members) == len(units.basal):
+        return units.spread(values)
+    groups = values.groupby(level=0)
+    if (groups.nunique() > 1).any():
+        raise InputError(
+            f"{units.flat.name}: {name} differs between the members of a group.\n"
+            f"Say how to combine them, as in {_gather(name, column)} or last({name})."
+        )
+    return units.spread(groups.first())
+
+
+def _summary(units: Units, function: str, name: str) -> np.ndarray:
+    positions, column = units.feature(name)
+    inside = units.owner[positions] >= 0
+    if len(positions) and not inside.any():
+        raise _wrong_scale(units, name, positions, column)
+    positions, column = positions[inside], column[inside]
+    if function == "any":
+        return np.sign(units.count(positions[_truth(column)]))
+    if function in ("first", "last"):  # from base to tip, whatever the order of the ids
+        depth = path_sums(units.flat.parent, np.ones_like(units.flat.parent))
+        member = units.flat.at_scale(units.scale)[positions]
+        order = np.lexsort((depth[positions], units.flat.scale[positions], depth[member]))
+        positions, column = positions[order], column[order]
+    else:
+        column = _numbers(units, column, f"{function}({name})")
+    if function == "sum" and np.isin(units.flat.complex[positions], positions).any():
+        units.doubt(
+            f"sum {name}",
+            f"some vertices carry {name} and so do their components. sum({name}) adds both.",
+        )
+    return units.spread(pd.Series(column).groupby(units.owner[positions]).agg(function))
+
+
+def _lateral(units: Units, definition: str | None) -> np.ndarray:
+    coarse = units.at_scale(units.within or units.scale)
+    borne, bearers = _laterals(units.flat, coarse.scale, units.scale)
+    values = pd.Series(
+        evaluate(coarse, definition or "class()")[coarse.owner[borne]], units.owner[bearers]
+    )
+    values = values[values.index >= 0]
+    if values.index.has_duplicates:
+        several = values.index[values.index.duplicated()].nunique()
+        units.doubt(
+            "laterals",
+            f"{several:,} vertices bear several laterals; lateral() takes the first.",
+        )
+    found = units.spread(values[~values.index.duplicated()])
+    return found if definition else np.where(pd.isna(found), "none", found.astype(object))
+
+
+def _inherited(units: Units, name: str) -> np.ndarray:
+    positions, column = units.feature(name)
+    if len(positions) and (units.flat.scale[positions] > units.scale).all():
+        raise _wrong_scale(units, name, positions, column)
+    carrier = units.basal
+    for _ in range(units.scale):
+        carrier = np.where(np.isin(carrier, positions), carrier, units.flat.complex[carrier])
+    return as_column(pd.Series(column, index=positions).reindex(carrier).to_numpy())
+
+
+def _of_classes(units: Units, symbols: tuple[str, ...], exactly: bool) -> np.ndarray:
+    scales = [units.scale] if exactly else range(units.scale, units.flat.scale.max() + 1)
+    valid = [s for scale in scales for s in units.flat.declared_symbols(scale)]
+    if strangers := set(symbols) - set(valid):
+        kind = f"class at scale {units.scale}{'' if exactly else ' or finer'} named"
+        raise unknown(kind, min(strangers), valid, units.flat.name)
+    chosen = np.isin(units.flat.scale, scales) & pd.Index(units.flat.classes).isin(symbols)
+    return np.flatnonzero(chosen)
+
+
+def _numbers(units: Units, column: np.ndarray, use: str) -> np.ndarray:
+    if (numbers := as_numbers(column)) is None:
+        text = next(
+            x for x in column if x is not None and as_numbers(np.array([x], object)) is None
+        )
+        raise InputError(
+            f"{units.flat.name}: {use} needs numbers, and meets the text {text!r}.\n"
+            "Correct it, or use first(), last() or any()."
+        )
+    return numbers
+
+
+def _wrong_scale(units: Units, name: str, positions: np.ndarray, column: np.ndarray) -> InputError:
+    found = int(np.bincount(units.flat.scale[positions]).argmax())
+    expression = _gather(name, column) if found > units.scale else f"complex({name})"
+    return InputError(
+        f"{units.flat.name}: {name} has no values at scale "
+        f"{units.flat.scale_name(units.scale)}, but at scale "
+        f"{units.flat.scale_name(found)}.\n"
+        f"Ask for {expression}, or analyse scale {found}."
+    )
+
+
+def _laterals(flat: FlatGraph, scale: int, finer: int) -> tuple[np.ndarray, np.ndarray]:
+    """The branches of a scale, and the position that bears each, at the `finer` one or below."""
+    bearer, holder = flat.origin.copy(), np.append(flat.at_scale(scale), -1)
+    # A graph of openalea.mtg tells only by the links of the components.
+    opens = np.flatnonzero(
+        (flat.scale == finer) & (flat.parent >= 0) & (holder[:-1] != holder[flat.parent])
+    )
+    bearer[holder[opens[::-1]]] = flat.parent[opens[::-1]]
+    borne = np.flatnonzero((flat.scale == scale) & (flat.edge == BRANCH))
+    borne = borne[flat.scale[bearer[borne]] >= finer]
+    return borne, bearer[borne]
+
+
+def _gather(name: str, column: np.ndarray) -> str:
+    return f"sum({name})" if is_numeric(column) else f"first({name})"
+
+
+def _truth(column: np.ndarray) -> np.ndarray:
+    if is_numeric(column):
+        return np.nan_to_num(column) != 0
+    return np.array([x is not None and cells.FLAGS.get(x.lower(), True) for x in column], bool)

@@ -1,0 +1,71 @@
+"""From a file of any format to a graph. A new format is one reader, and a case here."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from mtg_entropy.errors import InputError
+from mtg_entropy.formats.files.encodings import PathLike
+from mtg_entropy.formats.files.sheet import (
+    ReadOptions,
+    Sheet,
+    read_sheet,
+)
+from mtg_entropy.formats.mtg.graph import MTG, contents_of
+from mtg_entropy.formats.mtg.reader import graph_from_codes
+
+
+def read_mtg(
+    path: PathLike,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    *,
+    skip_unreadable: bool = False,
+    columns: Mapping[str, str | None] | None = None,
+) -> MTG:
+    """Read an MTG from a text file or a workbook. Vertices get the ids that openalea.mtg gives.
+
+    `encoding` overrides the detected one, and `sheet` chooses among the sheets of a workbook.
+    A slip with one sensible reading is read so, with a warning; any other is an `InputError`.
+    `skip_unreadable` leaves out such a row instead, with the rows that cannot be placed without
+    it, or such a value. A warning says what was lost.
+
+    A table with parent links gives a plant P for each tree, and a vertex U for each row, whose
+    index is the row's id. `columns` is as in `Forest.from_table`.
+    """
+    content = read_sheet(
+        path, ReadOptions(encoding=encoding, sheet=sheet, skip_unreadable=skip_unreadable)
+    )
+    if content.is_mtg or columns or _names_parents(content):
+        g = graph_from_sheet(content, columns)
+        if not (linked := contents_of(g).linked) or linked.roles.parent:
+            return g
+    raise InputError(
+        f"{path} is not an MTG file: it has no CLASSES section, and no column of parents.\n"
+        "If it is a table of sequences, `analyze` and Forest.from_table read it."
+    )
+
+
+def _names_parents(sheet: Sheet) -> bool:
+    from mtg_entropy.formats.tables import column_names
+    from mtg_entropy.formats.tables.heading import find_heading
+
+    return bool(
+        column_names.matching(
+            f"{column_names.PARENT}|{column_names.KIN}", find_heading(sheet).names
+        )
+    )
+
+
+def graph_from_sheet(sheet: Sheet, columns: Mapping[str, str | None] | None) -> MTG:
+    """Of an MTG file, or of any table."""
+    if sheet.is_mtg:
+        if columns:
+            raise InputError(
+                f"{sheet.doubts.name} is an MTG, and has no columns to name. Leave that out."
+            )
+        return graph_from_codes(sheet)
+    from mtg_entropy.formats.mtg.from_table import mtg_from_table
+    from mtg_entropy.formats.tables.reader import table_from_sheet
+
+    return mtg_from_table(table_from_sheet(sheet), columns)

@@ -1,0 +1,53 @@
+"""The options that an analysis amounts to, once all that was left open has been chosen."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from mtg_entropy.emissions.registry import spelled_family
+from mtg_entropy.fitting.model_selection import Selection
+from mtg_entropy.forest.defaults import default_family
+from mtg_entropy.forest.trees import Trees
+from mtg_entropy.model.parts import ModelParts
+from mtg_entropy.options.all_options import Options
+from mtg_entropy.options.as_command import FUNCTION, as_command
+
+
+def with_forest(options: Options, trees: Trees) -> Options:
+    """With the scale, variables and cuts that made these trees."""
+    given, recipe = options.by_name(), dict[str, Any](trees.recipe)
+    expressions = recipe.pop("variables", {})
+    own = given["variables"] if isinstance(given["variables"], dict) else {}
+    return options.changed(
+        **{name: (given[name] or FUNCTION) if x is None else x for name, x in recipe.items()},
+        variables={x: expressions.get(x, x) or own.get(x, FUNCTION) for x in trees.variables},
+    )
+
+
+def with_model(
+    options: Options, trees: Trees, model: ModelParts, selection: Selection | None
+) -> Options:
+    """Also with the sizes that were tried, and the families that are not the default ones."""
+    options, laws = with_forest(options, trees), model.laws_for(trees)
+    definitions: Any = options.forest.variables
+    options = options.changed(variables={name: definitions[name] for name in laws})
+    if selection is None or options.selection.given is not None:
+        return options.changed(families=None, n_states=None)
+    expressions = trees.recipe.get("variables", {})
+    families = {
+        name: spelled_family(law)
+        for name, law in laws.items()
+        if law.family != default_family(trees.values[name].to_numpy(), expressions.get(name))
+    }
+    sizes = list(selection.fits)
+    return options.changed(families=families, n_states=sizes, criterion=selection.criterion)
+
+
+def full_command(options: Options, trees: Trees, model: ModelParts) -> str:
+    """From `with_model`. It names every family, the criterion and the seed, default or not."""
+    values = options.changed(n_jobs=None, scheduler=None).departures()
+    if options.selection.n_states is not None:
+        values["families"] = {x: spelled_family(law) for x, law in model.laws_for(trees).items()}
+        values["criterion"] = options.selection.criterion
+    files = [source.name if source.path else "<FILE>" for source in trees.sources] or ["<FILE>"]
+    return as_command(files, values | {"seed": options.search.seed})
