@@ -13,9 +13,9 @@ from tests.conftest import ROOT, python
 
 SLOW = """
 import time, mtg_entropy as me
-from mtg_entropy.runtime.workers.pool import Where, hire
+from mtg_entropy.runtime.workers.pool import PoolOptions, open_pool
 def slow():
-    with hire(Where(1)) as workers:
+    with open_pool(PoolOptions(n_jobs=1)) as workers:
         workers.map(lambda _: time.sleep(0.3), None, [()] * 3, "Napping")
 """
 CELLS = {

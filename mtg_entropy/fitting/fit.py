@@ -11,7 +11,7 @@ from mtg_entropy.fitting.em.convergence import Run
 from mtg_entropy.fitting.em.python_steps import EMSteps
 from mtg_entropy.fitting.fitted_model import Fit, FitSetup, fit_of
 from mtg_entropy.fitting.options import Families, StructureOptions
-from mtg_entropy.fitting.problem_setup import problem_from_families, problem_from_start
+from mtg_entropy.fitting.problem_setup import problem_from_families, problem_from_start, variants
 from mtg_entropy.fitting.search.best_optimum import converge
 from mtg_entropy.fitting.search.large_forests import search_any_size
 from mtg_entropy.fitting.search.options import MAX_ITERATIONS, RESTARTS, SearchOptions
@@ -106,7 +106,7 @@ def fit_sizes(
 ) -> list[Fit]:
     """The best that the search finds for each size, and for each kind of model."""
     fits, search_options = [], search_options.checked()
-    for constraints in structure.variants(trees_of(forest)):
+    for constraints in variants(structure, trees_of(forest)):
         problem = problem_from_families(trees_of(forest), structure.families, constraints)
         optima = search_any_size(problem, sizes, search_options, workers)
         fits += [fit_of(forest, FitSetup(problem, search_options, None), optima[n]) for n in sizes]
@@ -117,7 +117,7 @@ def fit_from(
     forest: Forest, start: Model, structure: StructureOptions, search_options: SearchOptions
 ) -> Fit:
     trees, search_options = trees_of(forest), search_options.checked()
-    (constraints,) = structure.variants(trees)
+    (constraints,) = variants(structure, trees)
     problem, parameters = problem_from_start(
         trees, parts_of(start), structure.families, constraints
     )

@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from mtg_entropy.emissions.emission import Emission
-from mtg_entropy.errors import unknown
-from mtg_entropy.fitting.em.problem import Constraints
-from mtg_entropy.forest.trees import Trees
-from mtg_entropy.model.transition_kinds import TransitionKinds
+if TYPE_CHECKING:
+    from mtg_entropy.emissions.emission import Emission
 
-Families = Mapping[str, str | type[Emission]]
+Families = Mapping[str, "str | type[Emission]"]
 
 
 class StructureOptions(NamedTuple):
@@ -23,19 +20,3 @@ class StructureOptions(NamedTuple):
     left_right: bool = False
     fixed: Iterable[str] = ()
     semi_markov: bool | Literal["both"] = False
-
-    def variants(self, trees: Trees) -> list[Constraints]:
-        """One for each kind of model to compare."""
-        fixed = frozenset([self.fixed] if isinstance(self.fixed, str) else self.fixed)
-        shared = bool(self.stationary), bool(self.left_right), fixed
-        return [
-            Constraints(TransitionKinds.of_forest(trees, by_edge), *shared, is_semi)
-            for is_semi in _choices("semi_markov", self.semi_markov)
-            for by_edge in _choices("edge_types", self.edge_types)
-        ]
-
-
-def _choices(name: str, value: object) -> list[bool]:
-    if value not in (False, True, "both"):
-        raise unknown(f"choice for {name}", value, (False, True, "both"))
-    return [True, False] if value == "both" else [bool(value)]

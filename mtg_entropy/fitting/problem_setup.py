@@ -13,7 +13,7 @@ from mtg_entropy.emissions.registry import parse_family
 from mtg_entropy.errors import InputError, listing, unknown, whole_number
 from mtg_entropy.fitting.em.problem import Constraints, Parameters, Problem
 from mtg_entropy.fitting.em.stationary_m_step import tied
-from mtg_entropy.fitting.options import Families
+from mtg_entropy.fitting.options import Families, StructureOptions
 from mtg_entropy.forest.defaults import default_family
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.values.columns import is_whole, plain
@@ -22,6 +22,23 @@ from mtg_entropy.model.observations import Observations, observations_of
 from mtg_entropy.model.parts import ModelParts
 from mtg_entropy.model.stationary import is_irreducible
 from mtg_entropy.model.transition_kinds import TransitionKinds
+
+
+def variants(structure: StructureOptions, trees: Trees) -> list[Constraints]:
+    """One for each kind of model to compare."""
+    fixed = frozenset([structure.fixed] if isinstance(structure.fixed, str) else structure.fixed)
+    shared = bool(structure.stationary), bool(structure.left_right), fixed
+    return [
+        Constraints(TransitionKinds.of_forest(trees, by_edge), *shared, is_semi)
+        for is_semi in _choices("semi_markov", structure.semi_markov)
+        for by_edge in _choices("edge_types", structure.edge_types)
+    ]
+
+
+def _choices(name: str, value: object) -> list[bool]:
+    if value not in (False, True, "both"):
+        raise unknown(f"choice for {name}", value, (False, True, "both"))
+    return [True, False] if value == "both" else [bool(value)]
 
 
 def problem_from_families(

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from itertools import islice
-from typing import Any, NamedTuple, get_type_hints
+from typing import TYPE_CHECKING, Any, NamedTuple, get_type_hints
 
 from mtg_entropy import limits
 from mtg_entropy.errors import InputError, listing, whole_number
@@ -17,10 +17,15 @@ from mtg_entropy.fitting.criteria import checked_criterion
 from mtg_entropy.fitting.options import StructureOptions
 from mtg_entropy.fitting.search.options import SearchOptions
 from mtg_entropy.forest.options import ForestOptions
+from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.files.encodings import PathLike
 from mtg_entropy.formats.files.sheet import ReadOptions
-from mtg_entropy.model.models import Model
 from mtg_entropy.runtime.workers.pool import PoolOptions
+
+if TYPE_CHECKING:  # `info` needs options, and must not wait for the compiler to load
+    from mtg_entropy.model.models import Model
+
+FUNCTION = "<a Python function>"  # stands for one that a ready-made forest no longer holds
 
 
 class SelectionOptions(NamedTuple):
@@ -82,6 +87,16 @@ class Options(NamedTuple):
 
     def changed(self, **values: Any) -> Options:
         return Options.from_names(self.by_name() | values)
+
+    def with_forest(self, trees: Trees) -> Options:
+        """With the scale, variables and cuts that made these trees."""
+        given, recipe = self.by_name(), dict[str, Any](trees.recipe)
+        expressions = recipe.pop("variables", {})
+        own = given["variables"] if isinstance(given["variables"], dict) else {}
+        return self.changed(
+            **{name: (given[name] or FUNCTION) if x is None else x for name, x in recipe.items()},
+            variables={x: expressions.get(x, x) or own.get(x, FUNCTION) for x in trees.variables},
+        )
 
     def checked(self) -> Options:
         """With what can be read only once made into tuples."""

@@ -7,11 +7,9 @@ from typing import Any
 
 from mtg_entropy.forest.recipe import named
 from mtg_entropy.formats.files.wildcards import abridged
-from mtg_entropy.model.models import Model
-from mtg_entropy.options.all_options import DEFAULTS
+from mtg_entropy.options.all_options import DEFAULTS, FUNCTION
 from mtg_entropy.runtime.shell_quoting import command_line
 
-FUNCTION = "<a Python function>"
 # What makes the forest comes first, then the model, then the rest, and the seed ends it.
 _FIRST = (
     *("scale", "group_by", "where", "date", "within", "axes", "missing", "transitions_by"),
@@ -57,9 +55,9 @@ def _flag(name: str) -> str:
 
 
 def _word(value: Any) -> object:
-    if isinstance(value, Model):
+    if hasattr(value, "emissions"):
         return "<MODEL>"
-    if isinstance(value, Mapping) or getattr(value, "ndim", 0):
+    if hasattr(value, "columns") or hasattr(value, "items"):
         return "<TABLE>"
     return FUNCTION if callable(value) else value
 

@@ -10,25 +10,14 @@ from mtg_entropy.forest.defaults import default_family
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.model.parts import ModelParts
 from mtg_entropy.options.all_options import Options
-from mtg_entropy.options.as_command import FUNCTION, as_command
-
-
-def with_forest(options: Options, trees: Trees) -> Options:
-    """With the scale, variables and cuts that made these trees."""
-    given, recipe = options.by_name(), dict[str, Any](trees.recipe)
-    expressions = recipe.pop("variables", {})
-    own = given["variables"] if isinstance(given["variables"], dict) else {}
-    return options.changed(
-        **{name: (given[name] or FUNCTION) if x is None else x for name, x in recipe.items()},
-        variables={x: expressions.get(x, x) or own.get(x, FUNCTION) for x in trees.variables},
-    )
+from mtg_entropy.options.as_command import as_command
 
 
 def with_model(
     options: Options, trees: Trees, model: ModelParts, selection: Selection | None
 ) -> Options:
     """Also with the sizes that were tried, and the families that are not the default ones."""
-    options, laws = with_forest(options, trees), model.laws_for(trees)
+    options, laws = options.with_forest(trees), model.laws_for(trees)
     definitions: Any = options.forest.variables
     options = options.changed(variables={name: definitions[name] for name in laws})
     if selection is None or options.selection.given is not None:

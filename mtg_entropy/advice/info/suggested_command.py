@@ -22,7 +22,6 @@ from mtg_entropy.formats.mtg.graph import MTG
 from mtg_entropy.formats.values.columns import FEW_VALUES
 from mtg_entropy.formats.values.missing_codes import likely_codes
 from mtg_entropy.options.all_options import Options
-from mtg_entropy.options.spelled_out import with_forest
 
 
 def suggested_options(graphs: list[MTG], plants: Any) -> tuple[Options, tuple[str, ...]]:
@@ -34,7 +33,7 @@ def suggested_options(graphs: list[MTG], plants: Any) -> tuple[Options, tuple[st
         if flats[0].linked:
             raise
         trees = trees_from_graphs(graphs, fallback_options(flats))
-    options = with_forest(Options.from_names({}), trees)
+    options = Options.from_names({}).with_forest(trees)
     if cure := _missing_codes(trees):
         options = cure.applied_to(options)
         trees = trees_from_graphs(graphs, options.forest)
