@@ -17,6 +17,7 @@ NAMES = [
     "search",
     "replication",
     "verdict",
+    "guided",
     "rounding",
     "coverage",
     "experiment",

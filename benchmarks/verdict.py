@@ -1,22 +1,85 @@
-"""How often a check fails on simulated forests that follow their model."""
+"""How often the verdict is wrong, on simulated forests with states and without."""
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Callable
+
+import numpy as np
 import pandas as pd
 
 import mtg_entropy as me
 from benchmarks.measure import fuji, separated
 
 FORESTS = 100
+Values = Callable[[np.random.Generator, pd.DataFrame], dict[str, np.ndarray]]
+
+
+def shapes() -> list[me.Forest]:
+    """30 plants, 2 plants, 7 small plants, and 1 plant."""
+    stand, pines = (me.read_mtg(me.example_path(x)) for x in ("stand.mtg", "pines.mtg"))
+    one = me.Forest.from_table(fuji().table.query("tree == 0").reset_index(), "NbInternode")
+    return [me.Forest.from_mtg(stand), fuji(), me.Forest.from_mtg(pines), one]
+
+
+def plain(rng: np.random.Generator, table: pd.DataFrame) -> dict[str, np.ndarray]:
+    n = len(table)
+    return {"n": rng.negative_binomial(4, 0.3, n), "x": rng.gamma(3, 2, n)}
+
+
+def odd_shape(rng: np.random.Generator, table: pd.DataFrame) -> dict[str, np.ndarray]:
+    n = len(table)
+    return {"x": np.exp(0.4 * rng.standard_t(5, n)) + rng.weibull(4, n)}
+
+
+def correlated(rng: np.random.Generator, table: pd.DataFrame) -> dict[str, np.ndarray]:
+    vigour = rng.lognormal(0, 0.5, len(table))
+    return {"n": rng.poisson(6 * vigour), "x": rng.gamma(8, vigour)}
+
+
+def unequal_plants(rng: np.random.Generator, table: pd.DataFrame) -> dict[str, np.ndarray]:
+    vigour = rng.lognormal(0, 0.3, table["tree"].max() + 1)[table["tree"]]
+    return {"x": rng.gamma(6, vigour)}
+
+
+def inherited(rng: np.random.Generator, table: pd.DataFrame) -> dict[str, np.ndarray]:
+    """A continuous vigour that each shoot passes on."""
+    vigour, row = rng.normal(size=len(table)), table.index.get_indexer(table["parent"].fillna(-1))
+    for child in np.flatnonzero(row >= 0):
+        vigour[child] = 0.6 * vigour[row[child]] + 0.8 * vigour[child]
+    return {"x": np.exp(0.5 * vigour)}
+
+
+def true_models(forests: list[me.Forest]) -> None:
+    grades, faults, sizes = Counter[str](), Counter[str](), Counter[int]()
+    for seed in range(FORESTS):
+        n_states = 2 + seed % 5
+        forest = separated(n_states, seed).simulate(forests[seed % 4], seed=seed).forest
+        analysis = me.analyze(forest, n_states=n_states, seed=seed)
+        grades[analysis.verdict] += 1
+        faults.update(set(analysis.checks.query("severity == 'fault'")["check"]))
+        sizes[me.analyze(forest, guided=True, seed=seed).model.n_states - n_states] += 1
+    print(f"  {FORESTS} true models of 2 to 6 states: {dict(grades)}; faults: {dict(faults)}")
+    print(f"  guided size less the true one: {dict(sorted(sizes.items()))}", flush=True)
+
+
+def no_states(forests: list[me.Forest], values: Values) -> None:
+    reported = warned = 0
+    for seed in range(FORESTS):
+        table = forests[seed % 4].table[["tree", "parent", "edge_type"]]
+        drawn = table.assign(**values(np.random.default_rng(seed), table)).reset_index()
+        analysis = me.analyze(drawn, guided=True, seed=seed)
+        if analysis.verdict != "unsound":
+            reported += 1
+            warned += not analysis.checks.query("check in ['restates', 'family']")["passed"].all()
+    name = values.__name__.replace("_", " ")
+    print(
+        f"  {FORESTS} with no states, {name}: {reported} reported, {warned} of them with a warning"
+    )
 
 
 def main() -> None:
-    shapes, failures = [me.Forest.from_mtg(me.read_mtg(me.example_path("pines.mtg"))), fuji()], []
-    for seed in range(FORESTS):
-        n_states = 2 + seed % 4
-        forest = separated(n_states, seed).simulate(shapes[seed % 5 == 0], seed=seed).forest
-        checks = me.analyze(forest, n_states=n_states, seed=seed).checks
-        failures.append(~checks.groupby("check")["passed"].all())
-    table = pd.DataFrame(failures)
-    print(f"  {FORESTS} forests of 2 to 5 states: {table.any(axis=1).sum()} fail a check")
-    print(f"  {table.sum().to_dict()}")
+    forests = shapes()
+    true_models(forests)
+    for values in (plain, odd_shape, correlated, unequal_plants, inherited):
+        no_states(forests, values)

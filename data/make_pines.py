@@ -1,4 +1,4 @@
-"""Make pines.mtg, pines_states.csv and pines_model.json: simulated Aleppo pine branches.
+"""Make the simulated Aleppo pine branches: pines.mtg, stand.mtg, and their states and model.
 
 Usage: python data/make_pines.py [FOLDER]. README.md says which numbers are the paper's.
 """
@@ -15,6 +15,7 @@ import numpy as np
 import mtg_entropy as me
 
 N_BRANCHES, YEARS, N_SHOOTS = 7, 7, 836
+IN_THE_STAND = 30  # branches
 COMMENTS = (
     "# SIMULATED Aleppo pine branches: these are not measurements.\n"
     "# Drawn from the 6-state model of Durand & Guedon (2012), completed with values of our own.\n"
@@ -93,17 +94,23 @@ def add_coordinates(g: me.MTG, rng: np.random.Generator) -> None:
         g.properties()[name] = {v: round(float(point[axis]), 2) for v, point in top.items()}
 
 
-def main(folder: Path) -> None:
+def save(drawn: me.Simulation, folder: Path, name: str) -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        simulate().save(Path(scratch, "drawn.mtg"))
+        drawn.save(Path(scratch, "drawn.mtg"))
         g = me.read_mtg(Path(scratch, "drawn.mtg"))
         states = g.properties().pop("true_state")
         add_coordinates(g, np.random.default_rng(0))
         me.write_mtg(g, Path(scratch, "placed.mtg"))
         text = Path(scratch, "placed.mtg").read_text(encoding="utf-8")
     rows = "".join(f"{vertex},{state}\n" for vertex, state in states.items())
-    (folder / "pines.mtg").write_bytes((COMMENTS + text[text.index("CODE:") :]).encode())
-    (folder / "pines_states.csv").write_bytes(f"vertex,true_state\n{rows}".encode())
+    (folder / f"{name}.mtg").write_bytes((COMMENTS + text[text.index("CODE:") :]).encode())
+    (folder / f"{name}_states.csv").write_bytes(f"vertex,true_state\n{rows}".encode())
+
+
+def main(folder: Path) -> None:
+    save(simulate(), folder, "pines")
+    stand = MODEL.simulate(n_trees=IN_THE_STAND, depth=YEARS, branching="branches", seed=0)
+    save(stand, folder, "stand")
     MODEL.save(folder / "pines_model.json")
 
 

@@ -22,6 +22,7 @@ class InputWarning(UserWarning):
 
 
 _held: ContextVar[dict[str, tuple[str, list[str]]] | None] = ContextVar("held", default=None)
+_withheld: ContextVar[list[str] | None] = ContextVar("withheld", default=None)
 
 
 def warn(message: str, kind: str = "", place: str = "") -> None:
@@ -31,6 +32,9 @@ def warn(message: str, kind: str = "", place: str = "") -> None:
     """
     if kind and (held := _held.get()) is not None:
         held.setdefault(kind, (message, []))[1].append(place)
+        return
+    if (withheld := _withheld.get()) is not None:
+        withheld.append(message)
         return
     ours = str(Path(__file__).parent), contextlib.__file__
     frame, level = sys._getframe(), 1  # noqa: SLF001
@@ -52,6 +56,17 @@ def warnings_by_kind() -> Iterator[None]:
         others = list(dict.fromkeys(places))[1:]
         again = f"\n  Likewise in {counted(len(others), 'more file')}: {listing(others, 8)}."
         warn(message + again if others else message)
+
+
+@contextlib.contextmanager
+def withheld_warnings() -> Iterator[list[str]]:
+    """For a trial, whose doubts matter only if it becomes the result."""
+    withheld: list[str] = []
+    token = _withheld.set(withheld)
+    try:
+        yield withheld
+    finally:
+        _withheld.reset(token)
 
 
 def listing(items: Iterable[object], most: int = 40) -> str:

@@ -60,15 +60,24 @@ NODES = {
         "source scale variables states criterion group_by where date known_states "
         "edge_types:choice stationary model:given seed missing replicate plants compare "
         "transitions_by skip_unreadable columns axes left_right start fixed unseen restarts "
-        "bootstrap relevance crosstab alternatives diagnose within semi_markov:choice",
+        "bootstrap relevance crosstab alternatives diagnose within semi_markov:choice guided",
         "g analysis model profiles selection comparison",
+    ),
+    "guided analysis": Entry(
+        "From a file to a conclusion. It chooses what you leave open, and says why.",
+        "source scale variables:guided plants compare skip_unreadable seed",
+        "g analysis text steps command",
     ),
     "simulate": Entry(
         "Draw states and values from a model.",
         "model forest:shape n_trees depth branching seed filename:simulated",
         "forest states",
     ),
-    "verdict": Entry("What to distrust in a model, and the cure.", "analysis", "text checks"),
+    "verdict": Entry(
+        "Whether to report a model, with its caveats or its cure.",
+        "analysis",
+        "text checks verdict next_command",
+    ),
     "replicate": Entry(
         "Do two halves of the data find the same states?",
         "selection:or_fit splits seed",

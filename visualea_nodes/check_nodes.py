@@ -22,15 +22,15 @@ def as_analysis(result: Any) -> me.Analysis:
 
 
 @node
-def verdict(analysis: Any) -> tuple[str, Any]:
+def verdict(analysis: Any) -> tuple[Any, ...]:
     """For example, wire the selection of select model to it, run it, and open the node."""
-    checks = as_analysis(analysis).checks
-    return verdict_text(checks), checks
+    found = as_analysis(analysis)._results.verdict  # noqa: SLF001
+    return verdict_text(found), found.checks, found.grade, found.next_command
 
 
 @node
 def replicate(selection: Any, splits: int = 3, seed: int = 0) -> tuple[Any, ...]:
-    """For example, wire the selection of select model to it. A replication of 0.9 passes."""
+    """For example, wire the selection of select model to it. A state is firm from 0.9."""
     found = remembered(me.replicate, selection, splits=splits, seed=seed)
     return found.table, found.states, found.vertices
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, cast
 
 import mtg_entropy as me
-from mtg_entropy.analysis.inputs import trees_from
+from mtg_entropy.analysis.inputs import forest_from, opened
 from mtg_entropy.cli.flags import parse_columns, parse_states, parse_variables
 from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.model.profiles import WRITTEN, data_of
@@ -36,7 +36,7 @@ def forest(
     ASNbComponents on the next."""
     given = _arguments(locals(), "source")
     options, families = Options.from_names(given), given.get("families", {})
-    trees = trees_from(source, options.read, options.forest, None)
+    trees = trees_of(forest_from(opened(source, options.read), options.forest, None))
     return me.Forest(replace(trees, families=families)), families
 
 
@@ -76,7 +76,7 @@ def select_model(
     tolerance: str = "",
     semi_markov: str = "no",
 ) -> tuple[Any, me.Fit, me.Selection, Any]:
-    """For example, type 2-6 in states, and on real plants choose the criterion replication."""
+    """For example, type 2-6 in states, or use the node guided analysis."""
     selection = remembered(me.select, forest, **_arguments(locals(), "forest"))
     return selection.best.model, selection.best, selection, selection.table
 
@@ -131,25 +131,46 @@ def analyze(
     diagnose: bool = False,
     within: str = "",
     semi_markov: str = "no",
+    guided: bool = False,
 ) -> tuple[Any, ...]:
     """For example, wire read mtg to it and leave the boxes as they are; then wire g to plot plant,
     and analysis to verdict."""
     analysis = remembered(me.analyze, source, **_arguments(locals(), "source"))
-    given, annotated = source if isinstance(source, list) else [source], []
-    for at, own in enumerate(trees_of(analysis.forest).sources):
-        # What is remembered may have come from an equal graph of another class.
-        g = given[at] if at < len(given) and hasattr(given[at], "max_scale") else own.graph
-        annotated.append(copy := cast(Any, g).copy())
-        data_of(analysis.profiles).write(own, copy, "", WRITTEN)
-    graphs = annotated[0] if len(annotated) == 1 else annotated or None
     return (
-        graphs,
+        _annotated(source, analysis),
         analysis,
         analysis.model,
         analysis.profiles,
         analysis.selection,
         analysis.comparison,
     )
+
+
+@node
+def guided_analysis(
+    source: Any,
+    scale: str = "",
+    variables: str = "",
+    plants: Any = "",
+    compare: str = "",
+    skip_unreadable: bool = False,
+    seed: int = 0,
+) -> tuple[Any, ...]:
+    """For example, wire read mtg to it, run it, and open the node to read its steps and its
+    verdict. For more choices, tick guided in the node analyze."""
+    analysis = remembered(me.analyze, source, guided=True, **_arguments(locals(), "source"))
+    return _annotated(source, analysis), analysis, str(analysis), analysis.steps, analysis.command
+
+
+def _annotated(source: Any, analysis: me.Analysis) -> Any:
+    """A copy of each graph, with the results on it."""
+    given, annotated = source if isinstance(source, list) else [source], []
+    for at, own in enumerate(trees_of(analysis.forest).sources):
+        # What is remembered may have come from an equal graph of another class.
+        g = given[at] if at < len(given) and hasattr(given[at], "max_scale") else own.graph
+        annotated.append(copy := cast(Any, g).copy())
+        data_of(analysis.profiles).write(own, copy, "", WRITTEN)
+    return annotated[0] if len(annotated) == 1 else annotated or None
 
 
 @node

@@ -25,6 +25,7 @@ from visualea_nodes.model_nodes import (
     entropy_profiles,
     fit_model,
     forest,
+    guided_analysis,
     select_model,
     simulate,
 )
@@ -55,6 +56,7 @@ __all__ = [
     "fit_model",
     "forest",
     "geometry",
+    "guided_analysis",
     "load_model",
     "plantgl_scene",
     "plot_comparison",

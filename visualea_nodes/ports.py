@@ -28,7 +28,14 @@ def _choice(help: str, *choices: str) -> Port:
     return Port(list(choices), choices[0], help)
 
 
-EXAMPLES = "pines.mtg", "pines_model.json", "earthquakes.csv", "trial.mtg", "trial_plants.csv"
+EXAMPLES = (
+    "pines.mtg",
+    "pines_model.json",
+    "earthquakes.csv",
+    "trial.mtg",
+    "trial_plants.csv",
+    "stand.mtg",
+)
 PORTS = {
     "g": _wire("An MTG, from read mtg, annotate mtg or analyze"),
     "source": _wire("An MTG, several, a table, or a path or pattern such as p*.txt"),
@@ -46,7 +53,7 @@ PORTS = {
     "table": _wire("Any output that is a table"),
     "geometry": _wire("Optional: from the node geometry"),
     "scene": _wire("Optional: your own scene to recolour, whose Shape.id are vertex ids"),
-    "name": _choice("The pines and the trial are simulated", *EXAMPLES),
+    "name": _choice("The pines, the trial and the stand are simulated", *EXAMPLES),
     "filename": Port("file", "", "The file to read"),
     "filename:out": Port("new file", "", "The file to write"),
     "filename:figure": Port("new file", "", "Optional: a .png, .svg or .pdf to write"),
@@ -63,6 +70,8 @@ PORTS = {
     "variables": _text(
         "One NAME[=EXPR][:FAMILY] a line, such as n=count(E):poisson. Empty: the measured features"
     ),
+    "variables:guided": _text("One NAME[=EXPR][:FAMILY] a line. Empty: chosen for you"),
+    "guided": _flag("Choose what you leave open, and cure the faults"),
     "group_by": _text("Merge successors that share this value, such as index()"),
     "where": _text("Keep only what meets this, such as order() != 3"),
     "date": _text("For features with dates: a date, a year, first or last"),

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
+import pandas as pd
+
+from mtg_entropy.forest.expression_parser import split_conditions
+from mtg_entropy.forest.lookup import measures_behind
 from mtg_entropy.forest.recipe import named
-from mtg_entropy.formats.values.missing_codes import Code, codes_of
+from mtg_entropy.forest.trees import Trees
+from mtg_entropy.formats.values.missing_codes import Code, codes_of, likely_codes
 from mtg_entropy.options.all_options import Options
 from mtg_entropy.options.as_command import as_flags
 
@@ -35,6 +40,10 @@ class Cure:
             dropped=self.dropped | other.dropped,
         )
 
+    @property
+    def changes_the_data(self) -> bool:
+        return bool(self.missing or self.definitions or self.dropped)
+
     def applied_to(self, options: Options) -> Options:
         variables = {**named(options.forest.variables or ()), **self.definitions}
         variables = {name: x for name, x in variables.items() if name not in self.dropped}
@@ -46,6 +55,10 @@ class Cure:
             **self.settings,
         )
 
+    def is_done(self, options: Options) -> bool:
+        cured, same = (x.applied_to(options).by_name() for x in (self, Cure()))
+        return all(x is same[name] or x == same[name] for name, x in cured.items())
+
     def flags(self, options: Options) -> str:
         """What to type anew. To drop a variable is to name the others."""
         cured = self.applied_to(options)
@@ -56,3 +69,26 @@ class Cure:
         }
         changes = {"variables": variables or None, "families": cured.structure.families}
         return as_flags({**self.settings, **changes, "missing": self.missing})
+
+
+CHOOSE_AGAIN = Cure(settings={"guided": True, "n_states": None})
+
+
+def as_missing(trees: Trees, variable: str, codes: Sequence[Code]) -> Cure:
+    """`--missing` holds for every feature, so a condition spares one that truly has them."""
+    definition = trees.recipe.get("variables", {}).get(variable)
+    for other in set(trees.variables) - {variable}:
+        measures = measures_behind(trees, other)
+        is_true = pd.Index(measures).isin(list(set(codes) - set(likely_codes(measures)))).any()
+        if is_true and definition and trees.values[variable].isin(codes).any():
+            expression = split_conditions(definition, ())[0]
+            conditions = "".join(f" if {expression} != {code}" for code in codes)
+            return Cure(definitions={variable: definition + conditions})
+    return Cure(missing=tuple(codes))
+
+
+class Step(NamedTuple):
+    """A choice that was made for the user."""
+
+    change: str
+    reason: str

@@ -3,19 +3,15 @@
 from __future__ import annotations
 
 import re
-import warnings
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from mtg_entropy.errors import InputError, InputWarning
-from mtg_entropy.forest.lookup import look_up
+from mtg_entropy.advice.record_features import clocks, runs_forward, years_by
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.mtg.flat_graph import BRANCH, SUCCESSOR
-from mtg_entropy.formats.values.columns import is_numeric, plain
+from mtg_entropy.formats.values.columns import plain
 
-_YEAR = re.compile(r"year|yr|ann[eé]e|an|a[nñ]o|jahr", re.I)
 _LATE_CHILDREN, _YOUNG_SHOOTS = 0.2, 0.03  # the least shares that matter
 
 
@@ -56,28 +52,24 @@ def censored_variables(trees: Trees) -> list[Censored]:
 
 
 def _dates(trees: Trees, counted: str) -> _Dates | None:
-    """A year does not start again on a branch, as a rank does."""
-    names = set.intersection(*(set(source.graph.properties()) for source in trees.sources))
-    indexes = [] if any(source.linked for source in trees.sources) else ["index()"]
-    for clock in [*sorted(filter(_YEAR.fullmatch, names)), *indexes]:
-        try:
-            branches = _children(trees, clock, "branches" if counted == "successors" else counted)
-        except InputError:
+    for clock in clocks(trees):
+        found = _children(trees, clock, "branches" if counted == "successors" else counted)
+        if not found or not runs_forward(found.year[found.bearers], found.later):
             continue
-        _, year, bearers, later = branches
-        is_few = is_numeric(year) and len(bearers) and 1 < len(np.unique(year)) <= 60
-        if is_few and is_numeric(later) and (later >= year[bearers]).mean() >= 0.85:
-            return _children(trees, clock, counted) if counted == "successors" else branches
+        if np.nanmin(found.year) < np.nanmax(found.year):
+            return _children(trees, clock, counted) if counted == "successors" else found
     return None
 
 
-def _children(trees: Trees, clock: str, counted: str) -> _Dates:
-    if counted == "lateral":
-        own = f"complex({clock})" if "within" in trees.recipe else clock
-        with warnings.catch_warnings(action="ignore", category=InputWarning):  # told already
-            later = look_up(trees, f"lateral({clock})")
-        bearers = np.flatnonzero(pd.notna(later))
-        return _Dates(own, look_up(trees, own), bearers, later[bearers])
-    year = look_up(trees, clock)
-    children = np.flatnonzero(trees.edge == (BRANCH if counted == "branches" else SUCCESSOR))
-    return _Dates(clock, year, trees.parent[children], year[children])
+def _children(trees: Trees, clock: str, counted: str) -> _Dates | None:
+    own = f"complex({clock})" if counted == "lateral" and "within" in trees.recipe else clock
+    year = years_by(trees, own)
+    later = years_by(trees, f"lateral({clock})") if counted == "lateral" else year
+    if year is None or later is None:
+        return None
+    bearers = np.arange(len(trees))
+    if counted != "lateral":
+        children = np.flatnonzero(trees.edge == (BRANCH if counted == "branches" else SUCCESSOR))
+        bearers, later = trees.parent[children], year[children]
+    is_dated = ~np.isnan(year[bearers] + later)
+    return _Dates(own, year, bearers[is_dated], later[is_dated])

@@ -32,7 +32,7 @@ class Analysis:
 
     Attributes:
         selection: None where a model was applied as it is.
-        command: The command line that does the same.
+        command: The command line that gives the same model. It is never a guided one.
         bootstrap, relevance, crosstabs, comparison: None or empty, unless they were asked for.
     """
 
@@ -85,8 +85,23 @@ class Analysis:
 
     @property
     def checks(self) -> pd.DataFrame:
-        """What to distrust: `check`, `subject`, `passed`, `finding` and `remedy`."""
-        return self._results.checks
+        """What to distrust: `check`, `subject`, `passed`, `finding`, `remedy` and `severity`."""
+        return self._results.verdict.checks
+
+    @property
+    def verdict(self) -> str:
+        """`sound`; `caveats`: report it with those of `checks`; or `unsound`: do not report it."""
+        return self._results.verdict.grade
+
+    @property
+    def next_command(self) -> str | None:
+        """One whole command that holds every cure. None if there is no fault, or no cure."""
+        return self._results.verdict.next_command
+
+    @property
+    def steps(self) -> pd.DataFrame:
+        """Each `change` that a guided analysis made, with its `reason`. Otherwise it is empty."""
+        return self._results.step_table
 
     @property
     def summary(self) -> dict[str, Any]:

@@ -59,6 +59,7 @@ def analyze(
     columns: Mapping[str, str | None] | None = None,
     within: int | str | None = None,
     semi_markov: bool | Literal["both"] = False,
+    guided: bool = False,
 ) -> Analysis:
     """Make the forest, choose and fit a model, and compute the profiles.
 
@@ -67,7 +68,8 @@ def analyze(
     both may be paths, and both bring the scale and variables that they were fitted to.
 
     What is fitted is also replicated, with the smaller sizes, unless `replicate` is False.
-    Every model is checked: see `Analysis.checks`.
+    Every model is checked: see `Analysis.verdict`. With `guided`, what you left open is chosen as
+    a statistician would: the variables, the cures, and the most states that hold.
 
     On request: `bootstrap` replicates, the `relevance` of the variables, and a `crosstab` of the
     states against features. `save` then writes them too, and with `alternatives=k` the k best

@@ -14,7 +14,7 @@ from mtg_entropy.model.rival_restorations import Restorations
 NAMES = (
     *("vertices", "trees", "selection", "relevance", "crosstab", "zones", "best_trees"),
     *("bootstrap_parameters", "bootstrap_vertices", "residuals", "distributions"),
-    *("checks", "replication", "plants", "comparison", "segments"),
+    *("checks", "replication", "plants", "comparison", "segments", "steps"),
 )
 
 
@@ -42,7 +42,9 @@ def tables(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
     criteria = results.criteria.reset_index()
     criteria.insert(list(criteria).index("best") + 1, "better", better)
     yield "selection", criteria
-    yield "checks", results.checks
+    yield "checks", results.verdict.checks
+    if results.steps:
+        yield "steps", results.step_table
     if results.replication:
         yield "replication", results.replication.table.reset_index()
     if results.relevance:

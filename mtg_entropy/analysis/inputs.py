@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from mtg_entropy.errors import InputError, counted, listing, warnings_by_kind
-from mtg_entropy.forest.forest import Forest, trees_of
+from mtg_entropy.forest.forest import Forest
 from mtg_entropy.forest.from_graphs import trees_from_graphs
 from mtg_entropy.forest.options import ForestOptions
 from mtg_entropy.forest.recipe import named
-from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.files.encodings import PathLike
 from mtg_entropy.formats.files.sheet import ReadOptions, read_sheet
 from mtg_entropy.formats.files.wildcards import expanded
@@ -23,22 +22,34 @@ from mtg_entropy.model.parts import ModelParts
 from mtg_entropy.model.simulation import LEVEL
 
 
-def trees_from(
-    source: Any, read_options: ReadOptions, forest_options: ForestOptions, model: ModelParts | None
-) -> Trees:
+class Inputs(NamedTuple):
+    """Opened once, however many forests are drawn from them."""
+
+    graphs: list[Any]
+    own_ids: bool = False
+    ready_made: Forest | None = None  # in the place of graphs
+
+
+def opened(source: Any, read_options: ReadOptions) -> Inputs:
     if isinstance(source, Forest):
-        _refuse(
-            forest_options._asdict() | {"columns": read_options.columns}, "A Forest is ready made"
-        )
-        return trees_of(source)
+        _refuse({"columns": read_options.columns}, "A Forest is ready made")
+        return Inputs([], ready_made=source)
     is_several = isinstance(source, list | tuple) and all(
         _is_path(x) or _is_graph(x) for x in source
     )
     items = expanded(source if is_several else [source])
     with warnings_by_kind():
-        graphs = [_opened(item, read_options) for item in items]
+        graphs = [_graph_of(item, read_options) for item in items]
     if len(set(map(_is_table, graphs))) > 1:
         raise InputError("MTGs and tables cannot be analysed together. Give files of one kind.")
+    return Inputs(graphs, own_ids=not any(map(_is_graph, items)))
+
+
+def forest_from(inputs: Inputs, forest_options: ForestOptions, model: ModelParts | None) -> Forest:
+    graphs, own_ids, ready_made = inputs
+    if ready_made is not None:
+        _refuse(forest_options._asdict(), "A Forest is ready made")
+        return ready_made
     if model is not None and graphs:
         if model.is_positional and forest_options.variables is None and not _is_table(graphs[0]):
             raise InputError(
@@ -46,7 +57,7 @@ def trees_from(
                 "Choose as many with --var (variables= in a script), in the model's order."
             )
         forest_options = _completed(forest_options, model, _recipe_for(graphs[0], model))
-    return trees_from_graphs(graphs, forest_options, own_ids=not any(map(_is_graph, items)))
+    return Forest(trees_from_graphs(graphs, forest_options, own_ids))
 
 
 def shape_of(
@@ -57,7 +68,7 @@ def shape_of(
     plants: PathLike | None,
 ) -> Forest:
     """The trees of a file, cut as the model's were, whatever was measured on them."""
-    g = _opened(path, read_options)
+    g = _graph_of(path, read_options)
     recipe: dict[str, Any] = {**_cuts(g, model), "plants": plants}
     recipe |= {"scale": scale or recipe.get("scale"), "variables": {"none": lambda *_: 0}}
     forest_options = ForestOptions(
@@ -78,7 +89,7 @@ def _is_table(g: Any) -> bool:
     return isinstance(g, MTG) and contents_of(g).linked is not None
 
 
-def _opened(item: Any, read_options: ReadOptions) -> Any:
+def _graph_of(item: Any, read_options: ReadOptions) -> Any:
     """Its graph."""
     if _is_path(item):
         return graph_from_sheet(read_sheet(item, read_options), read_options.columns)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 from typing import Any
 
 from mtg_entropy import limits
-from mtg_entropy.analysis.inputs import trees_from
+from mtg_entropy.analysis.guided.rounds import first_choices, guided
+from mtg_entropy.analysis.inputs import forest_from, opened
 from mtg_entropy.analysis.results import Results
-from mtg_entropy.errors import InputError
+from mtg_entropy.errors import InputError, withheld_warnings
 from mtg_entropy.evaluation.bootstrap import run_bootstrap
 from mtg_entropy.evaluation.diagnostics import crosstab, levels_to_cross
 from mtg_entropy.evaluation.groups.comparison import compare
@@ -19,19 +21,20 @@ from mtg_entropy.fitting.fitted_model import Fit, setup_of
 from mtg_entropy.fitting.model_selection import (
     Selection,
     fits_and_splits_of,
+    replicated_selection,
     search_and_select,
     selection_of,
     warn_at_the_end_of_the_range,
-    with_replication,
 )
 from mtg_entropy.fitting.problem_setup import check_families
 from mtg_entropy.fitting.replication.result import replication_of
 from mtg_entropy.fitting.replication.scores import splits_for
 from mtg_entropy.forest.forest import Forest, trees_of
+from mtg_entropy.forest.trees import Trees
 from mtg_entropy.model.file_reader import load_model
 from mtg_entropy.model.models import Model, parts_of
 from mtg_entropy.model.rival_restorations import NOT_FOR_CHAINS
-from mtg_entropy.options.all_options import Options
+from mtg_entropy.options.all_options import ExtraOptions, Options
 from mtg_entropy.options.spelled_out import with_model
 from mtg_entropy.runtime.workers.pool import open_pool
 from mtg_entropy.runtime.workers.tasks import Workers
@@ -39,26 +42,51 @@ from mtg_entropy.runtime.workers.tasks import Workers
 
 def run_analysis(source: Any, options: Options) -> Results:
     options = options.checked()
-    wanted, extras = options.selection, options.extras
+    wanted = options.selection
+    if wanted.guided:
+        return _run_guided(source, options)
     saved = (
         load_model(wanted.given) if isinstance(wanted.given, str | os.PathLike) else wanted.given
     )
     parts = None if saved is None else parts_of(saved)
-    trees = trees_from(source, options.read, options.forest, parts)
-    forest = source if isinstance(source, Forest) else Forest(trees)
+    forest = forest_from(opened(source, options.read), options.forest, parts)
     has_zones = parts is not None and parts.occupancy is not None
-    if extras.alternatives and (has_zones or options.structure.semi_markov):
-        raise InputError(NOT_FOR_CHAINS)
     if wanted.model is not None and options.structure.semi_markov and not has_zones:
         raise InputError(
             "The model is not semi-Markov. To make it so, give it as the start (--start)."
         )
-    for feature in extras.crosstab:  # a slip in its name should not cost a fit
+    _check_extras(trees_of(forest), options, has_zones)
+    with open_pool(options.pool) as workers:
+        return _results(forest, *_model(forest, saved, options, workers), options, workers)
+
+
+def _run_guided(source: Any, stated: Options) -> Results:
+    inputs = opened(source, stated.read)
+    options, steps = first_choices(inputs, stated)
+    with withheld_warnings():
+        _check_extras(trees_of(forest_from(inputs, options.forest, None)), stated, False)
+    with open_pool(stated.pool) as workers:
+        blind = options._replace(extras=ExtraOptions())  # so that no p-value can steer it
+        end = guided(inputs, blind, stated.forest.variables is None, workers)
+        best, options = end.selection.best, end.options._replace(extras=stated.extras)
+        results = _results(best.forest, best.model, end.selection, options, workers)
+    return replace(
+        results,
+        options=results.options.changed(n_states=[best.model.n_states], criterion="bic"),
+        steps=(*steps, *end.steps),
+        why_no_states=end.why_no_states,
+    )
+
+
+def _check_extras(trees: Trees, options: Options, has_zones: bool) -> None:
+    """A slip in one of them should not cost a fit."""
+    extras = options.extras
+    if extras.alternatives and (has_zones or options.structure.semi_markov):
+        raise InputError(NOT_FOR_CHAINS)
+    for feature in extras.crosstab:
         levels_to_cross(trees, feature)
     if extras.compare is not None:
         groups_of(trees, extras.compare)
-    with open_pool(options.pool) as workers:
-        return _results(forest, *_model(forest, saved, options, workers), options, workers)
 
 
 def results_of(found: Selection | Fit) -> Results:
@@ -82,7 +110,7 @@ def _results(
     trees, extras, seed = trees_of(forest), options.extras, options.search.seed
     bootstrap = relevance = replication = None
     if selection and extras.replicate and len(trees) >= limits.TO_SPLIT:
-        selection = _replicated(selection, seed, workers)
+        selection = replicated_selection(selection, seed, workers)
         replication = replication_of(selection.best, fits_and_splits_of(selection)[1], workers)
     if selection:
         warn_at_the_end_of_the_range(selection)
@@ -131,10 +159,3 @@ def _model(
         check_families(structure.families, trees, parts_of(saved).laws_for(trees))
         return saved, None
     return found.best.model, found
-
-
-def _replicated(selection: Selection, seed: int, workers: Workers) -> Selection:
-    """With the scores of the chosen size and the smaller ones, unless it has them already."""
-    if fits_and_splits_of(selection)[1]:
-        return selection
-    return with_replication(selection, splits_for([selection.best], seed, workers, smaller=True))

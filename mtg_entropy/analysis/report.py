@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import to_hex
 
-from mtg_entropy.advice.verdict import checks
 from mtg_entropy.analysis import report_tables
-from mtg_entropy.analysis.printed_summary import legend, overlap_words
+from mtg_entropy.analysis.printed_summary import legend, overlap_words, signatures
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.errors import counted, listing
 from mtg_entropy.model.description import in_words
@@ -63,10 +62,14 @@ def report_html(results: Results, segments: Segments, rows: np.ndarray) -> str:
         n_values=int(diagnostics.p_values.notna().sum().sum()) or 1,
         summary=results.summary,
         legend=legend(results),
-        verdict=checks.in_words(results.checks),
-        has_wrong_family=not results.checks.query("check == 'family'")["passed"].all(),
+        verdict=results.verdict,
+        steps=results.steps,
+        is_applied=results.selection is None,
+        has_wrong_family=not results.verdict.checks.query(
+            "check == 'family' and subject != 'states'"
+        )["passed"].all(),
         overlaps=overlap_words(results.replication) if results.replication else [],
-        states=zip(colors, in_words(model, sizes)),
+        states=zip(colors, in_words(model, sizes, signatures(results))),
         figures={name: web_page.picture(figure) for name, figure in figures.items()},
         tables={table.name: table for table in report_tables.main_tables(results)},
         extras=list(report_tables.extra_tables(results)),
@@ -77,7 +80,9 @@ def report_html(results: Results, segments: Segments, rows: np.ndarray) -> str:
 def _data(results: Results, segments: Segments, rows: np.ndarray) -> dict[str, Any]:
     trees, _, _, table = results.profile_data
     columns = {
-        name: table[name].to_numpy(float) for name in (*WRITTEN, "model_entropy") if name in table
+        name: table[name].to_numpy(float, na_value=np.nan)
+        for name in (*WRITTEN, "model_entropy", "rival_state")
+        if name in table
     }
     if results.bootstrap:
         columns["viterbi_support"] = results.bootstrap.vertices["viterbi_support"].to_numpy()

@@ -27,6 +27,7 @@ def main_tables(results: Results) -> Iterator[Table]:
     profiles, trees = results.profiles, results.trees
     yield _uncertain(results.profile_data)
     yield _patches(profiles) if results.model.occupancy is None else _boundaries(profiles)
+    yield _trades(results)
     worst = results.diagnostics.worst()
     cells = [["vertex", "label", "line", "variable", "value", "p-value", "state"]]
     cells += [
@@ -123,6 +124,22 @@ def _uncertain(profile_data: ProfileData) -> Table:
             ]
         )
     return Table("uncertain", cells, [[row] for row in rows])
+
+
+def _trades(results: Results) -> Table:
+    """For each state that is not firm, the shoots that it trades with its main rival."""
+    cells: list[list[object]] = [["state", "grade", "trades with", "shoots traded"]]
+    selects, table = [], results.profile_data.table
+    states = (
+        results.replication.states.dropna(subset="trades_with") if results.replication else None
+    )
+    for x in [] if states is None else states[states["grade"] != "firm"].itertuples():
+        pair = [x.Index, x.trades_with]
+        rows = np.flatnonzero(table["viterbi_state"].isin(pair) & table["rival_state"].isin(pair))
+        if len(rows):
+            cells.append([x.Index, x.grade, x.trades_with, f"{len(rows):,}"])
+            selects.append(rows.tolist())
+    return Table("trades", cells, selects)
 
 
 def _boundaries(profiles: Profiles) -> Table:

@@ -7,11 +7,13 @@ from functools import cached_property
 from math import isfinite
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from mtg_entropy._version import __version__
+from mtg_entropy.advice.cure import Step
 from mtg_entropy.advice.verdict.case import CheckInput
-from mtg_entropy.advice.verdict.checks import run_checks
+from mtg_entropy.advice.verdict.verdict import Verdict, verdict_on
 from mtg_entropy.emissions.occupancy import n_occupancy_parameters
 from mtg_entropy.emissions.proportions import free_entries
 from mtg_entropy.evaluation.bootstrap import Bootstrap
@@ -20,8 +22,8 @@ from mtg_entropy.evaluation.groups.comparison import Comparison
 from mtg_entropy.evaluation.relevance import Relevance
 from mtg_entropy.fitting.criteria import aic, bic, icl
 from mtg_entropy.fitting.model_selection import Selection
+from mtg_entropy.fitting.replication.grades import BLURRED, grade, shown
 from mtg_entropy.fitting.replication.result import Replication
-from mtg_entropy.fitting.replication.scores import PASS
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.model.models import Model, parts_of
 from mtg_entropy.model.parts import ModelParts
@@ -40,6 +42,8 @@ class Results:
     crosstabs: dict[str, pd.DataFrame]
     replication: Replication | None
     comparison: Comparison | None
+    steps: tuple[Step, ...] = ()  # of a guided analysis
+    why_no_states: str = ""
 
     @cached_property
     def profile_data(self) -> ProfileData:
@@ -69,7 +73,7 @@ class Results:
         return diagnose(self.profiles)
 
     @cached_property
-    def checks(self) -> pd.DataFrame:
+    def verdict(self) -> Verdict:
         trees, evidence, probability, _ = self.profile_data
         case = CheckInput(
             options=self.options,
@@ -78,10 +82,13 @@ class Results:
             evidence=evidence,
             probability=probability,
             replication=self.replication,
+            why_no_states=self.why_no_states,
         )
-        return run_checks(
-            case, with_replication=bool(self.selection and self.options.extras.replicate)
-        )
+        return verdict_on(case)
+
+    @property
+    def step_table(self) -> pd.DataFrame:
+        return pd.DataFrame(list(self.steps), columns=Step._fields)
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -104,6 +111,8 @@ class Results:
             **({} if self.model.packed_occupancy is None else {"semi_markov": True}),
             **({"comparison": _in_brief(self.comparison)} if self.comparison else {}),
             **({"left_out": self.trees.losses} if self.trees.losses else {}),
+            "verdict": self.verdict.grade,
+            "next_command": self.verdict.next_command,
         }
 
     @property
@@ -111,15 +120,14 @@ class Results:
         """The comparison in words, with how far its states can be trusted."""
         if self.replication is None or self.model.n_states == 1:
             return str(self.comparison)
-        score = self.criteria.query("best")["replication"].iloc[0]
-        if score >= PASS:
-            return (
-                f"{self.comparison} The states replicated on two halves of the data ({score:.2f})."
+        worst = np.nanmin(self.replication.states[["overlap", "across_plants"]])
+        words = f"replicated on two halves of the data ({shown(worst)})"
+        if grade(worst) == "not found":
+            words = (
+                f"did not all replicate on two halves of the data ({shown(worst)}, where {BLURRED} "
+                "is asked): the test holds, but their meaning may not"
             )
-        return (
-            f"{self.comparison} The states did not all replicate on two halves of the data "
-            f"({score:.2f}, where {PASS} is asked): the test holds, but their meaning may not."
-        )
+        return f"{self.comparison} The states {words}."
 
     @property
     def given(self) -> str:

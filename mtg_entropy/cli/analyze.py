@@ -30,6 +30,10 @@ from mtg_entropy.runtime.workers.progress_bars import progress_bar
 def analyze(
     context: typer.Context,
     files: Files,
+    guided: Annotated[
+        bool,
+        option("--guided", None, "Choose what you leave open, cure the faults, and say why."),
+    ] = False,
     scale: Scale = None,
     var: Annotated[
         list[str] | None,
@@ -192,7 +196,5 @@ def analyze(
         written = save_folder(results, folder, not no_views)
     if len(files) > 3:
         written = list(dict.fromkeys(re.sub(".*_annotated", "*_annotated", x) for x in written))
-    console.say(
-        f"{results.command}\n\n{printed_summary(results)}\n\n"
-        f"Wrote in {folder}: {', '.join(written)}"
-    )
+    opening = "" if results.steps else f"{results.command}\n\n"  # or the steps end on it
+    console.say(f"{opening}{printed_summary(results)}\n\nWrote in {folder}: {', '.join(written)}")

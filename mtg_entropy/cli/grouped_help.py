@@ -7,7 +7,7 @@ from typing import Any
 from typer.core import TyperCommand
 
 _GROUPS = {
-    "To start with": "files var states scale out help",
+    "To start with": "files guided var states scale out help",
     "What to read": "missing group_by where date within axes plants skip_unreadable columns "
     "encoding sheet",
     "Which model": "edge_types semi_markov transitions_by left_right stationary known_states "

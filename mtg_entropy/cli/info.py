@@ -90,7 +90,9 @@ def _text(found: dict[str, Any]) -> str:
         if found["doubts"]
         else "No doubts about the file."
     )
-    return "\n\n".join([*parts, f"To analyse it:\n  {found['command']}"])
+    parts += [f"For {aim}:\n  {command}" for aim, command in found["other_commands"].items()]
+    merged = ", by annual shoots" if '--group-by "index()"' in found["command"] else ""
+    return "\n\n".join([*parts, f"To analyse it{merged}:\n  {found['command']}"])
 
 
 def _range(feature: dict[str, Any]) -> str:

@@ -15,8 +15,8 @@ from mtg_entropy.fitting.em.problem import Variant
 from mtg_entropy.fitting.fit import checked_size, fit_sizes
 from mtg_entropy.fitting.fitted_model import Fit, setup_of, variant_of
 from mtg_entropy.fitting.options import Families, StructureOptions
+from mtg_entropy.fitting.replication.grades import BLURRED, FIRM, bar_for, holds, settled
 from mtg_entropy.fitting.replication.scores import (
-    PASS,
     SplitsBySize,
     check_splittable,
     score,
@@ -110,7 +110,7 @@ def search_and_select(
     workers: Workers,
 ) -> Selection:
     trees, criterion = trees_of(forest), checked_criterion(criterion)
-    sizes = _sizes(trees, n_states)
+    sizes = sizes_to_try(trees, n_states)
     if criterion == "replication":
         check_splittable(len(trees), trees.name)
     fits = fit_sizes(forest, sizes, structure, search_options, workers)
@@ -154,16 +154,12 @@ def selection_of(
     }
     if any(is_semi := [variant_of(fit).semi_markov for fit in fits]):
         columns["semi_markov"] = is_semi
-    if criterion == "replication" and _replication(best, tried) < PASS:
+    if criterion == "replication" and _replication(best, tried) < FIRM:
         warn(
-            f"No number of states above 1 replicates. {best.model.n_states} comes nearest, with "
-            f"{_replication(best, tried):.2f} where {PASS} is asked: do not rely on its states."
+            f"No number of states above 1 replicates firmly. {best.model.n_states} comes nearest, "
+            f"with {_replication(best, tried):.2f} where {FIRM} is asked."
         )
-    if unfinished := [fit.model.n_states for fit in fits if not fit.converged]:
-        warn(
-            f"EM stopped at its limit of iterations with {listing(unfinished)} states. "
-            "Raise --max-iterations (max_iterations= in a script)."
-        )
+    warn_of_unfinished(fits)
     by_size = {n: better(fit for fit in fits if fit.model.n_states == n) for n in sizes}
     table = pd.DataFrame(columns, pd.Index(sizes, name="n_states"))
     selection = Selection(
@@ -179,6 +175,26 @@ def with_replication(selection: Selection, replicated: Mapping[Variant, SplitsBy
     )
 
 
+def replicated_selection(selection: Selection, seed: int, workers: Workers) -> Selection:
+    """With the scores of the chosen size and the smaller ones, unless it has them already."""
+    if fits_and_splits_of(selection)[1]:
+        return selection
+    best, variant = selection.best, variant_of(selection.best)
+    first = splits_for([best], seed, workers, up_to=best.model.n_states)[variant]
+    return with_replication(selection, {variant: settled(best, first, seed, workers)})
+
+
+def with_choice(selection: Selection, choice: Selection) -> Selection:
+    """All the sizes of one, with the fit and the splits of another, which chose by replication."""
+    (fits, replicated), best = fits_and_splits_of(selection), choice.best
+    variant, n = variant_of(best), best.model.n_states
+    fits = [x for x in fits if variant_of(x) == variant and x.model.n_states != n]
+    splits = {**replicated.get(variant, {}), **fits_and_splits_of(choice)[1].get(variant, {})}
+    found = selection_of([*fits, best], "bic", {variant: splits} if splits else None)
+    table = found.table.assign(best=found.table.index == n)
+    return replace(found, table=table, best=best, criterion="replication" if splits else "bic")
+
+
 def _replication(fit: Fit, replicated: Mapping[Variant, SplitsBySize]) -> float:
     splits = replicated.get(variant_of(fit), {}).get(fit.model.n_states)
     return score(splits) if splits else nan
@@ -186,7 +202,7 @@ def _replication(fit: Fit, replicated: Mapping[Variant, SplitsBySize]) -> float:
 
 def replication_rank(n_states: int, replication: float) -> tuple[float, float]:
     """The most states that pass come first; then the best that fails; one state proves nothing."""
-    return (0, 0) if n_states == 1 else (2, n_states) if replication >= PASS else (1, replication)
+    return (0, 0) if n_states == 1 else (2, n_states) if replication >= FIRM else (1, replication)
 
 
 def fits_and_splits_of(
@@ -195,21 +211,32 @@ def fits_and_splits_of(
     return selection._every_fit, selection._replicated  # noqa: SLF001
 
 
+def warn_of_unfinished(fits: Iterable[Fit]) -> None:
+    if unfinished := [fit.model.n_states for fit in fits if not fit.converged]:
+        warn(
+            f"EM stopped at its limit of iterations with {listing(unfinished)} states. "
+            "Raise --max-iterations (max_iterations= in a script)."
+        )
+
+
 def warn_at_the_end_of_the_range(selection: Selection) -> None:
     sizes, chosen = list(selection.fits), selection.best.model.n_states
     fewest = setup_of(selection.best).problem.fewest_states
     if len(sizes) == 1 or not (chosen == sizes[-1] or chosen == sizes[0] > fewest):
         return
     replicated = fits_and_splits_of(selection)[1].get(variant_of(selection.best), {})
-    holding = [n for n, splits in replicated.items() if 1 < n <= chosen and score(splits) >= PASS]
+    bar = bar_for(trees_of(selection.best.forest).plants)
     advice = f"Try {'more' if chosen == sizes[-1] else 'fewer'} states before you rely on it."
-    if replicated and chosen not in holding and chosen > 1:
-        most = f"{max(holding)} do: use --states {max(holding)}" if holding else "no fewer do"
+    if replicated and not holds(replicated[chosen], BLURRED):
+        held = max(
+            (n for n, x in replicated.items() if 1 < n < chosen and holds(x, bar)), default=0
+        )
+        most = f"{held} do: use --states {held}" if held else "the verdict says what to do"
         advice = f"But so many do not replicate; {most}."
     elif not replicated and chosen == sizes[-1]:
         advice = (
             "On real plants it often rises without end, and the last states do not hold on the "
-            'next tree. Choose by --criterion replication (criterion="replication" in a script).'
+            "next tree. Let analyze choose with --guided (guided=True in a script)."
         )
     warn(
         f"The best number of states, {chosen}, is at the end of the range "
@@ -217,7 +244,7 @@ def warn_at_the_end_of_the_range(selection: Selection) -> None:
     )
 
 
-def _sizes(trees: Trees, n_states: int | Iterable[int] | None) -> list[int]:
+def sizes_to_try(trees: Trees, n_states: int | Iterable[int] | None) -> list[int]:
     if n_states is None:
         fewest = max(trees.known.max() + 1, 1)
         most = min(_MOST_BY_DEFAULT, max(len(trees) // 10, 2), len(trees))

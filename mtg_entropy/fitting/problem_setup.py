@@ -50,7 +50,7 @@ def problem_from_families(
             f"To hold {listing(sorted(constraints.fixed))} fixed, give the values in a start model."
         )
     expressions = trees.recipe.get("variables", {})
-    given = _by_variable(families, trees)
+    given = families_by_variable(families, trees)
     chosen = {
         name: parse_family(
             given.get(name) or default_family(column.to_numpy(), expressions.get(name))
@@ -129,7 +129,7 @@ def check_families(
     families: Families | None, trees: Trees, emissions: Mapping[str, Emission]
 ) -> None:
     """Where a model is given, it decides the families."""
-    for name, family in _by_variable(families, trees).items():
+    for name, family in families_by_variable(families, trees).items():
         if name in emissions and parse_family(family)[0].family != emissions[name].family:
             raise InputError(
                 f"{name} is {emissions[name].family} in the model that you gave. Leave its family "
@@ -177,7 +177,7 @@ def _check(constraints: Constraints, trees: Trees) -> None:
         )
 
 
-def _by_variable(families: Families | None, trees: Trees) -> Families:
+def families_by_variable(families: Families | None, trees: Trees) -> Families:
     if isinstance(families, str):
         return dict.fromkeys(trees.variables, families)
     if not isinstance(families, Mapping | None):

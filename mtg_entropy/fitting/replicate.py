@@ -37,6 +37,6 @@ def replicate(
         )
     with open_pool(PoolOptions(n_jobs=n_jobs, scheduler=scheduler)) as workers:
         replicated = splits_for(
-            fits, seed, workers, whole_number("splits", splits, 1, limits.SPLITS)
+            fits, seed, workers, range(whole_number("splits", splits, 1, limits.SPLITS))
         )
         return replication_of(chosen, replicated, workers)

@@ -17,7 +17,7 @@ from mtg_entropy.forest.units import Units
 from mtg_entropy.formats.mtg.code_grammar import split_label
 from mtg_entropy.formats.mtg.flat_graph import BRANCH, SUCCESSOR, FlatGraph
 from mtg_entropy.formats.values import cells
-from mtg_entropy.formats.values.columns import as_column, as_numbers, is_numeric
+from mtg_entropy.formats.values.columns import as_column, as_numbers, as_years, is_numeric
 from mtg_entropy.formats.values.missing_codes import without
 from mtg_entropy.runtime.parent_arrays import path_sums
 
@@ -54,7 +54,8 @@ def holds(units: Units, definition: Definition, quietly: bool = False) -> np.nda
         return _truth(column) != negated
     if (missing := int(pd.isna(column).sum())) and not quietly:
         units.doubt(definition, f"{missing:,} vertices have no value for {definition!r}.")
-    numbers = as_numbers(column)
+    is_year = len(constant) == 4 and constant.isdecimal()
+    numbers = as_years(column) if is_year else as_numbers(column)
     number = cells.number(constant, ".") if cells.is_number(constant) else None
     number = cells.FLAGS.get(constant.lower()) if number is None else number
     if numbers is not None and number is not None:

@@ -11,9 +11,11 @@ import pandas as pd
 from mtg_entropy.emissions.categorical import Categorical
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.registry import spelled_family
+from mtg_entropy.emissions.sample import Sample
 from mtg_entropy.errors import counted, listing
 from mtg_entropy.model.parts import ModelParts
 
+Signatures = dict[str, list[str]]  # by variable, then by state
 RARE = 0.005  # prints as 0.00, and counts as no transition when states are classed
 
 
@@ -55,6 +57,14 @@ def signature(law: Emission) -> list[str]:
     ]
 
 
+def observed_signature(law: Emission, sample: Sample, weights: np.ndarray) -> list[str]:
+    """The same, of values that count in each state by these (J, K) weights."""
+    shares = (weights + 1e-300) / (weights + 1e-300).sum(axis=1, keepdims=True)
+    if law._is_numeric:
+        return list(map(number, shares @ sample.values))
+    return signature(Categorical(sample.values, shares))
+
+
 def zone_lengths(model: ModelParts) -> list[str]:
     """For each state, the mean and the standard deviation. A Markov state's is geometric."""
     packed_occupancy, found = model.packed_occupancy, []
@@ -70,19 +80,20 @@ def zone_lengths(model: ModelParts) -> list[str]:
     return found
 
 
-def state_table(model: ModelParts) -> list[list[str]]:
-    """A heading, then a row a state."""
+def state_table(model: ModelParts, signatures: Signatures | None = None) -> list[list[str]]:
+    """A heading, then a row a state. The signatures are by default the model's own."""
+    signatures = signatures or {name: signature(law) for name, law in model.emissions.items()}
     columns = [["state", *map(str, range(model.n_states))]]
-    columns += [[name, *signature(law)] for name, law in model.emissions.items()]
+    columns += [[name, *words] for name, words in signatures.items()]
     if model.occupancy is not None:
         columns.append(["zone length", *zone_lengths(model)])
     columns.append(["role", *roles(model.matrices)])
     return [list(row) for row in zip(*columns)]
 
 
-def in_words(model: ModelParts, sizes: np.ndarray) -> list[str]:
+def in_words(model: ModelParts, sizes: np.ndarray, signatures: Signatures) -> list[str]:
     """A few sentences for each state, given how many vertices are in it."""
-    heading, *rows = state_table(model)
+    heading, *rows = state_table(model, signatures)
     meaning = {
         "transient": "It is transient: an axis leaves it for good, sooner or later.",
         "absorbing": "It is absorbing: all that grows from it stays in it.",
@@ -90,10 +101,7 @@ def in_words(model: ModelParts, sizes: np.ndarray) -> list[str]:
     }
     found = []
     for j, (_, *values, role) in enumerate(rows):
-        traits = [
-            f"{name} {'is mostly' if '%' in x else 'runs' if x == 'to the end' else 'averages'} {x}"
-            for name, x in zip(heading[1:], values)
-        ]
+        traits = [f"{name} {_verb(x)} {x}" for name, x in zip(heading[1:], values)]
         leads = [
             f"{f'its {kind.children} are' if model.occupancy is None else 'what follows is'} most "
             f"often in state {row[j].argmax()} ({row[j].max():.0%})"
@@ -104,6 +112,12 @@ def in_words(model: ModelParts, sizes: np.ndarray) -> list[str]:
             f"{opening}: {'; '.join(traits)}. {_capital(', and '.join(leads))}. {meaning[role]}"
         )
     return found
+
+
+def _verb(signature: str) -> str:
+    if signature.startswith("("):
+        return "is hardly measured"
+    return "is mostly" if "%" in signature else "runs" if signature == "to the end" else "averages"
 
 
 def _capital(text: str) -> str:

@@ -94,6 +94,10 @@ class Observations:
         by_row = (np.bincount(self.row, p).repeat(places.shape[1]) for p in probability.T)
         return np.column_stack([np.bincount(places.ravel(), x, K + 1)[:K] for x in by_row])
 
+    def weights_by_variable(self, probability: np.ndarray) -> list[np.ndarray]:
+        """The same as a (J, K) array for each variable."""
+        return np.split(self.weights(probability).T, self.bounds[1:-1], axis=1)[:-1]
+
     def vertices_with(self, variable: int, values: np.ndarray) -> np.ndarray:
         """The vertices whose value of a variable is one of those marked in `values` (K,)."""
         return np.flatnonzero(np.append(values, False)[self.codes[:, variable]][self.row])

@@ -36,6 +36,7 @@ class SelectionOptions(NamedTuple):
     model: Model | PathLike | None = None
     unseen: str = "error"
     start: Model | PathLike | None = None
+    guided: bool = False
 
     @property
     def given(self) -> Model | PathLike | None:
@@ -126,6 +127,12 @@ def _several(names: Iterable[str]) -> tuple[str, ...]:
 def _refuse_idle(options: Options) -> None:
     """An option that would have no effect is an error, not a surprise."""
     wanted, structure, given = options.selection, options.structure, options.by_name()
+    if wanted.guided and wanted.given is not None:
+        raise InputError(
+            "A guided analysis looks for a model of its own. Leave out --guided, or the model."
+        )
+    if wanted.guided and not options.extras.replicate:
+        raise InputError("A guided analysis must replicate. Leave out --no-replicate.")
     if wanted.model is not None:
         for_fits = "start", *StructureOptions._fields, "bootstrap", "relevance"
         told = "families", "semi_markov"  # which are checked against the model

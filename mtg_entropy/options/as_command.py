@@ -6,21 +6,27 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from mtg_entropy.forest.recipe import named
+from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.files.wildcards import abridged
 from mtg_entropy.options.all_options import DEFAULTS, FUNCTION
 from mtg_entropy.runtime.shell_quoting import command_line
 
-# What makes the forest comes first, then the model, then the rest, and the seed ends it.
+# What makes the forest comes first, then the model, then the rest, and then these last two.
 _FIRST = (
     *("scale", "group_by", "where", "date", "within", "axes", "missing", "transitions_by"),
     *("variables", "n_states", "criterion"),
 )
-_ORDER = (*_FIRST, *(x for x in DEFAULTS if x not in (*_FIRST, "families", "seed")), "seed")
+_LAST = ("seed", "guided")
+_ORDER = (*_FIRST, *(x for x in DEFAULTS if x not in (*_FIRST, "families", *_LAST)), *_LAST)
 
 
 def as_command(files: Sequence[object], values: Mapping[str, Any]) -> str:
     opening = command_line(["mtg-entropy", "analyze", *abridged(files)])
     return f"{opening} {as_flags(values)}".rstrip()
+
+
+def files_of(trees: Trees) -> list[str]:
+    return [source.name if source.path else "<FILE>" for source in trees.sources] or ["<FILE>"]
 
 
 def as_flags(values: Mapping[str, Any]) -> str:

@@ -10,7 +10,7 @@ from mtg_entropy.forest.defaults import default_family
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.model.parts import ModelParts
 from mtg_entropy.options.all_options import Options
-from mtg_entropy.options.as_command import as_command
+from mtg_entropy.options.as_command import as_command, files_of
 
 
 def with_model(
@@ -38,5 +38,4 @@ def full_command(options: Options, trees: Trees, model: ModelParts) -> str:
     if options.selection.n_states is not None:
         values["families"] = {x: spelled_family(law) for x, law in model.laws_for(trees).items()}
         values["criterion"] = options.selection.criterion
-    files = [source.name if source.path else "<FILE>" for source in trees.sources] or ["<FILE>"]
-    return as_command(files, values | {"seed": options.search.seed})
+    return as_command(files_of(trees), values | {"seed": options.search.seed})

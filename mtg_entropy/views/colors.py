@@ -37,6 +37,7 @@ TITLES = {
     "children_entropy": "Entropy given the children (nats)",
     "model_entropy": "Model entropy (nats)",
     "viterbi_state": "Viterbi state",
+    "rival_state": "State that a half of the data gives instead",
 }
 GIVEN_EARLIER, GIVEN_LATER = (f"Entropy given {x} states (nats)" for x in ("earlier", "later"))
 _DOUBTS = tuple(name for name in TITLES if name.endswith("entropy"))

@@ -11,7 +11,7 @@ __description__ = "Dataflows that run on the data bundled with mtg-entropy."
 __license__ = "MIT"
 __authors__ = "The mtg-entropy developers"
 __editable__ = False
-__all__ = ["earthquakes", "groups", "pines", "recolor"]
+__all__ = ["earthquakes", "groups", "guided", "pines", "recolor"]
 
 Box = tuple[str, tuple[int, int], dict[int, Any]]  # a node, its place, and values by port
 Wire = tuple[str, int, str, int]  # from a box's output to a box's input
@@ -150,4 +150,23 @@ groups = _dataflow(
         "criteria": "plot selection",
         "verdict": "verdict",
     },
+)
+
+guided = _dataflow(
+    "guided",
+    "A simulated stand of pines, from the file to a conclusion. Put your own file in its place.",
+    {
+        "simulated stand": ("example path", (140, 0), {0: "stand.mtg"}),
+        "read mtg": ("read mtg", (155, 70), {}),
+        "guided analysis": ("guided analysis", (130, 145), {}),
+        "plot plant": ("plot plant", (30, 235), {1: "viterbi_state"}),
+        "verdict": ("verdict", (280, 235), {}),
+    },
+    [
+        ("simulated stand", 0, "read mtg", 0),
+        ("read mtg", 0, "guided analysis", 0),
+        ("guided analysis", 0, "plot plant", 0),
+        ("guided analysis", 1, "verdict", 0),
+    ],
+    {"g": "guided analysis", "plant": "plot plant", "verdict": "verdict"},
 )

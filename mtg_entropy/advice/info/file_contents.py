@@ -11,7 +11,7 @@ import pandas as pd
 
 from mtg_entropy.advice.info.file_disagreements import disagreements
 from mtg_entropy.advice.info.file_errors import collected_warnings
-from mtg_entropy.advice.info.suggested_command import suggested_options
+from mtg_entropy.advice.info.suggested_command import suggestions
 from mtg_entropy.errors import InputError, counted, warn, warnings_by_kind
 from mtg_entropy.forest.table_variables import value_columns
 from mtg_entropy.formats.files.encodings import PathLike
@@ -42,12 +42,16 @@ def describe_files(
             )
         files = list(map(_table, tables) if tables else map(_mtg, graphs))
         files = [{"file": str(path)} | file for path, file in zip(paths, files)]
-        options, remarks = suggested_options(graphs, plants)
+        first, others, remarks = suggestions(graphs, plants)
     found = files[0]
     if len(files) > 1:
         found = _pooled(files) | {"disagreements": list(disagreements(files)), "files": files}
-    command = as_command(given, options._replace(read=read_options).departures())
-    return found | {"remarks": list(remarks), "doubts": doubts, "command": command}
+    command, *more = (
+        as_command(given, options._replace(read=read_options).departures())
+        for options in (first, *others.values())
+    )
+    advice = {"command": command, "other_commands": dict(zip(others, more))}
+    return found | {"remarks": list(remarks), "doubts": doubts} | advice
 
 
 def _pooled(files: list[dict[str, Any]]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The scale and variables from which the suggested analysis sets out."""
+"""The scale, the shoots and the variables from which a first analysis sets out."""
 
 from __future__ import annotations
 
@@ -6,68 +6,128 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from statistics import mode
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from mtg_entropy.advice.record_features import is_named_as_record
 from mtg_entropy.errors import InputError, listing, warn
 from mtg_entropy.forest import defaults
-from mtg_entropy.forest.dates import has_dates
 from mtg_entropy.forest.options import ForestOptions
 from mtg_entropy.forest.table_variables import measured_columns, value_columns
+from mtg_entropy.forest.within import holders
 from mtg_entropy.formats.mtg.flat_graph import FlatGraph
+from mtg_entropy.formats.mtg.header import is_date_type
 from mtg_entropy.formats.tables import column_names
 from mtg_entropy.formats.tables.links import LinkedTable
 from mtg_entropy.formats.tables.table import Table
-from mtg_entropy.formats.values.columns import is_numeric
+from mtg_entropy.formats.values.columns import FEW_VALUES, is_numeric
+from mtg_entropy.formats.values.missing_codes import codes_of
 
+LEAST_COVERAGE = 0.3  # about a third of the shoots
+_COMMON, _MOST_CLASSES = 0.05, 3  # components a shoot
 _MOST_WEIGHED = 200  # columns
+_ADDS_UP = r"len|long|vol|area|mass|^n(b|um)"
 
 
-def first_options(flats: list[FlatGraph]) -> ForestOptions:
-    """The features that serve in most files, at the scale that most would choose."""
-    if tables := [x.linked for x in flats if x.linked]:
-        return _for_tables(tables)
+def first_scale(flats: list[FlatGraph], stated: ForestOptions) -> int:
+    """The one that most files would choose."""
+    if stated.scale is not None:
+        return flats[0].scale_number(stated.scale)
+    if stated.within is not None:
+        return min(holders(flats[0], stated.within)[0] + 1, int(flats[0].scale.max()))
     chosen = []
     for flat in flats:
         with suppress(InputError):
-            chosen.append(defaults.candidates(flat, None))
-    scale = mode([scale for scale, _ in chosen] or [0])
-    found = pd.DataFrame([coverage for at, coverage in chosen if at == scale])
-    coverage = {
-        name: column.sum() / len(flats)
-        for name, column in found.items()
-        if column.count() >= len(flats) / 2 and all(name in x.features for x in flats)
-    }
-    if not coverage:
-        return fallback_options(flats)
-    is_many = len(coverage) > defaults.MOST_VARIABLES
-    kept = _best_measured(coverage, flats[0].name) if is_many else list(coverage)
-    return _dated(scale, {name: name for name in kept}, flats)
+            chosen.append(defaults.candidates(flat, None)[0])
+    if len(chosen) >= len(flats) / 2:
+        return mode(chosen)
+    return min(defaults.structural_variables(x)[0] for x in flats)
 
 
-def fallback_options(flats: list[FlatGraph]) -> ForestOptions:
-    return _dated(*_structural(flats), flats)
+def measured_on_shoots(flats: list[FlatGraph], scale: int, is_grouped: bool) -> dict[str, str]:
+    """An expression for each trait that enough shoots have, or else their components."""
+    found = {}
+    for name in flats[0].features:
+        is_shared = all(_is_plain(name, flat) for flat in flats)
+        if not is_shared or is_named_as_record(name, flats[0].features):
+            continue
+        own, below, parts = np.concatenate([_carriers(name, x, scale) for x in flats], axis=1)
+        if (own + below > 0).mean() < LEAST_COVERAGE:
+            continue
+        is_text = any(isinstance(x, str) for flat in flats for x in flat.features[name].values())
+        if not below.any():
+            found[name] = f"{_summary(name, is_text)}({name})" if is_grouped else name
+        elif (own > 0).mean() >= 0.1:
+            found[name] = f"first({name})"
+        elif _is_signed(name, flats):
+            continue
+        elif (below[below > 0] == 1).mean() >= 0.85:
+            found[name] = f"first({name})"
+        elif not is_text:
+            is_complete = below.sum() >= 0.9 * parts[below > 0].sum()
+            found[name] = f"{_summary(name, False) if is_complete else 'mean'}({name})"
+    return found
 
 
-def _for_tables(tables: list[LinkedTable]) -> ForestOptions:
-    """A cylinder is no botanical unit, so they are merged into segments or shoots if possible."""
+def _is_plain(name: str, flat: FlatGraph) -> bool:
+    if name not in flat.features or is_date_type(flat.types.get(name, "")):
+        return False
+    return set(map(type, flat.features[name].values())).isdisjoint((tuple, dict, np.ndarray))
+
+
+def _is_signed(name: str, flats: list[FlatGraph]) -> bool:
+    """On components, that is a coordinate or an angle, whatever its name."""
+    values = (x for flat in flats for x in flat.features[name].values())
+    return len({x for x in values if isinstance(x, int | float) and x < 0}) > FEW_VALUES
+
+
+def _carriers(name: str, flat: FlatGraph, scale: int) -> np.ndarray:
+    """(3, shoots) Their own values, those of their components, and those components."""
+    positions, holder = flat.feature(name)[0], flat.at_scale(scale)
+    depth = flat.scale[positions] - scale
+    kinds = positions[depth == 0], positions[depth > 0], flat.scale == flat.scale.max()
+    counts = [np.bincount(holder[x] + 1, minlength=len(flat.ids) + 1)[1:] for x in kinds]
+    return np.array(counts)[:, flat.scale == scale]
+
+
+def counted_on_shoots(flats: list[FlatGraph], scale: int) -> dict[str, str]:
+    """What the architecture alone gives: the components of each common class, and the branches."""
+    classes = pd.concat([pd.Series(x.classes[x.scale == scale + 1]) for x in flats]).value_counts()
+    n_shoots = sum((x.scale == scale).sum() for x in flats)
+    common = [
+        symbol
+        for symbol in classes.index[classes >= _COMMON * n_shoots][:_MOST_CLASSES]
+        if all(symbol in x.symbols.get(scale + 1, ()) for x in flats)
+    ]
+    return {f"n_{x}": f"count({x})" for x in common} | {"branches": "branches()"}
+
+
+def is_a_length(name: str) -> bool:
+    return bool(re.search("len|long", column_names.key(name)))
+
+
+def measured_in_tables(tables: list[LinkedTable], stated: ForestOptions) -> dict[str, Any]:
+    """The `variables` and `group_by`. A cylinder is no botanical unit, so they are merged."""
     first, table = tables[0], tables[0].table
+    taken = (stated.known_states, stated.transitions_by, stated.group_by)
     columns = [
         x
         for x in table.declared or value_columns(first)
-        if all(_is_sound(y.table, x) for y in tables)
+        if x not in taken and all(_is_sound(y.table, x) for y in tables)
     ]
-    found = measured_columns(first, columns, (), _MOST_WEIGHED)
-    if len(found) > defaults.MOST_VARIABLES:
-        found = _best_measured({x: pd.notna(table.values(x)).mean() for x in found}, table.name)
-    unit = next(
-        (x for x in column_names.matching(column_names.SHOOT, columns) if _merges(first, x)), None
-    )
-    variables = {x: f"{_summary(table, x)}({x})" if unit else x for x in found}
-    if not (variables or first.is_branched):
-        return ForestOptions()  # which says that nothing was found
-    return ForestOptions(variables=variables or {"branches": "branches()"}, group_by=unit)
+    found = measured_columns(first, columns, codes_of(stated.missing), _MOST_WEIGHED)
+    traits = [x for x in found if re.fullmatch(r"[xyz]\d*", x) or not is_named_as_record(x, found)]
+    if len(column_names.matching("radius.*|diam.*|length.*", traits)) > 1:  # it follows from them
+        traits = [x for x in traits if not column_names.matching("volume.*", [x])]
+    units = (x for x in column_names.matching(column_names.SHOOT, columns) if _merges(first, x))
+    unit = stated.group_by or next(units, None)
+    variables = {
+        x: f"{_summary(x, not is_numeric(table.values(x)))}({x})" if unit else x
+        for x in traits or found
+    }
+    return {"variables": variables, "group_by": unit}
 
 
 def _is_sound(table: Table, name: str) -> bool:
@@ -82,46 +142,15 @@ def _merges(linked: LinkedTable, name: str) -> bool:
     return bool(linked.roles.parent and same.any() and codes.max() > 0)
 
 
-def _summary(table: Table, name: str) -> str:
-    if not is_numeric(table.values(name)):
+def _summary(name: str, is_text: bool) -> str:
+    if is_text or column_names.key(name).startswith("total"):  # of all that it carries
         return "first"
-    if column_names.key(name).startswith(("growth", "cum", "total")):  # of all that it carries
-        return "first"
-    return (
-        "sum" if re.search(r"len|long|vol|area|mass|^n(b|um)", column_names.key(name)) else "mean"
-    )
+    return "sum" if re.search(_ADDS_UP, column_names.key(name)) else "mean"
 
 
-def _dated(scale: int, variables: dict[str, str], flats: list[FlatGraph]) -> ForestOptions:
-    is_dated = any(has_dates(x, variables.keys() & x.features.keys()) for x in flats)
-    return ForestOptions(scale=scale, variables=variables, date="last" if is_dated else None)
-
-
-def _structural(flats: list[FlatGraph]) -> tuple[int, dict[str, str]]:
-    """Those variables that every file can give."""
-    scale = min(defaults.structural_variables(x)[0] for x in flats)
-    first, *others = (defaults.structural_variables(x, scale)[1] for x in flats)
-    shared = {name: x for name, x in first.items() if all(o.get(name) == x for o in others)}
-    scattered = [name for name in flats[0].features if _is_scattered(name, flats, scale)]
-    return scale, {name: f"first({name})" for name in scattered} | shared
-
-
-def _is_scattered(name: str, flats: list[FlatGraph], scale: int) -> bool:
-    """A measure that nearly every shoot has once: on its own row, or on that of a component."""
-    if not defaults.is_measure(name) or any(name not in x.features for x in flats):
-        return False
-    counts = np.concatenate(
-        [
-            np.bincount(x.at_scale(scale)[x.feature(name)[0]] + 1, minlength=len(x.ids) + 1)[1:][
-                x.scale == scale
-            ]
-            for x in flats
-        ]
-    )
-    return bool((counts == 1).mean() >= 0.85)
-
-
-def _best_measured(coverage: Mapping[str, float], file: str) -> list[str]:
+def best_measured(coverage: Mapping[str, float], file: str) -> list[str]:
+    if len(coverage) <= defaults.MOST_VARIABLES:
+        return list(coverage)
     ranked = sorted(coverage, key=lambda name: -coverage[name])
     best = [x for x in ranked if coverage[x] >= coverage[ranked[0]] / 2][: defaults.MOST_VARIABLES]
     warn(

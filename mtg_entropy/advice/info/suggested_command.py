@@ -1,49 +1,44 @@
-"""The analysis that `info` suggests: the defaults, with the cures that need no fit."""
+"""The analyses that `info` suggests: one to start with, and others that the files allow."""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from mtg_entropy import limits
-from mtg_entropy.advice.correlated_variables import one_measure
-from mtg_entropy.advice.cure import Cure
-from mtg_entropy.advice.info.first_variables import fallback_options, first_options
-from mtg_entropy.advice.young_shoots import censored_variables
-from mtg_entropy.errors import InputError, listing, warn
-from mtg_entropy.forest import defaults
+from mtg_entropy.advice.info.first_options import first_options
+from mtg_entropy.errors import InputError, warn, withheld_warnings
 from mtg_entropy.forest.from_graphs import trees_from_graphs
 from mtg_entropy.forest.lookup import look_up
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.mtg.flat_graph import flatten
 from mtg_entropy.formats.mtg.graph import MTG
 from mtg_entropy.formats.values.columns import FEW_VALUES
-from mtg_entropy.formats.values.missing_codes import likely_codes
 from mtg_entropy.options.all_options import Options
 
+_LONG_SEQUENCE, _FEWEST_SEQUENCES = 10, 10  # for zones to show
 
-def suggested_options(graphs: list[MTG], plants: Any) -> tuple[Options, tuple[str, ...]]:
-    """With how the files were understood. Departures from the defaults are warnings."""
-    flats = [flatten(g) for g in graphs]
-    try:
-        trees = trees_from_graphs(graphs, first_options(flats))
-    except InputError:
-        if flats[0].linked:
-            raise
-        trees = trees_from_graphs(graphs, fallback_options(flats))
-    options = Options.from_names({}).with_forest(trees)
-    if cure := _missing_codes(trees):
-        options = cure.applied_to(options)
-        trees = trees_from_graphs(graphs, options.forest)
-    options = _variables(trees).applied_to(options)
-    if len(trees) >= limits.TO_SPLIT:
-        options = options.changed(criterion="replication")
+
+class Suggestions(NamedTuple):
+    first: Options
+    others: dict[str, Options]  # by what they are for
+    remarks: tuple[str, ...]  # how the files were understood
+
+
+def suggestions(graphs: list[MTG], plants: Any) -> Suggestions:
+    """What the first leaves out, or takes for missing, is a warning."""
+    options, (_, *steps) = first_options(graphs, Options.from_names({}))
+    trees = trees_from_graphs(graphs, options.forest._replace(plants=plants))
+    for step in steps:
+        warn(f"{step.reason} The command allows for that.")
+    options = options.changed(guided=len(trees) >= limits.TO_SPLIT)
+    others = dict(_zones(graphs, trees, options))
     if plants is not None:
-        trees = trees_from_graphs(graphs, options.forest._replace(plants=plants))
         options = options.changed(plants=plants, compare=_factor(trees))
-    return options, trees.remarks
+    return Suggestions(options, others, trees.remarks)
 
 
 def _factor(trees: Trees) -> str | None:
@@ -55,29 +50,33 @@ def _factor(trees: Trees) -> str | None:
     return None
 
 
-def _missing_codes(trees: Trees) -> Cure:
-    cure = Cure()
-    for name, column in trees.values.items():
-        if found := likely_codes(column.to_numpy()):
-            warn(f"In {name}, {listing(found)} looks like a code for a missing value.")
-            cure |= Cure(missing=tuple(found))
-    return cure
+def _zones(graphs: list[MTG], trees: Trees, options: Options) -> Iterator[tuple[str, Options]]:
+    if trees.is_sequences:
+        if len(trees) >= max(_LONG_SEQUENCE * trees.n_trees, limits.TO_SPLIT):
+            yield "zones along the sequences", options.changed(semi_markov=True)
+        return
+    if trees.sources[0].linked or not (classes := _long_classes(graphs, trees.recipe["scale"])):
+        return
+    zones = Options.from_names({"within": classes, "variables": {"lateral": "lateral()"}}).changed(
+        scale=int(trees.recipe["scale"]) + 1, semi_markov=True, guided=True
+    )
+    try:
+        with withheld_warnings():
+            nodes = trees_from_graphs(graphs, zones.forest)
+    except InputError:
+        return
+    if (nodes.values["lateral"] != "none").mean() >= 0.05:
+        yield "zones along the long shoots, by what each node bears", zones
 
 
-def _variables(trees: Trees) -> Cure:
-    cure, expressions = Cure(), trees.recipe["variables"]
-    for kept, *others in one_measure(trees.values):
-        warn(f"{kept} goes so closely with {listing(others)} that the command keeps it alone.")
-        cure |= Cure(dropped=frozenset(others))
-    left = expressions.keys() - cure.dropped
-    for censored in censored_variables(trees):
-        if censored.variable in left and len(left) > 1:
-            warn(f"The last year's shoots are too young for {censored.variable} to be counted.")
-            cure |= Cure(definitions={censored.variable: censored.definition})
-    families = {x: _family(trees.values[x].to_numpy(), expressions[x]) for x in left}
-    return cure | Cure(families=families)
-
-
-def _family(column: np.ndarray, definition: str | None) -> str:
-    family = defaults.default_family(column, definition)
-    return "zero_inflated_gamma" if family == "gaussian" and np.nanmin(column) == 0 else family
+def _long_classes(graphs: list[MTG], scale: Any) -> str:
+    """Those whose shoots are long rows of components."""
+    sizes = []
+    for flat in map(flatten, graphs):
+        counts = np.bincount(flat.complex[flat.scale == scale + 1], minlength=len(flat.ids))
+        sizes.append(pd.Series(counts, flat.classes)[flat.scale == scale])
+    found = pd.concat(sizes).groupby(level=0).agg(["median", "size"])
+    is_long = found["median"] >= _LONG_SEQUENCE
+    return (
+        ",".join(found.index[is_long]) if found["size"][is_long].sum() >= _FEWEST_SEQUENCES else ""
+    )

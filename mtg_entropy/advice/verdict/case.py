@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mtg_entropy.advice.cure import Cure
+from mtg_entropy.errors import listing
 from mtg_entropy.fitting.replication.result import Replication
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.model.evidence import Evidence
@@ -17,10 +19,24 @@ from mtg_entropy.options.all_options import Options
 
 
 class Fault(NamedTuple):
+    """A reason not to report the model."""
+
     subject: str
     finding: str
     cure: Cure
     remedy: str = "{}"  # in words, with {} for the flags of the cure
+
+
+class Caveat(NamedTuple):
+    """What must be said beside the model. The finding is a sentence that can go into a paper."""
+
+    subject: str
+    finding: str
+    remedy: str = ""
+
+
+def named_states(states: Collection[int]) -> str:
+    return f"state{'s' if len(states) > 1 else ''} {listing(states)}"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,6 +47,26 @@ class CheckInput:
     evidence: Evidence
     probability: np.ndarray  # (n, J)
     replication: Replication | None
+    why_no_states: str = ""  # where a guided analysis turned down every size above 1
+
+    @property
+    def is_applied(self) -> bool:
+        """As it is, and not fitted to these trees."""
+        return self.options.selection.model is not None
+
+    @property
+    def is_to_replicate(self) -> bool:
+        return self.options.extras.replicate and not self.is_applied
+
+    @property
+    def units(self) -> str:
+        if "within" in self.trees.recipe:
+            return "nodes"
+        return "shoots" if "scale" in self.trees.recipe else "vertices"
+
+    @cached_property
+    def viterbi_states(self) -> np.ndarray:
+        return self.evidence.process.viterbi().state
 
     @cached_property
     def drawn_states(self) -> np.ndarray:
@@ -40,5 +76,9 @@ class CheckInput:
     @cached_property
     def weights(self) -> list[np.ndarray]:
         """(J, K) for each variable: how often each value is seen in each state."""
-        data = self.evidence.data
-        return np.split(data.weights(self.probability).T, data.bounds[1:-1], axis=1)[:-1]
+        return self.evidence.data.weights_by_variable(self.probability)
+
+
+def without(case: CheckInput, variable: str) -> Cure:
+    """Leave it out, unless it is the only one."""
+    return Cure(dropped=frozenset([variable] if len(case.model.emissions) > 1 else []))

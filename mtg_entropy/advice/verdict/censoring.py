@@ -19,10 +19,9 @@ def censoring(case: CheckInput) -> Iterator[Fault]:
         young = case.probability[is_young].sum(axis=0)
         states = np.flatnonzero(young > 0.75 * case.probability.sum(axis=0))
         mostly = f" They make up most of state {listing(states)}." if len(states) else ""
-        units = "nodes" if "within" in case.trees.recipe else "shoots"
         yield Fault(
             name,
-            f"{name} is counted on {is_young.sum():,} {units} of the last year, although older "
-            f"shoots got {late_share:.0%} of theirs in a later year.{mostly}",
+            f"{name} is counted on {is_young.sum():,} {case.units} of the last year, although "
+            f"older shoots got {late_share:.0%} of theirs in a later year.{mostly}",
             Cure(definitions={name: definition}),
         )

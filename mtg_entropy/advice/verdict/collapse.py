@@ -6,43 +6,61 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mtg_entropy.advice.cure import Cure
-from mtg_entropy.advice.verdict.case import CheckInput, Fault
+from mtg_entropy.advice.cure import CHOOSE_AGAIN, Cure, as_missing
+from mtg_entropy.advice.verdict.case import Caveat, CheckInput, Fault, without
+from mtg_entropy.emissions.sample import Sample
 from mtg_entropy.formats.values.columns import plain
 
-_EMPTY, _ONE_VALUE = 1.5, 0.7  # vertices, and a share of a state's
+_EMPTY, ONE_VALUE = 1.5, 0.7  # vertices, and a share of a state's
+_SPIKE, _TIED = 5, 0.3  # times as common as any other value; a share of all the values
 
 
-def collapse(case: CheckInput) -> Iterator[Fault]:
-    fewer = Cure(settings={"n_states": max(case.model.n_states - 1, 1)})
+def collapse(case: CheckInput) -> Iterator[Fault | Caveat]:
     sizes = case.probability.sum(axis=0)
     for state in np.flatnonzero(sizes < _EMPTY).tolist():
-        held = "a single vertex" if sizes[state] > 0.5 else "no vertex"
-        yield Fault(f"state {state}", f"State {state} holds {held}.", fewer)
+        finding = f"State {state} holds {'a single' if sizes[state] > 0.5 else 'no'} vertex."
+        subject = f"state {state}"
+        yield (
+            Caveat(subject, finding) if case.is_applied else Fault(subject, finding, *_fewer(case))
+        )
     variables = zip(case.model.emissions.items(), case.evidence.data.samples, case.weights)
     for (name, law), sample, weights in variables:
-        if law._is_discrete or len(sample) < 2:  # a count may well be the same on every shoot
+        # A count may well be the same on every shoot, and a law that is not fitted cannot shrink.
+        if law._is_discrete or len(sample) < 2 or case.is_applied:
             continue
         for state, weight in enumerate(weights * ~law._atoms(sample.values)):
             if weight.sum() < max(_EMPTY, 0.05 * weights[state].sum()):
                 continue
             shares = weight / weight.sum()
             spread = np.sqrt((shares * (sample.values - (shares * sample.values).sum()) ** 2).sum())
-            value = plain(sample.values[shares.argmax()])
-            if shares.max() >= _ONE_VALUE:
-                finding = (
-                    f"sits on one value of {name}, {value}, for {shares.max():.0%} of its vertices"
+            if shares.max() >= ONE_VALUE:
+                yield Fault(
+                    f"state {state}, {name}",
+                    f"State {state} sits on one value of {name}, "
+                    f"{plain(sample.values[shares.argmax()])}, for {shares.max():.0%} of its "
+                    "vertices.",
+                    *_for_one_value(case, name, sample, shares.argmax()),
                 )
-                cure = Cure(missing=(value,))
-                remedy = f"{{}} if that is a filler; or else {fewer.flags(case.options)}"
-                if value == 0 == sample.values[0]:
-                    cure, remedy = Cure(families={name: "zero_inflated_gamma"}), "{}"
             elif spread < sample.least_sd:
-                finding = (
-                    f"is narrower in {name} than its measuring step of {sample.step:g} can show"
+                yield Fault(
+                    f"state {state}, {name}",
+                    f"State {state} is narrower in {name} than its measuring step of "
+                    f"{sample.step:g} can show.",
+                    *_fewer(case),
                 )
-                cure = Cure(families={name: "categorical"})
-                remedy = f"{{}}, or {fewer.flags(case.options)}"
-            else:
-                continue
-            yield Fault(f"state {state}, {name}", f"State {state} {finding}.", cure, remedy)
+
+
+def _fewer(case: CheckInput) -> tuple[Cure, str]:
+    return CHOOSE_AGAIN if case.model.n_states > 1 else Cure(), "Let fewer states be chosen: {}"
+
+
+def _for_one_value(case: CheckInput, name: str, sample: Sample, at: int) -> tuple[Cure, str]:
+    value, count = plain(sample.values[at]), sample.counts[at]
+    if value == 0 == sample.values[0]:
+        return Cure(families={name: "zero_inflated_gamma"}), "{}"
+    # The least value may be a floor: such shoots are truly small, which must not be lost.
+    if at > 0 and count >= _SPIKE * max(np.delete(sample.counts, at).max(), 2):
+        return as_missing(case.trees, name, [value]), "{} if that is a filler."
+    if sample.counts.max() >= _TIED * sample.counts.sum() and (cure := without(case, name)):
+        return cure, "It was recorded too coarsely. Leave it out: {}"
+    return _fewer(case)

@@ -8,6 +8,8 @@ import numpy as np
 
 from mtg_entropy.advice.cure import Cure
 from mtg_entropy.advice.verdict.case import CheckInput, Fault
+from mtg_entropy.advice.verdict.collapse import ONE_VALUE
+from mtg_entropy.advice.verdict.slices import slices
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.registry import FAMILIES
 from mtg_entropy.emissions.sample import Sample
@@ -16,6 +18,21 @@ _NATS_A_VALUE, _NATS = 0.03, 8
 
 
 def family(case: CheckInput) -> Iterator[Fault]:
+    faults = [
+        Fault(
+            name,
+            f"{name} fits {best} better than {case.model.emissions[name].family}, by "
+            f"{2 * gain:,.0f} in BIC. States may be mending the shape of its law.",
+            Cure(families={name: best}),
+        )
+        for name, best, gain in better_families(case)
+        if gain > max(_NATS_A_VALUE * case.trees.values[name].count(), _NATS)
+    ]
+    yield from faults or slices(case)
+
+
+def better_families(case: CheckInput) -> Iterator[tuple[str, str, float]]:
+    """For each variable, its best other family, with the gain in half of BIC."""
     variables = zip(case.model.emissions.items(), case.evidence.data.samples, case.weights)
     for (name, law), sample, weights in variables:
         if not law._is_numeric or type(law) not in FAMILIES or not len(sample):
@@ -24,26 +41,19 @@ def family(case: CheckInput) -> Iterator[Fault]:
         sample, weights = sample.subset(is_kept), weights[:, is_kept]
         if len(sample) < 2:
             continue
+        if not law._is_discrete and sample.values[0] != 0:  # any family can shrink onto one value
+            weights = weights * (weights.max(axis=1) < ONE_VALUE * weights.sum(axis=1))[:, None]
         own = _merit(law._reestimate(sample, weights), sample, weights)
         gains = {}
         for other in FAMILIES:
-            if (
-                other._is_numeric
-                and other._is_discrete == law._is_discrete
-                and other is not type(law)
-            ):
+            is_alike = other._is_numeric and other._is_discrete == law._is_discrete
+            if is_alike and other is not type(law):
                 blank = other._blank(sample)
                 if blank._supports(sample).all():
                     rival = blank._take([0] * law.n_states)._reestimate(sample, weights)
                     gains[other.family] = _merit(rival, sample, weights) - own
-        best = max(gains, key=gains.__getitem__, default="")
-        if best and gains[best] > max(_NATS_A_VALUE * sample.counts.sum(), _NATS):
-            yield Fault(
-                name,
-                f"{name} fits {best} better than {law.family}, by {2 * gains[best]:,.0f} in BIC. "
-                "States may be mending the shape of its law.",
-                Cure(families={name: best}),
-            )
+        if gains:
+            yield name, max(gains, key=gains.__getitem__), max(gains.values())
 
 
 def _merit(law: Emission, sample: Sample, weights: np.ndarray) -> float:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mtg_entropy.advice.cure import Cure
+from mtg_entropy.advice.cure import as_missing
 from mtg_entropy.advice.verdict.case import CheckInput, Fault
 from mtg_entropy.errors import listing
 from mtg_entropy.forest.lookup import measures_behind
@@ -23,5 +23,5 @@ def missing_code(case: CheckInput) -> Iterator[Fault]:
                 name,
                 f"{name} takes {listing(codes)} for a measure ({is_code.sum():,} in all), although "
                 f"the rest run from {np.nanmin(rest):g} to {np.nanmax(rest):g}.",
-                Cure(missing=tuple(codes)),
+                as_missing(case.trees, name, codes),
             )

@@ -4,46 +4,136 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import numpy as np
+import pandas as pd
+
 from mtg_entropy import limits
-from mtg_entropy.advice.cure import Cure
-from mtg_entropy.advice.verdict.case import CheckInput, Fault
+from mtg_entropy.advice.cure import CHOOSE_AGAIN, Cure
+from mtg_entropy.advice.verdict.case import Caveat, CheckInput, Fault, named_states
 from mtg_entropy.errors import listing
-from mtg_entropy.fitting.replication.scores import PASS
+from mtg_entropy.fitting.replication.grades import BLURRED, bar_for, shown
+from mtg_entropy.fitting.replication.halves import FEWEST_PLANTS, deals_whole_plants, is_one_plant
+from mtg_entropy.fitting.replication.result import Replication
+from mtg_entropy.forest.trees import Trees
+
+_MANY_VERTICES = 2000
 
 
-def replication(case: CheckInput) -> Iterator[Fault]:
-    n_states = case.model.n_states
-    if case.replication is None:
+def replication(case: CheckInput) -> Iterator[Fault | Caveat]:
+    if case.why_no_states:
+        yield Fault("states", f"No states hold. {case.why_no_states}", Cure(), more_data(case))
+    elif case.model.n_states == 1:
+        finding = f"The model has one state, so it does not sort the {case.units} into kinds."
+        yield Caveat("states", finding, more_data(case))
+    elif case.replication is None:
         yield Fault(
             "states",
             f"{len(case.trees)} vertices are too few to split in two, so the states are untested.",
             Cure(),
             f"Add plants: replication needs {limits.TO_SPLIT} vertices.",
         )
-        return
-    table, overlap = case.replication.table, case.replication.states["overlap"]
+    elif (case.replication.states["grade"] == "not found").any():
+        yield _not_found(case, case.replication)
+    else:
+        yield from _blurred(case.replication)
+        yield from _close_call(case, case.replication)
+        yield from _few_plants(case.trees, case.replication)
+
+
+def the_halves(trees: Trees) -> str:
+    n_plants = len(trees.plant_table)
+    if deals_whole_plants(trees.plants):
+        return f"The halves were whole plants, of {n_plants:,} in all."
+    if n_plants == 1:
+        return f"The halves were pieces of one {_plants(trees)}."
+    cause = (
+        "the same" if n_plants < FEWEST_PLANTS else "plants, since one outweighs the rest of the"
+    )
+    return f"The halves were pieces of {cause} {n_plants} plants."
+
+
+def _plants(trees: Trees) -> str:
+    return "sequence" if trees.is_sequences and trees.n_trees == 1 else "plant"
+
+
+def more_data(case: CheckInput) -> str:
+    trees, wishes = case.trees, []
+    if len(trees.plant_table) < FEWEST_PLANTS:
+        wishes.append(f"{FEWEST_PLANTS} {_plants(trees)}s or more")
+    if len(trees) < _MANY_VERTICES:
+        wishes.append(f"more than these {len(trees):,} {case.units}")
+    wishes.append("another trait that differs between the kinds you expect")
+    return f"What would help: {'; '.join(wishes)}."
+
+
+def _sizes(case: CheckInput, found: Replication) -> pd.DataFrame:
+    """Those above 1, of this kind of model."""
+    table = found.table[found.table.index > 1]
     if "edge_types" in table:
         table = table[table["edge_types"] == case.model.kinds.edge_types]
     if "semi_markov" in table:
         table = table[table["semi_markov"] == (case.model.occupancy is not None)]
-    scores = table["replication"]
-    if scores[n_states] >= PASS:
-        return
-    failing = overlap.index[overlap < PASS].tolist() or [overlap.idxmin()]
-    holding = [n for n, x in scores.items() if n > 1 and x >= PASS]
-    cure = Cure()
-    if holding:
-        cure = Cure(settings={"n_states": max(holding)})
-        remedy = f"{max(holding)} states do: {{}}, or --criterion replication"
-    elif len(scores) > 1:
-        remedy = "No fewer states do either: add plants, or a variable that tells the states apart."
+    return table.assign(lower=np.fmin(table["replication"], table["across_plants"]))
+
+
+def _not_found(case: CheckInput, found: Replication) -> Fault:
+    table, J = _sizes(case, found), case.model.n_states
+    lost = found.states[found.states["grade"] == "not found"]
+    overlaps = listing(map(shown, np.fmin(lost["overlap"], lost["across_plants"])))
+    who = "different plants" if (lost["overlap"] >= BLURRED).all() else "two halves of the data"
+    holding = table.index[table["holds"] & (table.index < J)]
+    if len(holding):
+        cure = Cure(settings={"n_states": int(holding.max())})
+        remedy = f"{holding.max()} states hold: {{}}"
+    elif len(table) < J - 1:
+        cure, remedy = CHOOSE_AGAIN, "Let the number of states be chosen: {}"
     else:
-        remedy = "Search without a start, by --criterion replication"
-    subject = f"state{'s' if len(failing) > 1 else ''} {listing(failing)}"
-    yield Fault(
-        subject,
-        f"The {n_states} states do not replicate ({scores[n_states]:.2f}, where {PASS} is asked): "
-        f"two halves of the data disagree on {subject}.",
+        cure, remedy = Cure(), f"No fewer states hold. {more_data(case)}"
+    return Fault(
+        named_states(lost.index),
+        f"Of the {J} states, {who} do not both find {named_states(lost.index)} (overlap "
+        f"{overlaps}, where {BLURRED} is asked)."
+        + "".join(f" {x.finding}" for x in _few_plants(case.trees, found)),
         cure,
         remedy,
     )
+
+
+def _blurred(found: Replication) -> Iterator[Caveat]:
+    for state, x in found.states[found.states["grade"] == "blurred"].iterrows():
+        rival = x["trades_with"]
+        border = "its border" if pd.isna(rival) else f"its border with state {rival}"
+        yield Caveat(
+            f"state {state}",
+            f"State {state} is blurred: both halves of the data find it, but {border} moves "
+            f"(overlap {shown(np.fmin(x['overlap'], x['across_plants']))}).",
+        )
+
+
+def _close_call(case: CheckInput, found: Replication) -> Iterator[Caveat]:
+    """Names the sizes that another seed might have chosen."""
+    table, J = _sizes(case, found), case.model.n_states
+    rivals = table.index[table["in_doubt"] & (table.index > J)].tolist()
+    if table["in_doubt"][J] or not table["holds"][J]:
+        smaller = table[(table.index < J) & (table["holds"] | table["in_doubt"])]
+        surely = smaller.index[~smaller["in_doubt"]].max()
+        rivals += smaller.index[~(smaller.index < surely)].tolist()
+        rivals += [1] if pd.isna(surely) and (J == 2 or table.index.min() == 2) else []
+    if rivals:
+        sizes = sorted([J, *rivals])
+        scores = listing(f"{shown(table['lower'][n])} with {n}" for n in sizes if n > 1)
+        yield Caveat(
+            "number of states",
+            f"The data could as well support {listing(sizes[:-1])} or {sizes[-1]} states: the "
+            f"worst state's overlap is {scores}, where {bar_for(case.trees.plants)} is asked.",
+        )
+
+
+def _few_plants(trees: Trees, found: Replication) -> Iterator[Caveat]:
+    if deals_whole_plants(trees.plants):
+        return
+    finding = f"{the_halves(trees)[:-1]}, so the states are untested on other {_plants(trees)}s."
+    if not is_one_plant(trees.plants):
+        worst = found.states["across_plants"].min()
+        finding += f" Between these plants, the worst state's overlap is {shown(worst)}."
+    yield Caveat("plants", finding)

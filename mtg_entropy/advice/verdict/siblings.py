@@ -10,15 +10,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mtg_entropy.advice.cure import Cure
-from mtg_entropy.advice.verdict.case import CheckInput, Fault
-from mtg_entropy.errors import listing
+from mtg_entropy.advice.verdict.case import Caveat, CheckInput, named_states
 from mtg_entropy.formats.mtg.flat_graph import BRANCH
 
 _KAPPA, _SIGMAS, _FEWEST_FAMILIES = 0.05, 4, 10
 
 
-def siblings(case: CheckInput) -> Iterator[Fault]:
+def siblings(case: CheckInput) -> Iterator[Caveat]:
     trees, states, J = case.trees, case.drawn_states, case.model.n_states
     # A successor is unlike a branch for another reason, which has its own check.
     children = np.flatnonzero(trees.edge == BRANCH if trees.has_edge_types else trees.parent >= 0)
@@ -31,15 +29,11 @@ def siblings(case: CheckInput) -> Iterator[Fault]:
             found[state] = kappa
     if found:
         kind = "branches" if trees.has_edge_types else "children"
-        is_graph = trees.sources and trees.has_edge_types
-        example = ', such as --var "order=order()"' if is_graph else "."
-        subject = f"state{'s' if len(found) > 1 else ''} {listing(found)}"
-        yield Fault(
-            subject,
-            f"The {kind} of one shoot in {subject} are more alike than its state explains "
-            f"(κ up to {max(found.values()):.2f}), so its entropy is too low.",
-            Cure(),
-            f"No option models that. Add a variable that tells such bearers apart{example}",
+        yield Caveat(
+            named_states(found),
+            f"The {kind} of one shoot in {named_states(found)} are more alike than its state "
+            f"explains (κ up to {max(found.values()):.2f}). The model takes them for independent, "
+            "so its bootstrap intervals on the transitions to them are too narrow.",
         )
 
 

@@ -1,1 +1,1 @@
-"""Do two halves of the data find the same states? Read `scores.py` first."""
+"""Do two halves of the data find the same states? Read `scores.py`, then `grades.py`."""

@@ -2,33 +2,77 @@
 
 from __future__ import annotations
 
+from itertools import combinations
+
 import numpy as np
 
+from mtg_entropy import limits
 from mtg_entropy.runtime.compiling.kernel import kernel
 from mtg_entropy.runtime.parent_arrays import roots_of
 
-_FEWEST_PLANTS, _PIECES = 6, 80
+FEWEST_PLANTS, _PIECES = 6, 80
 _SMALLEST_PIECE, _LARGEST_PIECE = 5, 250
 LARGEST_HALF = 10_000
+
+
+def deals_whole_plants(plant: np.ndarray) -> bool:
+    """If there are enough, unless one outweighs the rest. Otherwise the halves are pieces."""
+    sizes = np.unique(plant, return_counts=True)[1]
+    return bool(len(sizes) >= FEWEST_PLANTS and sizes.max() < 0.6 * len(plant))
+
+
+def is_one_plant(plant: np.ndarray) -> bool:
+    """Also where the others are too small, together, to be fitted."""
+    return not (deals_whole_plants(plant) or _deals(plant))
 
 
 def split_in_two(
     parent: np.ndarray, plant: np.ndarray, rng: np.random.Generator, has_zones: bool = False
 ) -> np.ndarray:
-    """(n,) 0 or 1; or -1 for what is left out of a large forest.
+    """(n,) 0 or 1; or -1 for what is left out of a large forest."""
+    piece, plant = _pieces(parent, rng, has_zones), np.unique(plant, return_inverse=True)[1]
+    unit = plant if deals_whole_plants(plant) else piece
+    return _thinned(_balanced(np.bincount(unit), rng)[unit], piece, rng)
 
-    Whole plants are dealt if there are enough, unless one outweighs the rest. Otherwise connected
-    pieces are, which each deal cuts in other places. A cut would make a zone start, so with
-    zones the pieces are whole sequences, but for very long ones.
+
+def split_between_plants(
+    parent: np.ndarray, plant: np.ndarray, number: int, rng: np.random.Generator, has_zones: bool
+) -> np.ndarray | None:
+    """Where `split_in_two` deals pieces: that deal of whole plants, if there are so many."""
+    if deals_whole_plants(plant) or number >= len(deals := _deals(plant)):
+        return None
+    side = np.isin(plant, deals[number]).astype(np.int8)
+    return _thinned(side, _pieces(parent, rng, has_zones), rng)
+
+
+def _deals(plant: np.ndarray) -> list[list[int]]:
+    """The plants of one half, for the most even ways to share out a few. Each comes once."""
+    names, sizes = np.unique(plant, return_counts=True)
+    (_, *others), found = np.argsort(-sizes, kind="stable").tolist(), {}
+    groups = [others]  # against one that outweighs them all
+    if len(names) < FEWEST_PLANTS:
+        groups = [list(x) for k in range(1, len(names)) for x in combinations(others, k)]
+    for group in groups:
+        lighter = min(sizes[group].sum(), len(plant) - sizes[group].sum())
+        if lighter >= limits.TO_SPLIT / 2:
+            found[tuple(names[group].tolist())] = lighter
+    ranked = sorted(found, key=lambda group: -found[group])
+    return [list(group) for group in ranked if found[group] >= 0.6 * found[ranked[0]]]
+
+
+def _pieces(parent: np.ndarray, rng: np.random.Generator, has_zones: bool) -> np.ndarray:
+    """Connected, and cut in other places by each deal.
+
+    A cut would make a zone start, so with zones they are whole sequences, but for very long ones.
     """
     size = np.clip(len(parent) / _PIECES, _SMALLEST_PIECE, _LARGEST_PIECE) * rng.uniform(0.6, 1)
     size = min(len(parent), LARGEST_HALF) * rng.uniform(0.15, 0.25) if has_zones else size
     above = parent.copy()
     _cut(above, np.ones(len(parent)), size)
-    piece, plant = (np.unique(x, return_inverse=True)[1] for x in (roots_of(above), plant))
-    sizes = np.bincount(plant)
-    by_plant = len(sizes) >= _FEWEST_PLANTS and sizes.max() < 0.6 * len(parent)
-    side = _balanced(sizes, rng)[plant] if by_plant else _balanced(np.bincount(piece), rng)[piece]
+    return np.unique(roots_of(above), return_inverse=True)[1]
+
+
+def _thinned(side: np.ndarray, piece: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     for half in (0, 1):
         order = rng.permutation(piece.max() + 1)
         held = np.bincount(piece, side == half)[order]

@@ -10,7 +10,8 @@ import pandas as pd
 
 from mtg_entropy.fitting.em.problem import Parameters, Problem, Variant
 from mtg_entropy.fitting.fitted_model import Fit, parameters_of, setup_of, variant_of
-from mtg_entropy.fitting.replication.scores import PASS, SplitsBySize, score
+from mtg_entropy.fitting.replication.grades import BLURRED, FIRM, bar_for, grade, holds, is_in_doubt
+from mtg_entropy.fitting.replication.scores import SplitsBySize, score, worst_overlaps
 from mtg_entropy.fitting.replication.state_matching import (
     cross_counts,
     match_states,
@@ -21,6 +22,10 @@ from mtg_entropy.inference.marginal_entropy import marginal_entropy
 from mtg_entropy.runtime.notebook_html import as_html
 from mtg_entropy.runtime.workers.tasks import Workers
 
+LEGEND = (
+    "Replication is the overlap of the worst state between two halves of the data. "
+    f"A state is firm from {FIRM}, and blurred from {BLURRED}."
+)
 _LARGE = 200_000  # vertices: one model at a time from here on, to spare memory
 
 
@@ -29,14 +34,18 @@ class Replication:
     """What `replicate` returns.
 
     Attributes:
-        table: By number of states. `replication` is the overlap of the worst state, and passes
-            from 0.9; `agreement` is the share of vertices that both halves' models restore alike;
-            `held_out_log_likelihood` is that of each half under the other's model. Each is the
-            median over the splits.
-        states: The `overlap` of each state of the chosen model: the vertices that both halves'
-            models put in it, over those that either does.
-        vertices: `model_entropy`, the doubt that comes from the choice of model, and `support`,
-            the share of the halves' models that agree with the Viterbi state.
+        table: By number of states. `replication` is the overlap of the worst state; `agreement` is
+            the share of vertices that both halves' models restore alike; `held_out_log_likelihood`
+            is that of each half under the other's model. Each is the median over the `splits`.
+            Where the halves are pieces, `across_plants` is the score between whole plants. A size
+            `holds` if both reach 0.75, or 0.9 on one plant; `in_doubt`, another seed may differ.
+        states: Those of the chosen model. The `overlap` is the vertices that both halves' models
+            put in a state, over those that either does. The lower of it and `across_plants` gives
+            the `grade`: firm from 0.9, blurred from 0.75, and else not found. `trades_with` is
+            the state with which the halves' models confuse it most.
+        vertices: `model_entropy`, the doubt that comes from the choice of model; `support`, the
+            share of the halves' models that agree with the Viterbi state; and `rival_state`, the
+            one that most of the others give.
     """
 
     table: pd.DataFrame
@@ -44,72 +53,96 @@ class Replication:
     vertices: pd.DataFrame
 
     def _repr_html_(self) -> str:
-        passing = f"Replication is the overlap of the worst state. It passes from {PASS}."
-        return as_html(
-            "Do two halves of the data find the same states?", self.table, passing, self.states.T
-        )
+        title = "Do two halves of the data find the same states?"
+        return as_html(title, self.table, LEGEND, self.states)
 
     def __repr__(self) -> str:
-        overlaps = ", ".join(
-            f"{j}: {x:.2f}{' (fails)' if x < PASS else ''}"
-            for j, x in self.states["overlap"].items()
-        )
-        return f"{self.table.round(2).to_string()}\nOverlap of each state: {overlaps}."
+        return f"{self.table.round(2).to_string()}\n{LEGEND}\n{self.states.round(2).to_string()}"
 
 
 def replication_of(
     chosen: Fit, replicated: Mapping[Variant, SplitsBySize], workers: Workers
 ) -> Replication:
-    rows = [
-        {
-            "n_states": n,
-            "replication": score(splits),
-            "agreement": np.median([split.agreement for split in splits]),
-            "held_out_log_likelihood": np.median([x.held_out_log_likelihood for x in splits]),
-            **(
-                {"edge_types": x.kinds.edge_types} if len({x.kinds for x in replicated}) > 1 else {}
-            ),
-            **(
-                {"semi_markov": x.semi_markov}
-                if len({x.semi_markov for x in replicated}) > 1
-                else {}
-            ),
-        }
-        for x in sorted(replicated, key=lambda variant: variant.richness)
-        for n, splits in replicated[x].items()
-    ]
-    table = pd.DataFrame(rows).set_index("n_states").sort_index(kind="stable")
     problem, model = setup_of(chosen).problem, parameters_of(chosen)
-    splits = replicated[variant_of(chosen)][model.n_states]
+    splits, J = replicated[variant_of(chosen)][model.n_states], model.n_states
     states = problem.process(model).viterbi().state
-    mean = np.zeros((len(states), model.n_states))
-    entropy, support, overlaps = np.zeros(len(states)), np.zeros(len(states)), []
+    mean, votes = np.zeros((len(states), J)), np.zeros((len(states), J), np.int16)
+    entropy, n_models = np.zeros(len(states)), 2 * len(worst_overlaps(splits))
+    overlaps: dict[bool, list[np.ndarray]] = {False: [], True: []}
     shared, hands = (problem, states), workers if len(states) < _LARGE else Workers()
     for split in splits:
-        tasks = [(half,) for half in split.models]
-        found = hands.map(_opinion, shared, tasks, "Model entropy")
-        for probability, agrees, _ in found:
-            mean += probability / (2 * len(splits))
-            entropy += marginal_entropy(probability) / (2 * len(splits))
-            support += agrees
-        overlaps.append(split.overlap[match_states(np.sum([x for *_, x in found], axis=0))])
+        found = hands.map(_opinion, shared, [(half,) for half in split.models], "Model entropy")
+        order = match_states(np.sum([together for *_, together in found], axis=0))
+        overlaps[split.is_across].append(split.overlap[order])
+        for probability, own, _ in [] if split.is_across else found:
+            mean += probability / n_models
+            entropy += marginal_entropy(probability) / n_models
+            votes[np.arange(len(states)), own] += 1
+    support = votes[np.arange(len(states)), states] / n_models
+    votes[np.arange(len(states)), states] = 0
     columns = {
         "model_entropy": (marginal_entropy(mean) - entropy).clip(min=0),
-        "support": support / (2 * len(splits)),
+        "support": support,
+        "rival_state": _most_voted(votes),
     }
+    trees = trees_of(chosen.forest)
     return Replication(
-        table,
-        pd.DataFrame({"overlap": np.median(overlaps, axis=0)}).rename_axis("state"),
-        pd.DataFrame(columns, trees_of(chosen.forest).values.index),
+        size_table(replicated, bar_for(trees.plants)),
+        _state_table(overlaps, states, votes),
+        pd.DataFrame(columns, trees.values.index),
     )
 
 
+def size_table(replicated: Mapping[Variant, SplitsBySize], bar: float) -> pd.DataFrame:
+    rows = []
+    for variant in sorted(replicated, key=lambda variant: variant.richness):
+        kinds = {}
+        if len({x.kinds for x in replicated}) > 1:
+            kinds["edge_types"] = variant.kinds.edge_types
+        if len({x.semi_markov for x in replicated}) > 1:
+            kinds["semi_markov"] = variant.semi_markov
+        for n, splits in replicated[variant].items():
+            own = [split for split in splits if not split.is_across]
+            rows.append(
+                {
+                    "n_states": n,
+                    "replication": score(splits),
+                    "agreement": np.median([split.agreement for split in own]),
+                    "held_out_log_likelihood": np.median([x.held_out_log_likelihood for x in own]),
+                    **kinds,
+                    "across_plants": score(splits, across=True),
+                    "splits": len(own),
+                    "holds": holds(splits, bar),
+                    "in_doubt": is_in_doubt(splits, bar),
+                }
+            )
+    return pd.DataFrame(rows).set_index("n_states").sort_index(kind="stable")
+
+
+def _state_table(
+    overlaps: Mapping[bool, list[np.ndarray]], states: np.ndarray, dissent: np.ndarray
+) -> pd.DataFrame:
+    J = dissent.shape[1]
+    own, across = (np.median(overlaps[x] or [np.full(J, np.nan)], axis=0) for x in (False, True))
+    traded = np.array([np.bincount(states, column, J) for column in dissent.T])
+    columns = {
+        "overlap": own,
+        "grade": list(map(grade, np.fmin(own, across))),
+        "across_plants": across,
+        "trades_with": _most_voted(traded + traded.T),
+    }
+    return pd.DataFrame(columns).rename_axis("state")
+
+
+def _most_voted(votes: np.ndarray) -> pd.arrays.IntegerArray:
+    return pd.arrays.IntegerArray(votes.argmax(axis=1), votes.max(axis=1) == 0)
+
+
 def _opinion(shared: tuple[Problem, np.ndarray], half: Parameters) -> tuple[np.ndarray, ...]:
-    """A half's probabilities, matched to `states`; where it agrees; and the two crossed."""
+    """A half's probabilities and Viterbi states, matched to `states`; and the two crossed."""
     problem, states = shared
     process = under_model_of_half(problem, half)
     own = process.viterbi().state
     together = cross_counts(states, own, half.n_states)
     order = match_states(together)
-    probability = process.smoothed().probability
-    return probability[:, order], order[states] == own, together
+    return process.smoothed().probability[:, order], np.argsort(order)[own], together

@@ -17,7 +17,7 @@ from mtg_entropy.fitting.em.convergence import Run
 from mtg_entropy.fitting.em.problem import Parameters, Problem, Variant
 from mtg_entropy.fitting.em.python_steps import EMSteps
 from mtg_entropy.fitting.fitted_model import Fit, setup_of, variant_of
-from mtg_entropy.fitting.replication.halves import split_in_two
+from mtg_entropy.fitting.replication.halves import split_between_plants, split_in_two
 from mtg_entropy.fitting.replication.state_matching import (
     cross_counts,
     match_states,
@@ -28,7 +28,7 @@ from mtg_entropy.fitting.search.options import SearchOptions
 from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.runtime.workers.tasks import Workers
 
-SPLITS, PASS = 3, 0.9
+SPLITS = 3
 
 
 class Split(NamedTuple):
@@ -36,13 +36,18 @@ class Split(NamedTuple):
     overlap: np.ndarray  # (J,)
     agreement: float  # the share of vertices that they restore alike
     held_out_log_likelihood: float  # of each half under the other's model
+    is_across: bool  # between whole plants, beside the splits into pieces
 
 
 SplitsBySize = dict[int, list[Split]]  # by number of states
 
 
-def score(splits: Sequence[Split]) -> float:
-    return float(np.median([split.overlap.min() for split in splits]))
+def worst_overlaps(splits: Sequence[Split], across: bool = False) -> list[float]:
+    return [float(split.overlap.min()) for split in splits if split.is_across == across]
+
+
+def score(splits: Sequence[Split], across: bool = False) -> float:
+    return float(np.median(worst_overlaps(splits, across) or [np.nan]))
 
 
 def check_splittable(n_vertices: int, name: str) -> None:
@@ -54,20 +59,24 @@ def check_splittable(n_vertices: int, name: str) -> None:
 
 
 def splits_for(
-    fits: Sequence[Fit], seed: int, workers: Workers, splits: int = SPLITS, smaller: bool = False
+    fits: Sequence[Fit],
+    seed: int,
+    workers: Workers,
+    numbers: range = range(SPLITS),
+    up_to: int | None = None,
 ) -> dict[Variant, SplitsBySize]:
-    """Replicate these fits, and with `smaller` every size below them that could be searched for."""
+    """Those splits, for the sizes of these fits; or for every size `up_to` one, of their kind."""
     trees, found = trees_of(fits[0].forest), {}
     check_splittable(len(trees), trees.name)
     for variant, (problem, search_options, start) in {
         variant_of(x): setup_of(x) for x in fits
     }.items():
         sizes = sorted(fit.model.n_states for fit in fits if variant_of(fit) == variant)
-        if smaller and start is None:
-            sizes = list(range(problem.fewest_states, sizes[-1] + 1))
+        if up_to and start is None:
+            sizes = list(range(problem.fewest_states, up_to + 1))
         search_options = search_options._replace(seed=whole_number("seed", seed, 0))
         found[variant] = fit_splits(
-            problem, trees.plants, sizes, search_options, workers, splits, start
+            problem, trees.plants, sizes, search_options, workers, numbers, start
         )
     return found
 
@@ -78,14 +87,18 @@ def fit_splits(
     sizes: Sequence[int],
     search_options: SearchOptions,
     workers: Workers,
-    splits: int = SPLITS,
-    start: Parameters | None = None,
+    numbers: range,
+    start: Parameters | None,
 ) -> SplitsBySize:
     """Each half gets the whole search, unaided by the full data; or else the user's start."""
-    rngs = [np.random.default_rng([search_options.seed, number]) for number in range(splits)]
-    sides = [
-        split_in_two(problem.parent, plant, rng, problem.constraints.semi_markov) for rng in rngs
-    ]
+    has_zones = problem.constraints.semi_markov
+    rngs = [np.random.default_rng([search_options.seed, number]) for number in numbers]
+    sides = [split_in_two(problem.parent, plant, rng, has_zones) for rng in rngs]
+    for number in numbers:
+        rng = np.random.default_rng([search_options.seed, number, 1])
+        side = split_between_plants(problem.parent, plant, number, rng, has_zones)
+        if side is not None:
+            rngs, sides = [*rngs, rng], [*sides, side]
     halves = [[problem.part(np.flatnonzero(side == half)) for half in (0, 1)] for side in sides]
     # Restorations settle long before the last digits of the likelihood do.
     search_options = search_options._replace(
@@ -98,7 +111,7 @@ def fit_splits(
     ]
     found = workers.map(_fit_half, (sizes, start), tasks, "Replication")
     pairs = [
-        (problem.part(np.flatnonzero(side >= 0)), pair, found[2 * i : 2 * i + 2])
+        (problem.part(np.flatnonzero(side >= 0)), pair, found[2 * i : 2 * i + 2], i >= len(numbers))
         for i, (side, pair) in enumerate(zip(sides, halves))
     ]
     scored = workers.map(_compare, sizes, pairs, "Replication, scores")
@@ -125,7 +138,11 @@ def _fit_half(
 
 
 def _compare(
-    sizes: Sequence[int], both: Problem, halves: list[Problem], found: list[dict[int, Parameters]]
+    sizes: Sequence[int],
+    both: Problem,
+    halves: list[Problem],
+    found: list[dict[int, Parameters]],
+    is_across: bool,
 ) -> dict[int, Split]:
     scored = {}
     for n in sizes:
@@ -141,6 +158,6 @@ def _compare(
         )
         models = first, second.take(order)
         scored[n] = Split(
-            models, alike / either.clip(min=1), alike.sum() / together.sum(), held_out
+            models, alike / either.clip(min=1), alike.sum() / together.sum(), held_out, is_across
         )
     return scored

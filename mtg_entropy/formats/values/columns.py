@@ -45,6 +45,15 @@ def as_numbers(column: np.ndarray) -> np.ndarray | None:
     return np.array([*numbers, None], dtype=float)[codes]
 
 
+def as_years(column: np.ndarray) -> np.ndarray | None:
+    """Its numbers; or its years, if all its text spells dates."""
+    if (numbers := as_numbers(column)) is not None:
+        return numbers
+    codes, texts = pd.factorize(column)
+    years = [int(x) if x.isdecimal() else getattr(cells.date(x), "year", None) for x in texts]
+    return None if None in years else np.array([*years, None], dtype=float)[codes]
+
+
 def is_whole(numbers: np.ndarray) -> bool:
     return bool((np.isnan(numbers) | (numbers == np.rint(numbers))).all())
 

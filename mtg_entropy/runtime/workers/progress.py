@@ -28,6 +28,14 @@ def report(title: str, done: int, total: int) -> None:
         listener(title, done, total)
 
 
+def step(name: str) -> AbstractContextManager[None]:
+    """What is reported within goes under this name."""
+    if not (listener := _listener.get()):
+        return listening(None)
+    listener(name, 0, 0)
+    return listening(lambda title, done, total: listener(f"{name}. {title}", done, total))
+
+
 def stoppable(stop: Event) -> AbstractContextManager[None]:
     """Within this, `checkpoint` raises once `stop` is set."""
     return _holding(_stop, stop)

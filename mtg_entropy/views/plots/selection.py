@@ -10,7 +10,8 @@ from matplotlib.ticker import MaxNLocator
 from mtg_entropy.errors import InputError, expect
 from mtg_entropy.fitting.criteria import SIGNS, checked_criterion
 from mtg_entropy.fitting.model_selection import Selection, fits_and_splits_of, replication_rank
-from mtg_entropy.fitting.replication.scores import PASS
+from mtg_entropy.fitting.replication.grades import BLURRED, FIRM
+from mtg_entropy.fitting.replication.scores import score
 from mtg_entropy.views.plots.figures import figure_of, new_figure, tidy
 
 
@@ -47,8 +48,9 @@ def plot_selection(
             ax.plot(table.index[rows], values[rows], "o-", color=color, label=label, markersize=4)
     if name == "replication":
         ranks = [replication_rank(n, x) if x == x else (-1, 0) for n, x in values.items()]
-        best = ranks.index(max(ranks))
-        _mark_failures(ax, selection)
+        has_chosen = selection.criterion == "replication"
+        best = int(table["best"].argmax()) if has_chosen else ranks.index(max(ranks))
+        _mark_states(ax, selection)
     else:
         best = int(np.argmax(SIGNS[name] * table[name].to_numpy()))
     ax.plot(
@@ -59,7 +61,7 @@ def plot_selection(
     ax.margins(0.07)
     title = "ICL-BIC" if name == "icl" else name.upper()
     if name == "replication":
-        tidy(ax, f"Replication ({PASS} passes)")
+        tidy(ax, f"Replication (firm from {FIRM}, blurred from {BLURRED})")
     else:
         tidy(ax, f"{title} ({'higher' if SIGNS[name] > 0 else 'lower'} is better)")
     if len(variants.drop_duplicates()) > 1:
@@ -67,11 +69,13 @@ def plot_selection(
     return figure_of(ax)
 
 
-def _mark_failures(ax: Axes, selection: Selection) -> None:
-    """The bar to pass, and a dash for each state: the worst of them makes the score."""
-    ax.axhline(PASS, color="#888888", linestyle=":", linewidth=1)
+def _mark_states(ax: Axes, selection: Selection) -> None:
+    """The two bars, a dash for each state, and a cross for the score between plants."""
+    for bar in (FIRM, BLURRED):
+        ax.axhline(bar, color="#888888", linestyle=":", linewidth=1)
     for trials in fits_and_splits_of(selection)[1].values():
         for n in trials.keys() & selection.fits.keys():
-            overlaps = np.median([np.sort(split.overlap) for split in trials[n]], axis=0)
+            overlaps = np.median([np.sort(x.overlap) for x in trials[n] if not x.is_across], axis=0)
+            ax.plot(n, score(trials[n], across=True), "x", color="#222222", label="_plants")
             ax.plot(np.full(n, n), overlaps, "_", color="#888888", label="_state")
     ax.set_ylim(-0.05, 1.08)

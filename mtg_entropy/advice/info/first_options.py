@@ -1,0 +1,171 @@
+"""Where a guided analysis starts, and what `info` suggests: all that needs no fit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy.advice.correlated_variables import one_measure, restating_categories
+from mtg_entropy.advice.cure import Cure, Step, as_missing
+from mtg_entropy.advice.info import first_variables
+from mtg_entropy.advice.record_features import is_counter, runs_forward, years_by
+from mtg_entropy.advice.young_shoots import censored_variables
+from mtg_entropy.errors import listing, withheld_warnings
+from mtg_entropy.forest import defaults
+from mtg_entropy.forest.dates import has_dates
+from mtg_entropy.forest.from_graphs import trees_from_graphs
+from mtg_entropy.forest.lookup import look_up, measures_behind
+from mtg_entropy.forest.trees import Trees
+from mtg_entropy.formats.mtg.flat_graph import BRANCH, SUCCESSOR, FlatGraph, flatten
+from mtg_entropy.formats.values.columns import is_numeric
+from mtg_entropy.formats.values.missing_codes import likely_codes
+from mtg_entropy.options.all_options import Options
+from mtg_entropy.options.as_command import as_flags
+
+_CUTS = ("scale", "group_by", "date", "variables")
+
+
+def first_options(graphs: list[Any], stated: Options) -> tuple[Options, list[Step]]:
+    """For options that name no variable. The table of plants is never looked at."""
+    flats = [flatten(g) for g in graphs]
+    options = stated.changed(plants=None, known_states=None, transitions_by=None)
+    options, counted = _candidates(graphs, flats, options, stated)
+    trees, steps = _trees(graphs, options), list[Step]()
+    options = options.with_forest(trees)
+    for cures in (_missing_codes, _no_traits, partial(_spare_counts, counted=counted), _twins):
+        found = list(cures(trees))
+        for cure, step in found:
+            options = cure.applied_to(options)
+            steps += [] if cure.dropped & counted else [step]
+        trees = _trees(graphs, options) if found else trees
+    chosen = {name: options.by_name()[name] for name in _CUTS}
+    reason = "These are the traits that were measured or counted on enough shoots."
+    steps.insert(0, Step(as_flags(chosen), reason))
+    for censored in censored_variables(trees) if len(trees.variables) > 1 else ():
+        cure = Cure(definitions={censored.variable: censored.definition})
+        reason = f"The last year's shoots are too young for {censored.variable} to be counted."
+        options, steps = cure.applied_to(options), [*steps, Step(cure.flags(options), reason)]
+    return stated.changed(**{x: options.by_name()[x] for x in (*_CUTS, "missing")}), steps
+
+
+def _trees(graphs: list[Any], options: Options) -> Trees:
+    with withheld_warnings():
+        return trees_from_graphs(graphs, options.forest)
+
+
+def _candidates(
+    graphs: list[Any], flats: list[FlatGraph], options: Options, stated: Options
+) -> tuple[Options, set[str]]:
+    """With the names of the variables that are only counted, in case too little was measured."""
+    if tables := [x.linked for x in flats if x.linked]:
+        found = first_variables.measured_in_tables(tables, stated.forest)
+        branches = {"branches": "branches()"} if tables[0].is_branched else None
+        return options.changed(**found | {"variables": found["variables"] or branches}), set()
+    scale = first_variables.first_scale(flats, options.forest)
+    options = options.changed(scale=options.forest.scale or scale)
+    counted = first_variables.counted_on_shoots(flats, scale)
+    if options.forest.within is not None:
+        counted = {"lateral": "lateral()"}
+    elif options.forest.group_by is None and _has_annual_shoots(
+        _trees(graphs, options.changed(variables=counted))
+    ):
+        options = options.changed(group_by="index()")
+    measured = first_variables.measured_on_shoots(flats, scale, bool(options.forest.group_by))
+    measured = {name: x for name, x in measured.items() if name != stated.forest.known_states}
+    counted = {name: x for name, x in counted.items() if name not in measured}
+    date = options.forest.date or ("last" if any(has_dates(x, measured) for x in flats) else None)
+    return options.changed(variables=measured | counted, date=date), set(counted)
+
+
+def _has_annual_shoots(trees: Trees) -> bool:
+    """The labels are numbered by year, and some years made several units in a row."""
+    year = years_by(trees, "index()")
+    if year is None:
+        return False
+    borne, next_ = (np.flatnonzero(trees.edge == edge) for edge in (BRANCH, SUCCESSOR))
+    is_same = year[next_] == year[trees.parent[next_]]
+    return runs_forward(year[trees.parent[borne]], year[borne]) and 0 < is_same.sum() < len(next_)
+
+
+def _missing_codes(trees: Trees) -> Iterator[tuple[Cure, Step]]:
+    for name, definition in trees.recipe["variables"].items():
+        if found := likely_codes(measures_behind(trees, name)):
+            reason = f"In {name}, {listing(found)} looks like a code for a missing value."
+        elif definition == f"first({name})" and (found := _of_components_only(trees, name)):
+            reason = (
+                f"In {name}, {listing(found)} is said of components and hardly ever of shoots, so "
+                f"where {definition} meets it, the shoot's own is missing."
+            )
+        else:
+            continue
+        cure = as_missing(trees, name, found)
+        yield (
+            cure,
+            Step(
+                as_flags({"missing": cure.missing, "variables": cure.definitions or None}), reason
+            ),
+        )
+
+
+def _of_components_only(trees: Trees, name: str) -> list[Any]:
+    """Such as a latent bud, which `first` would take for the type of the shoot that bears it."""
+    if is_numeric(trees.values[name].to_numpy()) or trees.recipe.get("group_by"):
+        return []
+    flats = (flatten(source.graph) for source in trees.sources)
+    if not all((x.scale[x.feature(name)[0]] == trees.recipe["scale"]).any() for x in flats):
+        return []
+    with withheld_warnings():
+        own = pd.Series(look_up(replace(trees, values=trees.values[[]]), name)).value_counts(
+            normalize=True
+        )
+    shares = trees.values[name].value_counts(normalize=True)
+    return [x for x, share in shares.items() if share >= 0.05 and own.get(x, 0) < share / 20]
+
+
+def _no_traits(trees: Trees) -> Iterator[tuple[Cure, Step]]:
+    columns = {name: column.to_numpy() for name, column in trees.values.items()}
+    reasons = {}
+    for name, column in columns.items():
+        if is_counter(column, trees):
+            reasons[name] = "counts up along the axes, like a year or a rank"
+        elif not defaults.describes_vertices(column):
+            reasons[name] = "is the same everywhere, or never the same twice"
+        elif defaults.describes_plants(column, trees.plants):
+            reasons[name] = "describes whole plants"
+    coverage = {x: trees.values[x].notna().mean() for x in columns if x not in reasons}
+    best = first_variables.best_measured(coverage, trees.name)
+    reasons |= {x: "is among the least measured of too many" for x in coverage if x not in best}
+    for name in list(reasons)[0 if best else 1 :]:  # one must stay
+        yield _left_out(name, f"{name} {reasons[name]}.")
+
+
+def _twins(trees: Trees) -> Iterator[tuple[Cure, Step]]:
+    spare = {x: kept for kept, *others in one_measure(trees.values) for x in others}
+    for name, kept in spare.items():
+        yield _left_out(name, f"{name} goes so closely with {kept} that they are one measure.")
+    for name, measure in restating_categories(trees.values.drop(columns=list(spare))).items():
+        yield _left_out(
+            name,
+            f"{name} largely sorts the shoots by {measure}, so the states would only repeat it. "
+            f"{as_flags({'crosstab': name})} compares them.",
+        )
+
+
+def _left_out(name: str, reason: str) -> tuple[Cure, Step]:
+    return Cure(dropped=frozenset([name])), Step(f"leave out {name}", reason)
+
+
+def _spare_counts(trees: Trees, counted: set[str]) -> Iterator[tuple[Cure, Step]]:
+    """Two measured traits need no counts. Components are a poor stand-in for a length."""
+    measured = {x: y or "" for x, y in trees.recipe["variables"].items() if x not in counted}
+    has_length = any(
+        first_variables.is_a_length(x) and not y.startswith("mean(") for x, y in measured.items()
+    )
+    for name in counted.intersection(trees.variables):
+        if len(measured) > 1 or (has_length and name.startswith("n_")):
+            yield _left_out(name, "")

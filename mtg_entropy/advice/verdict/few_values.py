@@ -1,0 +1,34 @@
+"""A law that rests on a handful of values, and a variable that never varies."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mtg_entropy.advice.verdict.case import Caveat, CheckInput, named_states
+from mtg_entropy.errors import counted, listing
+from mtg_entropy.formats.values.columns import plain
+
+HANDFUL = 5.5  # values, each counted in a state by its probability
+
+
+def few_values(case: CheckInput) -> Iterator[Caveat]:
+    variables = zip(case.model.emissions, case.evidence.data.samples, case.weights)
+    for name, sample, weights in variables:
+        counts = weights.sum(axis=1)
+        states = np.flatnonzero(counts < HANDFUL).tolist()
+        if len(sample) == 1:
+            yield Caveat(
+                name,
+                f"{name} is {plain(sample.values[0])} wherever it was measured, so it cannot tell "
+                "states apart.",
+                "Leave it out.",
+            )
+        elif states and not case.is_applied:
+            held = listing(counted(round(counts[j]), "value") for j in states)
+            yield Caveat(
+                f"{named_states(states)}, {name}",
+                f"{name} was measured too seldom in {named_states(states)} ({held}) to describe "
+                f"{'them' if len(states) > 1 else 'it'}.",
+            )

@@ -1,0 +1,1 @@
+"""The guided analysis: the rounds that a user would make by hand. Read `rounds.py` first."""

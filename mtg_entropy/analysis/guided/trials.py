@@ -1,0 +1,33 @@
+"""One trial: a forest drawn and fitted as some options say, and made ready for the checks."""
+
+from __future__ import annotations
+
+from mtg_entropy.advice.verdict.case import CheckInput
+from mtg_entropy.fitting.fitted_model import Fit
+from mtg_entropy.fitting.model_selection import Selection, search_and_select
+from mtg_entropy.fitting.replication.result import Replication
+from mtg_entropy.forest.forest import Forest, trees_of
+from mtg_entropy.model.evidence import evidence_of
+from mtg_entropy.model.models import parts_of
+from mtg_entropy.options.all_options import Options
+from mtg_entropy.runtime.workers.tasks import Workers
+
+
+def searched(forest: Forest, options: Options, workers: Workers) -> Selection:
+    wanted = options.selection
+    return search_and_select(
+        forest, wanted.n_states, wanted.criterion, options.structure, options.search, workers
+    )
+
+
+def case_of(fit: Fit, options: Options, replication: Replication | None = None) -> CheckInput:
+    trees, model = trees_of(fit.forest), parts_of(fit.model)
+    evidence = evidence_of(model, trees)
+    return CheckInput(
+        options=options.with_forest(trees),
+        trees=trees,
+        model=model,
+        evidence=evidence,
+        probability=evidence.process.smoothed().probability,
+        replication=replication,
+    )

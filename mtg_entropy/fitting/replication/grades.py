@@ -1,0 +1,74 @@
+"""What the scores are worth: the grade of a state, and whether a number of states holds.
+
+docs/trust.md gives the measurements behind the two thresholds.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mtg_entropy.fitting.fitted_model import Fit, variant_of
+from mtg_entropy.fitting.replication.halves import is_one_plant
+from mtg_entropy.fitting.replication.scores import (
+    Split,
+    SplitsBySize,
+    score,
+    splits_for,
+    worst_overlaps,
+)
+from mtg_entropy.forest.forest import trees_of
+from mtg_entropy.runtime.workers.tasks import Workers
+
+FIRM, BLURRED = 0.9, 0.75
+_MORE_SPLITS, _MOST_SPLITS = 4, 11
+_NEAR, _DISSENT = 0.03, 0.2  # a score's distance from the bar; the share of splits beyond it
+
+
+def grade(overlap: float) -> str:
+    return "firm" if overlap >= FIRM else "blurred" if overlap >= BLURRED else "not found"
+
+
+def shown(overlap: float) -> str:
+    """Rounded down, so that none seems to reach a bar that it misses."""
+    return f"{np.floor(overlap * 100 + 1e-9) / 100:.2f}"
+
+
+def bar_for(plant: np.ndarray) -> float:
+    """Pieces of one plant say little of the next plant, so more is asked of them."""
+    return FIRM if is_one_plant(plant) else BLURRED
+
+
+def holds(splits: Sequence[Split], bar: float) -> bool:
+    return score(splits) >= bar and not score(splits, across=True) < bar
+
+
+def is_in_doubt(splits: Sequence[Split], bar: float) -> bool:
+    """Whether another seed might well decide otherwise."""
+    is_unsure = []
+    for scores in filter(None, (worst_overlaps(splits), worst_overlaps(splits, across=True))):
+        above, margin = np.mean(np.array(scores) >= bar), np.median(scores) - bar
+        is_unsure.append(abs(margin) < _NEAR or min(above, 1 - above) > _DISSENT)
+        if margin < 0 and not is_unsure[-1]:
+            return False
+    return any(is_unsure)
+
+
+def settled(chosen: Fit, replicated: SplitsBySize, seed: int, workers: Workers) -> SplitsBySize:
+    """With more splits wherever the verdict hangs on them.
+
+    That is the chosen size, and the smaller ones down to the first that holds.
+    """
+    bar, replicated = bar_for(trees_of(chosen.forest).plants), dict(replicated)
+    for n in sorted((n for n in replicated if 1 < n <= chosen.model.n_states), reverse=True):
+        bars = {bar, BLURRED} if n == chosen.model.n_states else {bar}
+        while (made := len(worst_overlaps(replicated[n]))) < _MOST_SPLITS and any(
+            is_in_doubt(replicated[n], x) for x in bars
+        ):
+            more = splits_for([chosen], seed, workers, range(made, made + _MORE_SPLITS), n)
+            for size, splits in more[variant_of(chosen)].items():
+                replicated[size] = replicated[size] + splits
+        if holds(replicated[n], bar):
+            break
+    return replicated
