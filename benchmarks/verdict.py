@@ -9,17 +9,18 @@ import numpy as np
 import pandas as pd
 
 import mtg_entropy as me
-from benchmarks.measure import fuji, separated
+from benchmarks.measure import separated, shared
 
-FORESTS = 100
+FORESTS, HARDER = 100, 24
 Values = Callable[[np.random.Generator, pd.DataFrame], dict[str, np.ndarray]]
 
 
 def shapes() -> list[me.Forest]:
-    """30 plants, 2 plants, 7 small plants, and 1 plant."""
+    """30 plants, 7 small plants, and the first three orders of two Fuji trees and of one."""
     stand, pines = (me.read_mtg(me.example_path(x)) for x in ("stand.mtg", "pines.mtg"))
-    one = me.Forest.from_table(fuji().table.query("tree == 0").reset_index(), "NbInternode")
-    return [me.Forest.from_mtg(stand), fuji(), me.Forest.from_mtg(pines), one]
+    two = me.Forest.from_mtg(me.read_mtg(shared("mtg/fuji_42_47.txt")), where="order() < 3")
+    one = me.Forest.from_table(two.table.query("tree == 0").reset_index(), "NbInternode")
+    return [me.Forest.from_mtg(stand), me.Forest.from_mtg(pines), two, one]
 
 
 def plain(rng: np.random.Generator, table: pd.DataFrame) -> dict[str, np.ndarray]:
@@ -63,9 +64,9 @@ def true_models(forests: list[me.Forest]) -> None:
     print(f"  guided size less the true one: {dict(sorted(sizes.items()))}", flush=True)
 
 
-def no_states(forests: list[me.Forest], values: Values) -> None:
+def no_states(forests: list[me.Forest], values: Values, number: int) -> None:
     reported = warned = 0
-    for seed in range(FORESTS):
+    for seed in range(number):
         table = forests[seed % 4].table[["tree", "parent", "edge_type"]]
         drawn = table.assign(**values(np.random.default_rng(seed), table)).reset_index()
         analysis = me.analyze(drawn, guided=True, seed=seed)
@@ -73,13 +74,12 @@ def no_states(forests: list[me.Forest], values: Values) -> None:
             reported += 1
             warned += not analysis.checks.query("check in ['restates', 'family']")["passed"].all()
     name = values.__name__.replace("_", " ")
-    print(
-        f"  {FORESTS} with no states, {name}: {reported} reported, {warned} of them with a warning"
-    )
+    print(f"  {number} with no states, {name}: {reported} reported, {warned} warned", flush=True)
 
 
 def main() -> None:
     forests = shapes()
     true_models(forests)
-    for values in (plain, odd_shape, correlated, unequal_plants, inherited):
-        no_states(forests, values)
+    no_states(forests, plain, FORESTS)
+    for values in (odd_shape, correlated, unequal_plants, inherited):
+        no_states(forests, values, HARDER)

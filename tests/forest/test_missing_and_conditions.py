@@ -100,5 +100,5 @@ def test_what_is_constant_within_each_plant_is_no_default_variable():
 
 def test_among_too_many_features_info_suggests_the_best_measured(run):
     found = json.loads(run("info", CASES / "many_features.mtg", "--json").stdout)
-    assert found["command"].endswith("--var length:gamma --var diameter:gamma")
+    assert found["command"].endswith("--var length --var diameter")
     assert "best measured" in found["doubts"][0]

@@ -3,27 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from mtg_entropy.advice.correlated_variables import one_measure, restating_categories
 from mtg_entropy.advice.cure import Cure, Step, as_missing
+from mtg_entropy.advice.false_values import false_values
 from mtg_entropy.advice.info import first_variables
 from mtg_entropy.advice.record_features import is_counter, runs_forward, years_by
 from mtg_entropy.advice.young_shoots import censored_variables
-from mtg_entropy.errors import listing, withheld_warnings
+from mtg_entropy.errors import withheld_warnings
 from mtg_entropy.forest import defaults
 from mtg_entropy.forest.dates import has_dates
 from mtg_entropy.forest.from_graphs import trees_from_graphs
-from mtg_entropy.forest.lookup import look_up, measures_behind
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.mtg.flat_graph import BRANCH, SUCCESSOR, FlatGraph, flatten
-from mtg_entropy.formats.values.columns import is_numeric
-from mtg_entropy.formats.values.missing_codes import likely_codes
 from mtg_entropy.options.all_options import Options
 from mtg_entropy.options.as_command import as_flags
 
@@ -93,38 +89,11 @@ def _has_annual_shoots(trees: Trees) -> bool:
 
 
 def _missing_codes(trees: Trees) -> Iterator[tuple[Cure, Step]]:
-    for name, definition in trees.recipe["variables"].items():
-        if found := likely_codes(measures_behind(trees, name)):
-            reason = f"In {name}, {listing(found)} looks like a code for a missing value."
-        elif definition == f"first({name})" and (found := _of_components_only(trees, name)):
-            reason = (
-                f"In {name}, {listing(found)} is said of components and hardly ever of shoots, so "
-                f"where {definition} meets it, the shoot's own is missing."
-            )
-        else:
-            continue
-        cure = as_missing(trees, name, found)
-        yield (
-            cure,
-            Step(
-                as_flags({"missing": cure.missing, "variables": cure.definitions or None}), reason
-            ),
-        )
-
-
-def _of_components_only(trees: Trees, name: str) -> list[Any]:
-    """Such as a latent bud, which `first` would take for the type of the shoot that bears it."""
-    if is_numeric(trees.values[name].to_numpy()) or trees.recipe.get("group_by"):
-        return []
-    flats = (flatten(source.graph) for source in trees.sources)
-    if not all((x.scale[x.feature(name)[0]] == trees.recipe["scale"]).any() for x in flats):
-        return []
-    with withheld_warnings():
-        own = pd.Series(look_up(replace(trees, values=trees.values[[]]), name)).value_counts(
-            normalize=True
-        )
-    shares = trees.values[name].value_counts(normalize=True)
-    return [x for x, share in shares.items() if share >= 0.05 and own.get(x, 0) < share / 20]
+    for name in trees.variables:
+        for codes, reason in false_values(trees, name):
+            cure = as_missing(trees, name, codes)
+            change = as_flags({"missing": cure.missing, "variables": cure.definitions or None})
+            yield cure, Step(change, reason)
 
 
 def _no_traits(trees: Trees) -> Iterator[tuple[Cure, Step]]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mtg_entropy.advice.cure import Cure
-from mtg_entropy.advice.verdict.case import CheckInput, Fault
+from mtg_entropy.advice.verdict.case import Caveat, CheckInput, Fault
 from mtg_entropy.advice.verdict.collapse import ONE_VALUE
 from mtg_entropy.advice.verdict.slices import slices
 from mtg_entropy.emissions.emission import Emission
@@ -17,7 +17,7 @@ from mtg_entropy.emissions.sample import Sample
 _NATS_A_VALUE, _NATS = 0.03, 8
 
 
-def family(case: CheckInput) -> Iterator[Fault]:
+def family(case: CheckInput) -> Iterator[Fault | Caveat]:
     faults = [
         Fault(
             name,

@@ -12,13 +12,13 @@ import numpy as np
 from scipy.special import chdtrc, xlogy
 
 from mtg_entropy.advice.cure import Cure
-from mtg_entropy.advice.verdict.case import CheckInput, Fault
+from mtg_entropy.advice.verdict.case import Caveat, CheckInput, Fault
 from mtg_entropy.inference.marginal_entropy import marginal_entropy
 
 _CHANCE, _NO_GAP = 0.001, 0.1  # a p-value; the share of the states' entropy that the values leave
 
 
-def slices(case: CheckInput) -> Iterator[Fault]:
+def slices(case: CheckInput) -> Iterator[Fault | Caveat]:
     trees, J, states = case.trees, case.model.n_states, case.viterbi_states
     children = np.flatnonzero(trees.parent >= 0)
     if J == 1 or case.is_applied or trees.known.max() >= 0 or not len(children):
@@ -40,4 +40,10 @@ def slices(case: CheckInput) -> Iterator[Fault]:
             f"may be slices of one law that no family fits, and not kinds of {case.units}.",
             Cure(),
             "Measure something else that would tell such kinds apart.",
+        )
+    elif len(case.model.emissions) == 1 and not case.model.occupancy:
+        yield Caveat(
+            "states",
+            f"The states rest on {next(iter(case.model.emissions))} alone, and run into one "
+            f"another. They may be stretches of a continuum, not distinct kinds of {case.units}.",
         )

@@ -67,7 +67,9 @@ def chosen_size(found: Selection, options: Options, workers: Workers) -> Size:
             found = with_choice(found, trial := plain(n))
             if not holds(_splits(found)[n], bar):
                 continue
-            if objection := _objection(case_of(trial.best, options)):
+            if objection := _leap(_splits(found), n, bar) or _objection(
+                case_of(trial.best, options)
+            ):
                 refused[n] = objection
                 continue
             reasons = _reasons(_splits(found), refused, bar, above=n)
@@ -86,6 +88,20 @@ def _lower(splits: SplitsBySize, n: int) -> str:
     return shown(np.fmin(score(splits[n]), score(splits[n], across=True)))
 
 
+def _leap(splits: SplitsBySize, n: int, bar: float) -> str:
+    """Among many sizes near the bar, one will pass by luck.
+
+    So a narrow pass does not count beyond both a size that is in doubt and one that fails.
+    """
+    doubtful = [size for size in splits if 1 < size < n - 1 and is_in_doubt(splits[size], bar)]
+    if not doubtful or holds(splits[n - 1], bar) or not is_in_doubt(splits[n], bar):
+        return ""
+    return (
+        f"They pass too narrowly ({_lower(splits, n)}) to be taken where {n - 1} fail and "
+        f"{doubtful[0]} are already in doubt."
+    )
+
+
 def _objection(case: CheckInput) -> str:
     """A fault that only another size can cure."""
     faults = faults_before_replication(case)
@@ -98,5 +114,5 @@ def _reasons(splits: SplitsBySize, refused: dict[int, str], bar: float, above: i
     reason = f"But the worst state's overlap is {scores}, where {bar} is asked."
     return [
         *([reason] if failed else []),
-        *(f"With {n}: {finding}" for n, finding in sorted(refused.items())[:1]),
+        *(f"With {n} states: {finding}" for n, finding in sorted(refused.items())[:1]),
     ]

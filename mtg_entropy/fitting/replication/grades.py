@@ -12,6 +12,7 @@ import numpy as np
 from mtg_entropy.fitting.fitted_model import Fit, variant_of
 from mtg_entropy.fitting.replication.halves import is_one_plant
 from mtg_entropy.fitting.replication.scores import (
+    SPLITS,
     Split,
     SplitsBySize,
     score,
@@ -23,7 +24,7 @@ from mtg_entropy.runtime.workers.tasks import Workers
 
 FIRM, BLURRED = 0.9, 0.75
 _MORE_SPLITS, _MOST_SPLITS = 4, 11
-_NEAR, _DISSENT = 0.03, 0.2  # a score's distance from the bar; the share of splits beyond it
+_FAR = 0.2  # from the bar: a split that is further says no more
 
 
 def grade(overlap: float) -> str:
@@ -48,11 +49,19 @@ def is_in_doubt(splits: Sequence[Split], bar: float) -> bool:
     """Whether another seed might well decide otherwise."""
     is_unsure = []
     for scores in filter(None, (worst_overlaps(splits), worst_overlaps(splits, across=True))):
-        above, margin = np.mean(np.array(scores) >= bar), np.median(scores) - bar
-        is_unsure.append(abs(margin) < _NEAR or min(above, 1 - above) > _DISSENT)
+        margin = np.median(scores) - bar
+        is_unsure.append(abs(margin) < _margin_of_error(np.array(scores), bar))
         if margin < 0 and not is_unsure[-1]:
             return False
     return any(is_unsure)
+
+
+def _margin_of_error(scores: np.ndarray, bar: float) -> float:
+    """Of their median. A few may agree by chance, so some spread is taken for granted."""
+    spread = np.std(scores.clip(bar - _FAR, bar + _FAR), ddof=1) if len(scores) > 1 else 0
+    least = min(0.04, (1 - np.median(scores)) / 4)
+    errors = 3.5 if len(scores) == SPLITS else 2.2  # of a mean; wide while more splits may come
+    return float(errors * max(spread, least) / np.sqrt(len(scores)))
 
 
 def settled(chosen: Fit, replicated: SplitsBySize, seed: int, workers: Workers) -> SplitsBySize:

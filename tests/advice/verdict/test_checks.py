@@ -36,9 +36,10 @@ def cure(remedy):
 
 def test_a_sound_model_gets_one_line():
     analysis = me.analyze(drawn()[0], n_states=2, families=FAMILIES)
-    assert list(analysis.checks) == ["check", "subject", "passed", "finding", "remedy"]
-    assert len(analysis.checks) == 8
-    assert str(analysis).endswith("\n\nVerdict: no check finds a reason to distrust this model.")
+    assert list(analysis.checks) == ["check", "subject", "passed", "finding", "remedy", "severity"]
+    assert set(analysis.checks["severity"]) == {""}
+    assert (analysis.verdict, analysis.next_command) == ("sound", None)
+    assert "The halves were whole plants, of 40 in all." in " ".join(str(analysis).split())
 
 
 def test_a_state_too_many_does_not_replicate():
@@ -121,7 +122,9 @@ def test_branches_that_copy_their_eldest_are_too_alike():
     table, _ = drawn()
     eldest = table[table["edge_type"] == "+"].groupby("parent")["x"].transform("first")
     table.loc[eldest.index, "x"] = eldest * np.random.default_rng(0).lognormal(0, 0.05, len(eldest))
-    assert "siblings" in faults(table, variables="x").index
+    found = faults(table, variables="x").loc["siblings"]
+    assert (found["severity"], found["remedy"]) == ("caveat", "")
+    assert "entropy" not in found["finding"]
 
 
 def test_the_faults_of_fuji(fuji):
@@ -151,13 +154,104 @@ def test_the_tied_radii_of_a_laser_scan(shared):
     assert "0.00827" in faults(radii["radius_cyl"], 3)["finding"].str.cat()
 
 
-@pytest.mark.parametrize("name", ["walnut_noylum2.mtg", "apple_F47A99.mtg"])
-def test_the_command_that_info_suggests_passes_the_checks_that_need_no_fit(
-    shared, run, tmp_path, name
-):
-    words = shlex.split(run("info", shared / "mtg" / name).stdout.splitlines()[-1])[1:]
-    assert words[-2:] == ["--criterion", "replication"]
-    run(*words, "--states", 3, "--restarts", 1, "--no-views", "--out", "out")
-    checks = pd.read_csv(tmp_path / "out" / "checks.csv")
-    assert checks.query("check in ['missing_code', 'censoring']")["passed"].all()
-    assert not checks.query("not passed")["subject"].str.contains("Lum2|^Dist$").any()
+def test_a_category_that_the_states_repeat_is_a_fault():
+    table, states = drawn()
+    table["kind"] = np.array(["long", "short"])[states]
+    found = faults(table, variables=["kind", "n"]).loc["restates"]
+    assert (found["subject"], found["severity"]) == ("kind", "fault")
+    assert list(cure(found["remedy"])["variables"]) == ["n"]
+
+
+def test_states_that_are_the_files_are_a_fault(tmp_path):
+    for name, unit in (("cm", 1), ("mm", 10)):
+        values = unit * np.random.default_rng(unit).gamma(30, 1, 200)
+        pd.DataFrame({"tree": np.arange(200) // 20, "x": values}).to_csv(
+            tmp_path / name, index=False
+        )
+    found = faults([tmp_path / "cm", tmp_path / "mm"]).loc["restates"]
+    assert (found["subject"], found["severity"]) == ("file", "fault")
+
+
+@pytest.mark.parametrize("factor", ["year", "plant"])
+def test_states_that_follow_the_year_or_the_plant_carry_a_caveat(factor):
+    table = pd.DataFrame({"tree": np.arange(240) // 6, "v1": 90 + np.arange(240) % 6})
+    is_long = table["v1"] > 92 if factor == "year" else table["tree"] % 2
+    table["x"] = np.random.default_rng(0).gamma(30, 1 + 3 * is_long)
+    found = faults(table, variables="x").loc["restates"]
+    assert (found["subject"], found["severity"]) == (factor, "caveat")
+
+
+def test_the_states_of_the_order_are_unsound(shared):
+    variables = {"n": "count(E)", "order": "order()"}
+    found = faults(shared / "mtg" / "apple_F47A99.mtg", 4, scale=3, variables=variables)
+    assert "order" in found.loc[["restates"], "subject"].tolist()
+
+
+def test_the_years_of_the_oaks_are_no_states(shared):
+    found = faults(shared / "semi_markov" / "seq" / "chene_sessile_15pa.seq", 3).loc["restates"]
+    assert (found["subject"], found["severity"]) == ("v1", "fault")
+
+
+def test_a_law_of_one_value_is_not_printed_as_a_law():
+    table, states = drawn()
+    table["y"] = np.where(states == 0, np.arange(len(table)) % 2, np.nan)
+    table.loc[table["x"].idxmin(), "y"] = 1
+    analysis = me.analyze(table, n_states=2, families=FAMILIES, replicate=False)
+    found = analysis.checks.set_index("check").loc["few_values"]
+    assert (found["subject"], found["severity"]) == ("state 1, y", "caveat")
+    assert "(1 value)" in str(analysis)
+    assert "(100%)" not in str(analysis)
+
+
+def test_a_constant_is_named():
+    found = faults(drawn()[0].assign(site=3), variables=["x", "site"]).loc["few_values"]
+    assert found["finding"].startswith("site is 3 wherever")
+
+
+def test_new_plants_in_other_units_are_unlike_the_model():
+    model, table = me.HiddenMarkovTree([0.5, 0.5], STAY, LAWS), drawn()[0]
+    assert me.analyze(table, model=model).verdict == "sound"
+    small = me.analyze(table.assign(x=table["x"] / 10), model=model)
+    found = small.checks.set_index("check").loc["new_data"]
+    assert (small.verdict, found["subject"]) == ("unsound", "x")
+    assert f"{table['x'].mean() / 10:.3g} [6]" in str(small)
+    assert "--model" not in small.next_command
+
+
+def test_new_plants_with_other_shares_of_the_states_are_not():
+    model = me.HiddenMarkovTree([0.5, 0.5], STAY, LAWS)
+    assert "new_data" not in faults(drawn([[0.95, 0.05], [0.9, 0.1]])[0], None, model=model).index
+
+
+def test_slices_of_one_law_are_no_states():
+    table, rng = drawn()[0], np.random.default_rng(0)
+    vigour = rng.lognormal(0, 0.5, len(table))
+    found = faults(table.assign(n=rng.poisson(6 * vigour), x=rng.gamma(8, vigour)))
+    assert found.loc["family", ["subject", "severity"]].tolist() == ["states", "fault"]
+
+
+@pytest.mark.parametrize("day", ["", "15/06/"])
+def test_the_year_is_found_in_a_date(tmp_path, day):
+    rows = "/P1/U1 = {0}; |+U1 = {1}; |^<U2 = {2}; ^<U2 = {1}; |+U1 = {2}; |+U1 = {2}; ^<U3 = {2}"
+    dates = (f"{day}{year}" for year in (2017, 2018, 2019))
+    g = samples.read(tmp_path, rows.format(*dates), "Date DD/MM/YYYY")
+    remedy = faults(g, 1, scale=2, variables={"b": "branches()"})["remedy"]["censoring"]
+    assert remedy == '--var "b=branches() if Date < 2019"'
+    assert me.Forest.from_mtg(g, 2, cure(remedy)["variables"]).table["b"].count() == 3
+
+
+def test_the_orchard_has_young_shoots_and_latent_buds(shared):
+    files = sorted((shared / "orchard").glob("p1[12]*.txt"))
+    variables = {"type": "first(type)", "b": "branches()"}
+    found = faults(files, 1, scale=2, date="last", variables=variables)["remedy"]
+    assert found["censoring"] == '--var "b=branches() if first(Date) < 2019"'
+    assert found["missing_code"] == "--missing BL"
+
+
+def test_a_code_of_one_variable_spares_the_true_values_of_another():
+    table, _ = drawn()
+    table["long"] = 90 + np.arange(len(table)) % 20
+    table.loc[:4, "n"] = 99
+    remedy = faults(table)["remedy"]["missing_code"]
+    found = me.Forest.from_table(table, cure(remedy)["variables"] | {"long": "long"}).table
+    assert (found["n"].isna().sum(), found["long"].isna().sum()) == (5, 0)

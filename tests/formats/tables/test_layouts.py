@@ -206,7 +206,7 @@ def test_text_in_another_column_does_not_stop_info(tmp_path):
     rows = " ".join(f"{i * 7 % 13 + 0.5},{'dead' if i == 4 else i * 5 % 17}" for i in range(30))
     found = describe_files([saved(tmp_path, f"length,height {rows}")], ReadOptions(), None)
     assert "line 6: height holds 'dead'" in found["doubts"][0]
-    assert found["command"].endswith("--var length:gamma")
+    assert found["command"].endswith("--var length")
 
 
 def test_tree_qsm_with_its_short_heading(tmp_path):
