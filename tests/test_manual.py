@@ -18,8 +18,9 @@ def text(page):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if "```python" in text(p)], ids=lambda p: p.name)
 def test_the_examples_run_and_print_what_the_page_shows(page, tmp_path, monkeypatch, request):
-    if name := {"fuji.md": "fuji_42_47.txt", "zones.md": "apple_F47A99.mtg"}.get(page.name):
-        shutil.copy(request.getfixturevalue("shared") / "mtg" / name, tmp_path)
+    if pattern := {"fuji.md": "fuji_42_47.txt", "zones.md": "apple_F4?A99.mtg"}.get(page.name):
+        for file in (request.getfixturevalue("shared") / "mtg").glob(pattern):
+            shutil.copy(file, tmp_path)
     if page.name == "orchard.md":
         shutil.copytree(
             request.getfixturevalue("shared") / "orchard", tmp_path := tmp_path / "data"

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from mtg_entropy.errors import listing
 from mtg_entropy.forest.expression_parser import split_conditions
 from mtg_entropy.forest.lookup import measures_behind
 from mtg_entropy.forest.recipe import named
@@ -92,3 +93,8 @@ class Step(NamedTuple):
 
     change: str
     reason: str
+
+    @classmethod
+    def of(cls, cure: Cure, options: Options, reason: str) -> Step:
+        dropped = f"Leave out {listing(sorted(cure.dropped))}"
+        return cls(dropped if cure.dropped else f"Use {cure.flags(options)}", reason)

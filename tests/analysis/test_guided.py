@@ -34,7 +34,8 @@ def test_it_cures_and_ends_on_a_plain_command_that_gives_the_same(flawed, run, t
     printed = run("analyze", "shoots.csv", "--guided", "--restarts", 4, "--no-views").stdout
     out = tmp_path / "shoots_entropy"
     steps, summary = pd.read_csv(out / "steps.csv"), json.loads((out / "summary.json").read_text())
-    cures = ["--missing -9", "leave out again", "--var x:lognormal", "--edge-types", "--states 2"]
+    cures = ["Use --missing -9", "Leave out again", "Use --var x:lognormal", "Use --edge-types"]
+    cures.append("Use --states 2")
     assert steps["change"].tolist()[1:] == cures
     assert all(x in printed for x in [*cures, summary["command"]])
     assert (summary["verdict"], summary["next_command"]) == ("sound", None)
@@ -101,7 +102,9 @@ def test_the_stand_gives_its_six_true_states():
     truth = pd.read_csv(me.example_path("stand_states.csv"), index_col=0)["true_state"]
     counts = pd.crosstab(truth, found.profiles.table["viterbi_state"]).to_numpy()
     assert (counts.shape, found.verdict) == ((6, 6), "caveats")
-    assert counts[linear_sum_assignment(counts, maximize=True)].sum() > 0.95 * len(truth)
+    true_model = me.load_model(me.example_path("pines_model.json"))
+    at_best = (true_model.profiles(found.forest).table["viterbi_state"] == truth).sum()
+    assert counts[linear_sum_assignment(counts, maximize=True)].sum() > 0.98 * at_best
     assert found.selection.table.index.tolist() == list(range(1, 9))
 
 

@@ -50,7 +50,7 @@ def test_a_simulation_that_would_explode_is_refused():
 
 def test_the_bundled_pines_are_what_their_script_makes(tmp_path, pines):
     runpy.run_path(str(me.example_path("make_pines.py")))["main"](tmp_path)
-    for name in ("pines_states.csv", "pines_model.json"):
+    for name in ("pines_states.csv", "stand_states.csv", "pines_model.json"):
         assert (tmp_path / name).read_bytes() == me.example_path(name).read_bytes()
     made = me.read_mtg(tmp_path / "pines.mtg").to_dataframe(2)
     pd.testing.assert_frame_equal(made, pines.to_dataframe(2), atol=0.011)

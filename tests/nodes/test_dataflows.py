@@ -102,6 +102,13 @@ def test_every_node_evaluates_with_its_defaults(packages, plantgl, tmp_path):
         assert evaluate(factory, *inputs)[0] is not None, factory.name
 
 
+def test_the_guided_dataflow_ends_on_the_six_states(packages):
+    flow = packages["mtg_entropy.demo"]["guided"].instantiate()
+    flow.eval()
+    assert set(flow.get_output("g").property("viterbi_state").values()) == set(range(6))
+    assert "report this model" in flow.get_output("verdict")
+
+
 def test_pines_gives_the_entropies_of_the_command_and_fits_once(packages, run, tmp_path):
     flow = packages["mtg_entropy.demo"]["pines"].instantiate()
     flow.eval()

@@ -34,18 +34,17 @@ def first_options(graphs: list[Any], stated: Options) -> tuple[Options, list[Ste
     trees, steps = _trees(graphs, options), list[Step]()
     options = options.with_forest(trees)
     for cures in (_missing_codes, _no_traits, partial(_spare_counts, counted=counted), _twins):
-        found = list(cures(trees))
-        for cure, step in found:
+        for cure, reason in (found := list(cures(trees))):
+            steps += [] if cure.dropped & counted else [Step.of(cure, options, reason)]
             options = cure.applied_to(options)
-            steps += [] if cure.dropped & counted else [step]
         trees = _trees(graphs, options) if found else trees
-    chosen = {name: options.by_name()[name] for name in _CUTS}
+    chosen = as_flags({name: options.by_name()[name] for name in _CUTS})
     reason = "These are the traits that were measured or counted on enough shoots."
-    steps.insert(0, Step(as_flags(chosen), reason))
+    steps.insert(0, Step(f"Start from {chosen}", reason))
     for censored in censored_variables(trees) if len(trees.variables) > 1 else ():
         cure = Cure(definitions={censored.variable: censored.definition})
         reason = f"The last year's shoots are too young for {censored.variable} to be counted."
-        options, steps = cure.applied_to(options), [*steps, Step(cure.flags(options), reason)]
+        options, steps = cure.applied_to(options), [*steps, Step.of(cure, options, reason)]
     return stated.changed(**{x: options.by_name()[x] for x in (*_CUTS, "missing")}), steps
 
 
@@ -88,15 +87,13 @@ def _has_annual_shoots(trees: Trees) -> bool:
     return runs_forward(year[trees.parent[borne]], year[borne]) and 0 < is_same.sum() < len(next_)
 
 
-def _missing_codes(trees: Trees) -> Iterator[tuple[Cure, Step]]:
+def _missing_codes(trees: Trees) -> Iterator[tuple[Cure, str]]:
     for name in trees.variables:
         for codes, reason in false_values(trees, name):
-            cure = as_missing(trees, name, codes)
-            change = as_flags({"missing": cure.missing, "variables": cure.definitions or None})
-            yield cure, Step(change, reason)
+            yield as_missing(trees, name, codes), reason
 
 
-def _no_traits(trees: Trees) -> Iterator[tuple[Cure, Step]]:
+def _no_traits(trees: Trees) -> Iterator[tuple[Cure, str]]:
     columns = {name: column.to_numpy() for name, column in trees.values.items()}
     reasons = {}
     for name, column in columns.items():
@@ -113,7 +110,7 @@ def _no_traits(trees: Trees) -> Iterator[tuple[Cure, Step]]:
         yield _left_out(name, f"{name} {reasons[name]}.")
 
 
-def _twins(trees: Trees) -> Iterator[tuple[Cure, Step]]:
+def _twins(trees: Trees) -> Iterator[tuple[Cure, str]]:
     spare = {x: kept for kept, *others in one_measure(trees.values) for x in others}
     for name, kept in spare.items():
         yield _left_out(name, f"{name} goes so closely with {kept} that they are one measure.")
@@ -125,11 +122,11 @@ def _twins(trees: Trees) -> Iterator[tuple[Cure, Step]]:
         )
 
 
-def _left_out(name: str, reason: str) -> tuple[Cure, Step]:
-    return Cure(dropped=frozenset([name])), Step(f"leave out {name}", reason)
+def _left_out(name: str, reason: str) -> tuple[Cure, str]:
+    return Cure(dropped=frozenset([name])), reason
 
 
-def _spare_counts(trees: Trees, counted: set[str]) -> Iterator[tuple[Cure, Step]]:
+def _spare_counts(trees: Trees, counted: set[str]) -> Iterator[tuple[Cure, str]]:
     """Two measured traits need no counts. Components are a poor stand-in for a length."""
     measured = {x: y or "" for x, y in trees.recipe["variables"].items() if x not in counted}
     has_length = any(

@@ -59,7 +59,9 @@ def _for_one_value(case: CheckInput, name: str, sample: Sample, at: int) -> tupl
     if value == 0 == sample.values[0]:
         return Cure(families={name: "zero_inflated_gamma"}), "{}"
     # The least value may be a floor: such shoots are truly small, which must not be lost.
-    if at > 0 and count >= _SPIKE * max(np.delete(sample.counts, at).max(), 2):
+    steps = np.diff(sample.values)
+    is_floor = at == 0 and steps[0] < max(1.5 * np.median(steps), 0.1 * abs(value))
+    if not is_floor and count >= _SPIKE * max(np.delete(sample.counts, at).max(), 2):
         return as_missing(case.trees, name, [value]), "{} if that is a filler."
     if sample.counts.max() >= _TIED * sample.counts.sum() and (cure := without(case, name)):
         return cure, "It was recorded too coarsely. Leave it out: {}"

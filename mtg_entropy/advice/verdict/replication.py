@@ -46,10 +46,9 @@ def the_halves(trees: Trees) -> str:
         return f"The halves were whole plants, of {n_plants:,} in all."
     if n_plants == 1:
         return f"The halves were pieces of one {_plants(trees)}."
-    cause = (
-        "the same" if n_plants < FEWEST_PLANTS else "plants, since one outweighs the rest of the"
-    )
-    return f"The halves were pieces of {cause} {n_plants} plants."
+    if n_plants < FEWEST_PLANTS:
+        return f"The halves were pieces of the same {n_plants} plants."
+    return f"The halves were pieces of {n_plants} plants, one of which outweighs the rest."
 
 
 def _plants(trees: Trees) -> str:

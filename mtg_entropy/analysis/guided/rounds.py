@@ -6,7 +6,7 @@ rounds end.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from mtg_entropy.advice.cure import Cure, Step
@@ -20,12 +20,13 @@ from mtg_entropy.analysis.guided.families import tried_families
 from mtg_entropy.analysis.guided.size import chosen_size
 from mtg_entropy.analysis.guided.trials import case_of, searched
 from mtg_entropy.analysis.inputs import Inputs, forest_from
-from mtg_entropy.errors import listing, warn, withheld_warnings
-from mtg_entropy.fitting.fitted_model import variant_of
+from mtg_entropy.errors import warn, withheld_warnings
+from mtg_entropy.fitting.fitted_model import Fit, variant_of
 from mtg_entropy.fitting.model_selection import Selection, sizes_to_try, warn_of_unfinished
 from mtg_entropy.fitting.problem_setup import families_by_variable
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.options.all_options import Options
+from mtg_entropy.options.as_command import as_flags
 from mtg_entropy.runtime.workers.progress import step
 from mtg_entropy.runtime.workers.tasks import Workers
 
@@ -56,7 +57,7 @@ def guided(inputs: Inputs, options: Options, may_drop: bool, workers: Workers) -
                 found = searched(guide.forest, guide.options, workers)
             if guide.cure(faults_before_replication(case_of(found.best, guide.options))):
                 continue
-            options = guide.options_for(found)
+            options = guide.options.changed(**_kind_of(found.best))
             size = chosen_size(found, options, workers)
             case = case_of(size.selection.best, options)
             if case.model.n_states == 1 or not guide.cure(faults_before_replication(case)):
@@ -64,7 +65,25 @@ def guided(inputs: Inputs, options: Options, may_drop: bool, workers: Workers) -
     for message in guide.doubts:
         warn(message)
     warn_of_unfinished([size.selection.best])
-    return End(options, size.selection, [*guide.steps, size.step], size.why_no_states)
+    return End(
+        options, size.selection, [*guide.steps, *_kind_steps(found), size.step], size.why_no_states
+    )
+
+
+def _kind_of(fit: Fit) -> dict[str, bool]:
+    variant = variant_of(fit)
+    return {"edge_types": variant.kinds.edge_types, "semi_markov": variant.semi_markov}
+
+
+def _kind_steps(found: Selection) -> Iterator[Step]:
+    """Where two kinds of model were compared, which one won."""
+    for name, is_taken in _kind_of(found.best).items():
+        if name in found.table and found.table[name].nunique() > 1:
+            best = found.table.groupby(name)["bic"].max()
+            yield Step(
+                f"{'Use' if is_taken else 'Do without'} {as_flags({name: True})}",
+                f"The best BIC is {best[True]:,.0f} with it, and {best[False]:,.0f} without.",
+            )
 
 
 class _Guide:
@@ -132,18 +151,10 @@ class _Guide:
         if cure.families.keys() - set(trees_of(self.forest).variables):  # it has just been dropped
             return
         cured = cure.applied_to(named)
-        change = f"leave out {listing(sorted(cure.dropped))}" if cure.dropped else cure.flags(named)
-        self.steps.append(Step(change, reason))
+        self.steps.append(Step.of(cure, named, reason))
         self._taken.append(cure)
         self.options = (
             cured if cure.changes_the_data else cured._replace(forest=self.options.forest)
         )
         if cure.changes_the_data:
             self._draw_forest()
-
-    def options_for(self, found: Selection) -> Options:
-        """Where two kinds of model were compared, with the one that won."""
-        variant = variant_of(found.best)
-        return self.options.changed(
-            edge_types=variant.kinds.edge_types, semi_markov=variant.semi_markov
-        )

@@ -46,7 +46,7 @@ def chosen_size(found: Selection, options: Options, workers: Workers) -> Size:
             return replicated_selection(trial, seed, workers) if is_enough else trial
 
     def ended(trial: Selection, reason: str, why_no_states: str = "") -> Size:
-        change = f"--states {trial.best.model.n_states}"
+        change = f"Use --states {trial.best.model.n_states}"
         return Size(with_choice(found, trial), Step(change, reason), why_no_states)
 
     if len(found.fits) == 1 or found.criterion == "replication":

@@ -60,4 +60,5 @@ def test_an_apple_tree_offers_annual_shoots_and_zones(shared, name):
     found = described(shared / "mtg" / name)
     assert flags(found).startswith('--scale 3 --group-by "index()" --var "n_E=count(E)"')
     (zones,) = found["other_commands"].values()
-    assert '--within U --var "lateral=lateral()" --semi-markov' in zones
+    assert '--within U --var "lateral=lateral()"' in zones
+    assert zones.endswith("--semi-markov --guided")

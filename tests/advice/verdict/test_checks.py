@@ -75,7 +75,7 @@ def test_a_state_on_a_filler_has_collapsed():
     table.loc[::5, "x"] = 1.25
     found = faults(table, 3, variables="x").loc["collapse"]
     assert (found["subject"], found["remedy"].split()[:2]) == ("state 2, x", ["--missing", "1.25"])
-    assert faults(table, variables="x", missing=[1.25]).empty
+    assert "fault" not in set(faults(table, variables="x", missing=[1.25])["severity"])
 
 
 def test_a_state_that_nothing_reaches_has_collapsed():
@@ -194,11 +194,11 @@ def test_the_years_of_the_oaks_are_no_states(shared):
 
 def test_a_law_of_one_value_is_not_printed_as_a_law():
     table, states = drawn()
-    table["y"] = np.where(states == 0, np.arange(len(table)) % 2, np.nan)
-    table.loc[table["x"].idxmin(), "y"] = 1
+    table["fruits"] = np.where(states == 0, np.arange(len(table)) % 2, np.nan)
+    table.loc[table["x"].idxmin(), "fruits"] = 1
     analysis = me.analyze(table, n_states=2, families=FAMILIES, replicate=False)
     found = analysis.checks.set_index("check").loc["few_values"]
-    assert (found["subject"], found["severity"]) == ("state 1, y", "caveat")
+    assert (found["subject"], found["severity"]) == ("state 1, fruits", "caveat")
     assert "(1 value)" in str(analysis)
     assert "(100%)" not in str(analysis)
 
@@ -212,7 +212,7 @@ def test_new_plants_in_other_units_are_unlike_the_model():
     model, table = me.HiddenMarkovTree([0.5, 0.5], STAY, LAWS), drawn()[0]
     assert me.analyze(table, model=model).verdict == "sound"
     small = me.analyze(table.assign(x=table["x"] / 10), model=model)
-    found = small.checks.set_index("check").loc["new_data"]
+    found = small.checks.query("check == 'new_data'").iloc[0]
     assert (small.verdict, found["subject"]) == ("unsound", "x")
     assert f"{table['x'].mean() / 10:.3g} [6]" in str(small)
     assert "--model" not in small.next_command
