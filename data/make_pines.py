@@ -66,7 +66,7 @@ def simulate() -> me.Simulation:
     raise AssertionError
 
 
-def add_coordinates(g: me.MTG, rng: np.random.Generator) -> None:
+def add_coordinates(g: me.MTG, rng: np.random.Generator, in_a_row: bool) -> None:
     """Stand each branch up, with its laterals in tiers at the top of their bearer."""
     top: dict[int, np.ndarray] = {}
     heading: dict[int, np.ndarray] = {}
@@ -86,6 +86,8 @@ def add_coordinates(g: me.MTG, rng: np.random.Generator) -> None:
                 turn = 2 * np.pi * rank / len(tier)
                 outwards = np.cos(turn) * side + np.sin(turn) * np.cross(direction, side)
                 heading[lateral] = 0.55 * direction + 0.83 * outwards
+        if not in_a_row:  # all start from one point, and the views lay them out in a grid
+            continue
         across = [top[vertex][0] for vertex in (plant, *shoots)]
         for vertex in (plant, *shoots):
             top[vertex] = top[vertex] + [left - min(across), 0, 0]
@@ -99,7 +101,7 @@ def save(drawn: me.Simulation, folder: Path, name: str) -> None:
         drawn.save(Path(scratch, "drawn.mtg"))
         g = me.read_mtg(Path(scratch, "drawn.mtg"))
         states = g.properties().pop("true_state")
-        add_coordinates(g, np.random.default_rng(0))
+        add_coordinates(g, np.random.default_rng(0), in_a_row=name == "pines")
         me.write_mtg(g, Path(scratch, "placed.mtg"))
         text = Path(scratch, "placed.mtg").read_text(encoding="utf-8")
     rows = "".join(f"{vertex},{state}\n" for vertex, state in states.items())

@@ -38,8 +38,9 @@ def main(files: list[Path]) -> None:
         for page in ["earthquakes.md", "pines.md", *(x for x in NEEDS if Path(NEEDS[x]).exists())]:
             for printed, _ in run_page(DOCS / page):
                 print(printed, end="")
-        me.analyze(me.example_path("stand.mtg"), guided=True).save("results")
+        me.analyze(me.example_path("pines.mtg")).save("results")
         shutil.copy("results/plant.png", "plant.png")
+        me.analyze(me.example_path("stand.mtg"), guided=True).save("results")
         if chromium := shutil.which("chromium"):
             with sync_playwright() as playwright:
                 browser = playwright.chromium.launch(executable_path=chromium, args=BROWSER_FLAGS)

@@ -138,7 +138,8 @@ def _trades(results: Results) -> Table:
         rows = np.flatnonzero(table["viterbi_state"].isin(pair) & table["rival_state"].isin(pair))
         if len(rows):
             cells.append([x.Index, x.grade, x.trades_with, f"{len(rows):,}"])
-            selects.append(rows.tolist())
+            plants = results.trees.plants[rows]  # the page turns to the plant of the last
+            selects.append(rows[np.argsort(np.bincount(plants)[plants], kind="stable")].tolist())
     return Table("trades", cells, selects)
 
 

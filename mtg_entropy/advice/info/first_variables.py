@@ -32,7 +32,7 @@ _ADDS_UP = r"len|long|vol|area|mass|^n(b|um)"
 
 
 def first_scale(flats: list[FlatGraph], stated: ForestOptions) -> int:
-    """The one that most files would choose."""
+    """The one that most files would choose, unless the next coarser has more traits of its own."""
     if stated.scale is not None:
         return flats[0].scale_number(stated.scale)
     if stated.within is not None:
@@ -41,9 +41,13 @@ def first_scale(flats: list[FlatGraph], stated: ForestOptions) -> int:
     for flat in flats:
         with suppress(InputError):
             chosen.append(defaults.candidates(flat, None)[0])
-    if len(chosen) >= len(flats) / 2:
-        return mode(chosen)
-    return min(defaults.structural_variables(x)[0] for x in flats)
+    if len(chosen) < len(flats) / 2:
+        return min(defaults.structural_variables(x)[0] for x in flats)
+    scale = mode(chosen)
+    if scale - 1 not in defaults.linked_scales(flats[0]):
+        return scale
+    own, coarser = (measured_on_shoots(flats, x, False).values() for x in (scale, scale - 1))
+    return scale - (sum(not x.startswith(("sum(", "mean(")) for x in coarser) > len(own))
 
 
 def measured_on_shoots(flats: list[FlatGraph], scale: int, is_grouped: bool) -> dict[str, str]:

@@ -41,7 +41,7 @@ def slices(case: CheckInput) -> Iterator[Fault | Caveat]:
             Cure(),
             "Measure something else that would tell such kinds apart.",
         )
-    elif len(case.model.emissions) == 1 and not case.model.occupancy:
+    elif [law._is_numeric for law in case.model.emissions.values()] == [True]:
         yield Caveat(
             "states",
             f"The states rest on {next(iter(case.model.emissions))} alone, and run into one "

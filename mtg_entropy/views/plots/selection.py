@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from mtg_entropy.errors import InputError, expect
 from mtg_entropy.fitting.criteria import SIGNS, checked_criterion
 from mtg_entropy.fitting.model_selection import Selection, fits_and_splits_of, replication_rank
-from mtg_entropy.fitting.replication.grades import BLURRED, FIRM
+from mtg_entropy.fitting.replication.grades import BLURRED, FIRM, grade
 from mtg_entropy.fitting.replication.scores import score
 from mtg_entropy.views.plots.figures import figure_of, new_figure, tidy
 
@@ -61,7 +61,7 @@ def plot_selection(
     ax.margins(0.07)
     title = "ICL-BIC" if name == "icl" else name.upper()
     if name == "replication":
-        tidy(ax, f"Replication (firm from {FIRM}, blurred from {BLURRED})")
+        tidy(ax, "Replication")
     else:
         tidy(ax, f"{title} ({'higher' if SIGNS[name] > 0 else 'lower'} is better)")
     if len(variants.drop_duplicates()) > 1:
@@ -73,6 +73,7 @@ def _mark_states(ax: Axes, selection: Selection) -> None:
     """The two bars, a dash for each state, and a cross for the score between plants."""
     for bar in (FIRM, BLURRED):
         ax.axhline(bar, color="#888888", linestyle=":", linewidth=1)
+        ax.text(0.005, bar, grade(bar), transform=ax.get_yaxis_transform(), va="bottom", size=8)
     for trials in fits_and_splits_of(selection)[1].values():
         for n in trials.keys() & selection.fits.keys():
             overlaps = np.median([np.sort(x.overlap) for x in trials[n] if not x.is_across], axis=0)

@@ -46,6 +46,11 @@ def test_what_describes_the_record_is_left_out(tmp_path):
             '--var "type=first(type)"',
         ),
         (
+            "orchard/p109.txt",
+            '--scale 2 --date last --missing BL --var "length=first(length)" '
+            '--var "type=first(type)"',
+        ),
+        (
             "tables/real/simpleforest.csv",
             '--group-by segmentID --var "radius=mean(radius)" --var "length=sum(length)"',
         ),
