@@ -30,7 +30,7 @@ CELLS = {
     "replication": "analysis.replication",
     "profiles": "analysis.profiles",
     "forest": "analysis.forest",
-    "comparison": "me.compare(analysis.profiles, {f'P{n}': n % 2 for n in range(1, 8)})",
+    "comparison": "me.compare(analysis.profiles, {f'P{n}': n % 2 for n in range(1, 31)})",
     "bootstrap": "me.bootstrap(analysis.selection.best, 2)",
     "relevance": "me.variable_relevance(analysis.selection.best, replicates=2)",
     "restorations": "analysis.profiles.best_trees(2, tree=0)",
