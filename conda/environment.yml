@@ -10,7 +10,7 @@ dependencies:
   - openalea.plantgl
   - openalea.visualea
   - matplotlib-base
-  - numba
+  - numba>=0.61,<0.69
   - pandas
   - scipy
   - pip

@@ -17,11 +17,11 @@ from mtg_entropy.formats.tables import column_names
 from mtg_entropy.formats.values.columns import as_years, is_numeric, is_whole
 
 # Each is matched against the whole `column_names.key`.
-_YEAR = r"(growth|shoot)?(year|yr|annee|an|ano|jahr)|date|time"
+_YEAR = f"{column_names.YEAR}|date|time"
 _RECORD = (
     rf"{_YEAR}|age|day|jour|month|mois|.*date|(node|shoot|gu)?(rank|rang)|.*(order|ordre)|depth"
     r"|censored|censure|.*(method|methode)|fit(type|ting.*)?|observer|observateur|operator"
-    r"|growthlength|growthvolume|cum.*"
+    r"|.*growth(length|volume)|rootlabel|cum.*"
 )
 _IN_A_YEAR = re.compile(r"(.+?)_?(?:19|20)?(\d\d)[a-z]?")
 _MOST_YEARS, _MOST_SEARCHED = 200, 30

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal
 
 from mtg_entropy.analysis.analysis import Analysis
@@ -56,7 +56,7 @@ def analyze(
     plants: Any = None,
     compare: By | None = None,
     transitions_by: Definition | None = None,
-    columns: Mapping[str, str | None] | None = None,
+    columns: Mapping[str, str | Sequence[str] | None] | None = None,
     within: int | str | None = None,
     semi_markov: bool | Literal["both"] = False,
     guided: bool = False,

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
-from mtg_entropy.errors import InputError, counted, listing, warnings_by_kind
+from mtg_entropy.errors import InputError, counted, listing, warn, warnings_by_kind
+from mtg_entropy.forest.expression_parser import parse_condition
 from mtg_entropy.forest.forest import Forest
 from mtg_entropy.forest.from_graphs import trees_from_graphs
 from mtg_entropy.forest.options import ForestOptions
@@ -18,8 +19,12 @@ from mtg_entropy.formats.mtg.from_table import mtg_from_table
 from mtg_entropy.formats.mtg.graph import MTG, contents_of
 from mtg_entropy.formats.read_any_file import graph_from_sheet
 from mtg_entropy.formats.tables.from_memory import as_table
+from mtg_entropy.formats.values.missing_codes import codes_of
 from mtg_entropy.model.parts import ModelParts
 from mtg_entropy.model.simulation import LEVEL
+from mtg_entropy.options.as_command import as_flags
+
+_FOR_ANY_FILE = ("where", "axes", "missing", "transitions_by")
 
 
 class Inputs(NamedTuple):
@@ -108,17 +113,45 @@ def _refuse(options: Mapping[str, Any], cause: str) -> None:
 
 def _recipe_for(g: Any, model: ModelParts) -> dict[str, Any]:
     """A file that was simulated from the model holds the variables themselves, ready made."""
-    is_simulated = {"true_state", *model.emissions} <= g.properties().keys()
-    if not is_simulated:
-        return _cuts(g, model)
-    return {"transitions_by": LEVEL} if model.kinds.has_levels else {}
+    recipe, features = _cuts(g, model), g.properties().keys()
+    if not {"true_state", *model.emissions} <= features:
+        return recipe
+    recipe = {name: recipe[name] for name in _FOR_ANY_FILE if name in recipe}
+    if "where" in recipe and not _can_test(recipe["where"], features):
+        del recipe["where"]  # it chose the shape that the values were drawn on
+    return recipe | (
+        {"transitions_by": LEVEL} if LEVEL in features and model.kinds.has_levels else {}
+    )
 
 
 def _cuts(g: Any, model: ModelParts) -> dict[str, Any]:
     """For a model of an MTG, a table holds the variables ready made, as vertices.csv does."""
-    if _is_table(g) and "scale" in model.source:
-        return {k: x for k, x in model.source.items() if k in ("missing", "transitions_by")}
-    return dict(model.source)
+    source = dict[str, Any](model.source)
+    if not (_is_table(g) and "scale" in source):
+        return source
+    features = g.properties().keys()
+    recipe = {name: source[name] for name in _FOR_ANY_FILE if name in source}
+    if "where" in recipe and not _can_test(recipe["where"], features):
+        del recipe["where"]
+    lost: dict[str, Any] = {
+        x: source[x] for x in ("group_by", "where", "within") if x in source.keys() - recipe
+    }
+    if lost and "viterbi_state" not in features:  # our own table has been cut already
+        warn(
+            f"{contents_of(g).name}: the model was fitted with {as_flags(lost)}, which cannot "
+            "apply to this table. Check that its rows are such vertices."
+        )
+    saved = source.get("variables", {})
+    return recipe | {"variables": {x: how for x, how in saved.items() if x not in features}}
+
+
+def _can_test(condition: str | None, features: Collection[str]) -> bool:
+    if condition is None:  # a function, which the user is asked for
+        return True
+    function, arguments, _ = parse_condition(condition, features).expression
+    return function in ("order", "branches", "successors") or (
+        not function and arguments[0] in features
+    )
 
 
 def _completed(
@@ -146,18 +179,10 @@ def _completed(
     for name in ("group_by", "where", "transitions_by"):
         if getattr(forest_options, name) is None and recipe.get(name, "") is None:
             raise InputError(f"The model's {name} was a Python function. Give {name} again.")
-    left_out = [
-        n
-        for n in (
-            "scale",
-            "group_by",
-            "where",
-            "date",
-            "axes",
-            "missing",
-            "transitions_by",
-            "within",
-        )
-        if getattr(forest_options, n) is None or getattr(forest_options, n) is False
-    ]
-    return forest_options._replace(**{name: recipe[name] for name in left_out if name in recipe})
+    cuts = ("scale", "group_by", "where", "date", "axes", "transitions_by", "within")
+    stated = forest_options._asdict()
+    left_out = [name for name in cuts if stated[name] is None or stated[name] is False]
+    missing = codes_of([*recipe.get("missing", ()), *codes_of(forest_options.missing)])
+    return forest_options._replace(
+        missing=missing or None, **{name: recipe[name] for name in left_out if name in recipe}
+    )

@@ -15,6 +15,8 @@ from mtg_entropy.fitting.replication.grades import shown
 from mtg_entropy.fitting.replication.result import LEGEND, Replication
 from mtg_entropy.model.description import aligned, observed_signature, signature, state_table
 
+_WIDEST = 14  # columns of a cross table
+
 
 def criteria_rows(results: Results) -> list[list[str]]:
     table = results.criteria
@@ -133,7 +135,8 @@ def printed_summary(results: Results) -> str:
         parts[-1] += f"\nMost uncertain, given {results.given}:"
         parts[-1] += "".join(f"\n  {entropy[row]:.2f}  {trees.place(row)}" for row in rows)
     parts += [
-        f"States against {name}:\n{x.rename_axis(columns=None).to_string()}"
+        f"States against {name}:\n{x.rename_axis(columns=None).to_string(max_cols=_WIDEST)}"
+        + f"\ncrosstab.csv has all {x.shape[1]:,} columns." * (x.shape[1] > _WIDEST)
         for name, x in results.crosstabs.items()
     ]
     parts += [str(extra) for extra in (results.relevance, results.bootstrap) if extra]

@@ -37,7 +37,8 @@ Columns = Annotated[
     option(
         "--column",
         "ROLE=NAME",
-        "In a table, the column of vertex, parent, tree, edge_type or label; or none.",
+        "In a table, the column of vertex, parent, edge_type, label or time; tree=A,B; "
+        "positions=FIRST:LAST; or none.",
     ),
 ]
 Seed = Annotated[int, option("--seed", "N", "Of the random draws. Default: 0.")]
@@ -48,10 +49,18 @@ def parse_variables(texts: list[str] | None) -> tuple[dict[str, str] | None, dic
     variables: dict[str, str] = {}
     families = {}
     for text in texts or ():
-        definition, colon, family = text.rpartition(":") if ":" in text else (text, "", "")
-        # The = of a condition, as in `n if dead == 0`, gives no name.
-        head = re.split(r"\sif\s", definition)[0]
-        parts = definition.partition("=") if "=" in head else (head, "", definition)
+        # What stands in brackets belongs to a name, as in `flower (1=yes)`.
+        bare = re.sub(r"\([^()]*\)|\[[^][]*\]", lambda inside: "_" * len(inside[0]), text)
+        end = bare.rfind(":") if ":" in bare else len(text)
+        definition, colon, family = text[:end], text[end : end + 1], text[end + 1 :]
+        # Nor does the = of a comparison give a name, as in `n if dead == 0`.
+        head = re.split(r"\sif\s", bare[:end])[0]
+        sign = re.search(r"(?<![=<>!])=(?!=)", head)
+        parts = (
+            (definition[: sign.start()], "=", definition[sign.end() :])
+            if sign
+            else (definition[: len(head)], "", definition)
+        )
         name, equals, expression = map(str.strip, parts)
         if not name or (equals and not expression) or (colon and not family.strip()):
             raise InputError(

@@ -10,12 +10,13 @@ from mtg_entropy import limits
 from mtg_entropy.emissions.counts import Counts
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.registry import parse_family
-from mtg_entropy.errors import InputError, listing, unknown, whole_number
+from mtg_entropy.errors import InputError, listing, unknown, warn, whole_number
 from mtg_entropy.fitting.em.problem import Constraints, Parameters, Problem
 from mtg_entropy.fitting.em.stationary_m_step import tied
 from mtg_entropy.fitting.options import Families, StructureOptions
 from mtg_entropy.forest.defaults import default_family
 from mtg_entropy.forest.trees import Trees
+from mtg_entropy.formats.mtg.flat_graph import BRANCH
 from mtg_entropy.formats.values.columns import is_whole, plain
 from mtg_entropy.model.hidden_process import check_sequences
 from mtg_entropy.model.observations import Observations, observations_of
@@ -63,6 +64,9 @@ def problem_from_families(
         sample = data.samples[variable]
         if not len(sample):
             raise InputError(f"{trees.name}: {name} has no values. Leave it out.")
+        if len(sample) == 1 and len(chosen) > 1:
+            value = plain(sample.values[0])
+            warn(f"{trees.name}: {name} is always {value}, so it cannot tell states apart.")
         _check_size(trees, data, variable, family, settings)
         blank = family._blank(sample, **settings)
         if len(outside := data.vertices_with(variable, ~blank._supports(sample))):
@@ -76,6 +80,11 @@ def problem_from_families(
                 f"or choose a family that takes it: {listing(_families_for(sample.values))}."
             )
         blanks.append(blank)
+    if constraints.kinds.edge_types and not (trees.edge == BRANCH).any():
+        warn(
+            f"{trees.name} has no branch here, so the matrix for branches is never used, and its "
+            "parameters lower BIC for nothing. Leave out --edge-types."
+        )
     edge = constraints.kinds.of_vertices(trees)
     return Problem.of(data, trees.parent, edge, tuple(blanks), constraints)
 

@@ -59,6 +59,8 @@ def split_conditions(text: str, features: Container[str]) -> list[str]:
 def parse_expression(text: str, features: Container[str]) -> Expression:
     """`features` lets a name hold anything, even brackets. Any conditions are left aside."""
     text = split_conditions(text, features)[0].strip()
+    if text not in features and len(parts := split_comparison(text, features)) > 1:
+        return parse_expression(parts[0], features)  # what a comparison is about
     if text in features or not re.search(r"[()]", text):
         return Expression("", (text,))
     call = re.fullmatch(r"(\w+)\s*\((.*)\)", text)
@@ -85,13 +87,25 @@ def parse_expression(text: str, features: Container[str]) -> Expression:
     return Expression(function, tuple(name.strip() for name in names if inside))
 
 
+def split_comparison(text: str, features: Container[str]) -> list[str]:
+    """At its signs; but not at those in brackets or in a name, as in `flower (1=yes) == 1`."""
+    parts = re.split(f"({'|'.join(_COMPARISONS)})", text)
+    for end in range(len(parts), 0, -2):
+        if "".join(parts[:end]).strip() in features:
+            return ["".join(parts[:end]), *parts[end:]]
+    while len(parts) > 1 and parts[0].count("(") > parts[0].count(")"):
+        parts[:3] = ["".join(parts[:3])]
+    return parts
+
+
 def parse_condition(text: str, features: Container[str]) -> Condition:
     if len(split_conditions(text, features)) > 1:
         raise InputError(f"The condition {text[:80]!r} holds an if. Write one comparison.")
     negation = re.match(r"\s*not\s+", text)
     rest = text[negation.end() :] if negation else text
-    left, *comparison = re.split(f"({'|'.join(_COMPARISONS)})", rest)
-    if len(comparison) > 2 or re.search(r"\s(and|or)\s", rest) or "" in map(str.strip, comparison):
+    left, *comparison = split_comparison(rest, features)
+    is_joined = left.strip() not in features and re.search(r"\s(and|or)\s", rest)
+    if len(comparison) > 2 or is_joined or "" in map(str.strip, comparison):
         raise InputError(
             f"Cannot read the condition {text[:80]!r}.\nWrite one comparison with a constant, as "
             "in order() < 3, or a not, as in not is(F). Anything richer is a Python function."

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -10,12 +12,15 @@ from mtg_entropy.forest.expression_parser import (
     Expression,
     parse_condition,
     parse_expression,
+    split_comparison,
     split_conditions,
 )
 from mtg_entropy.forest.recipe import Definition, check_function
+from mtg_entropy.forest.table_variables import row_labels
 from mtg_entropy.forest.units import Units
 from mtg_entropy.formats.mtg.code_grammar import split_label
 from mtg_entropy.formats.mtg.flat_graph import BRANCH, SUCCESSOR, FlatGraph
+from mtg_entropy.formats.tables.links import LinkedTable
 from mtg_entropy.formats.values import cells
 from mtg_entropy.formats.values.columns import as_column, as_numbers, as_years, is_numeric
 from mtg_entropy.formats.values.missing_codes import without
@@ -28,19 +33,22 @@ def evaluate(units: Units, definition: Definition) -> np.ndarray:
         check_function(definition)
         vertices = units.flat.ids[units.basal].tolist()
         return without(as_column([definition(units.graph, v) for v in vertices]), units.missing)
-    column = _value(units, parse_expression(definition, units.flat.features))
-    for condition in split_conditions(definition, units.flat.features)[1:]:
+    head, *conditions = split_conditions(definition, units.flat.features)
+    column = _value(units, parse_expression(head, units.flat.features))
+    if len(split_comparison(head, units.flat.features)) > 1:  # 1 where it holds, and else 0
+        column = np.where(pd.isna(column), np.nan, holds(units, head, quietly=True))
+    for condition in conditions:
         blank = np.nan if is_numeric(column) else None
         column = np.where(holds(units, condition, quietly=True), column, blank)  # type: ignore[arg-type]
     return column
 
 
-def evaluate_factor(units: Units, definition: Definition) -> np.ndarray:
-    """Like `evaluate`, but a feature of a coarser scale needs no `complex()`."""
-    if isinstance(definition, str) and definition in units.flat.features:
-        scales = units.flat.scale[units.flat.feature(definition)[0]]
-        if (scales < units.scale).all():
-            return _inherited(units, definition)
+def evaluate_variable(units: Units, definition: Definition) -> np.ndarray:
+    """To fit a feature of the plant is more often a slip, so it must be asked for by name."""
+    if isinstance(definition, str) and definition in units.flat.features and not units.flat.linked:
+        positions, column = units.feature(definition)
+        if len(positions) and (units.flat.scale[positions] < units.scale).all():
+            raise _wrong_scale(units, definition, positions, column)
     return evaluate(units, definition)
 
 
@@ -50,10 +58,12 @@ def holds(units: Units, definition: Definition, quietly: bool = False) -> np.nda
         return _truth(evaluate(units, definition))
     expression, negated, compare, constant = parse_condition(definition, units.flat.features)
     column = _value(units, expression)
-    if compare is None:
-        return _truth(column) != negated
     if (missing := int(pd.isna(column).sum())) and not quietly:
         units.doubt(definition, f"{missing:,} vertices have no value for {definition!r}.")
+    if compare is None:
+        return _truth(column) != negated
+    if missing == len(column):  # in this file, which says nothing of its kind
+        return np.full(missing, compare(0, np.nan) != negated)
     is_year = len(constant) == 4 and constant.isdecimal()
     numbers = as_years(column) if is_year else as_numbers(column)
     number = cells.number(constant, ".") if cells.is_number(constant) else None
@@ -104,6 +114,8 @@ def _value(units: Units, expression: Expression) -> np.ndarray:
             return _lateral(units, arguments[0] if arguments else None)
         case "class":
             return flat.classes[units.basal]
+        case "index" if flat.linked and (years := _years_of_rows(flat.linked)) is not None:
+            return years[units.basal - len(flat.ids) + len(years)]
         case "index":
             texts = as_column([split_label(x)[1] or None for x in flat.labels[units.basal]])
             return texts if (numbers := as_numbers(texts)) is None else numbers
@@ -112,9 +124,16 @@ def _value(units: Units, expression: Expression) -> np.ndarray:
     return _summary(units, function, arguments[0])
 
 
+def _years_of_rows(linked: LinkedTable) -> np.ndarray | None:
+    """In a table, the labels that are shown are its years, where it has some."""
+    return as_numbers(labels) if (labels := row_labels(linked, ()))[0] else None
+
+
 def _own(units: Units, name: str) -> np.ndarray:
     positions, column = units.feature(name)
     depth = units.flat.scale[positions] - units.scale
+    if len(positions) and (depth < 0).all():  # such as the treatment of the plant
+        return _inherited(units, name)
     if len(positions) and not (depth == 0).any():
         raise _wrong_scale(units, name, positions, column)
     if below := int((depth > 0).sum()):
@@ -143,7 +162,10 @@ def _summary(units: Units, function: str, name: str) -> np.ndarray:
         raise _wrong_scale(units, name, positions, column)
     positions, column = positions[inside], column[inside]
     if function == "any":
-        return np.sign(units.count(positions[_truth(column)]))
+        recorded = replace(units, missing=()).feature(name)[0]  # an empty cell may mean none
+        is_unknown = units.count(recorded) > units.count(positions)
+        found = np.sign(units.count(positions[_truth(column)]))
+        return np.where(is_unknown & (units.count(positions) == 0), np.nan, found)
     if function in ("first", "last"):  # from base to tip, whatever the order of the ids
         depth = path_sums(units.flat.parent, np.ones_like(units.flat.parent))
         member = units.flat.at_scale(units.scale)[positions]
@@ -156,7 +178,16 @@ def _summary(units: Units, function: str, name: str) -> np.ndarray:
             f"sum {name}",
             f"some vertices carry {name} and so do their components. sum({name}) adds both.",
         )
-    return units.spread(pd.Series(column).groupby(units.owner[positions]).agg(function))
+    by_unit = pd.Series(column).groupby(units.owner[positions])
+    if function == "sum" and len(units.members) > len(units.basal):
+        low, is_several = by_unit.min(), by_unit.size() > 1
+        if low[is_several].nunique() > 3 and low.equals(by_unit.max()):
+            units.doubt(
+                f"total {name}",
+                f"the members of each group all have the same {name}, as if it were their total. "
+                f"sum({name}) counts it for each; first({name}) takes it once.",
+            )
+    return units.spread(by_unit.agg(function))
 
 
 def _lateral(units: Units, definition: str | None) -> np.ndarray:

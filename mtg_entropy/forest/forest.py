@@ -92,7 +92,7 @@ class Forest:
         known_states: Definition | None = None,
         missing: Missing = None,
         transitions_by: Definition | None = None,
-        columns: Mapping[str, str | None] | None = None,
+        columns: Mapping[str, str | Sequence[str] | None] | None = None,
         group_by: Definition | None = None,
         where: Definition | None = None,
         axes: bool = False,
@@ -101,9 +101,10 @@ class Forest:
         """Trees or sequences from a DataFrame, a file, a Series or an array, by their own ids.
 
         Columns of ids and of parents give the trees. Without parents, the rows are a sequence, or
-        one for each plant. They are known by their usual names, and `columns` settles the rest, as
-        in `{"vertex": "cyl", "parent": "up"}`. Its roles are vertex, parent, tree, edge_type and
-        label; None says that no column has one. A `.seq` file gives a sequence a line, with the
+        one for each plant. They are known by what they hold, and `columns` settles the rest, as
+        in `{"vertex": "cyl", "parent": "up"}`. Its roles are vertex, parent, tree (one column or
+        several), edge_type, label, time and positions; None says that no column has one.
+        A `.seq` file gives a sequence a line, with the
         variables v1, v2... The other arguments are those of `from_mtg`.
         """
         g = mtg_from_table(

@@ -13,19 +13,24 @@ from mtg_entropy.errors import InputError, listing, warn, warnings_by_kind
 from mtg_entropy.forest import defaults
 from mtg_entropy.forest.checked_columns import checked_levels, state_numbers, value_table
 from mtg_entropy.forest.dates import has_dates
-from mtg_entropy.forest.expression_parser import parse_expression
-from mtg_entropy.forest.expression_values import evaluate, evaluate_factor, holds
+from mtg_entropy.forest.expression_parser import parse_expression, split_comparison
+from mtg_entropy.forest.expression_values import evaluate, evaluate_variable, holds
 from mtg_entropy.forest.options import ForestOptions
 from mtg_entropy.forest.plant_table import Features, attach_plant_table
 from mtg_entropy.forest.recipe import Definition, Recipe, named, saved
-from mtg_entropy.forest.source import Source, place, source_keys
+from mtg_entropy.forest.several_files import (
+    doubt_the_categories,
+    doubt_the_plants,
+    joined_column,
+    scale_in,
+)
+from mtg_entropy.forest.source import Source, Uncut, place, source_keys
 from mtg_entropy.forest.table_variables import ROWS, default_variables, row_labels, with_measures
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.forest.units import Units
 from mtg_entropy.forest.within import cut_within, holders
 from mtg_entropy.formats.mtg.flat_graph import BRANCH, ROOT, FlatGraph, flatten
 from mtg_entropy.formats.mtg.graph import Graph
-from mtg_entropy.formats.values.columns import as_column
 from mtg_entropy.formats.values.missing_codes import codes_of
 from mtg_entropy.runtime.parent_arrays import parents_first, path_sums, take_rows
 
@@ -38,6 +43,7 @@ class _Piece(NamedTuple):
     shape: dict[str, np.ndarray]
     plants: list[Any]
     index: pd.Index
+    scale: int
 
 
 @warnings_by_kind()
@@ -56,11 +62,24 @@ def trees_from_graphs(g: Any, options: ForestOptions, own_ids: bool = False) -> 
     if date is not None and not any(has_dates(x, x.features) for x in flats.values()):
         warn(f"{first.name}: no feature was observed twice, so the date has no effect.")
     codes = codes_of(options.missing)
-    options, pieces = options._replace(date=date, missing=codes), []
+    options, pieces, emptied = options._replace(date=date, missing=codes), [], []
     for key, flat in flats.items():
         flat = with_measures(flat, variables.values(), codes)
-        units = Units.of_scale(graphs[key][0], flat, flat.scale_number(scale), date, codes)
-        pieces.append(_piece(key, units, variables, options, added[key], own_ids))
+        own_scale = scale_in(flat, first, scale, options.scale is not None)
+        units = _units(Units.of_scale(graphs[key][0], flat, own_scale, date, codes), options)
+        if len(rows := _kept_rows(units, options.where)):
+            pieces.append(_piece(key, units, rows, variables, options, added[key], own_ids))
+        else:
+            emptied.append(_why_empty(units, options.where))
+    if not pieces:
+        raise InputError(
+            f"{emptied[0]}, and descendants go too.\nChoose a condition that the roots meet."
+        )
+    for cause in emptied:
+        warn(f"{cause}, so this file is left out.")
+    if len({x.scale for x in pieces}) > 1:
+        scale = first.symbols[first.scale_number(scale)][0]  # its number differs between files
+    doubt_the_plants(list(flats.values()))
     remarks = [remark for x in flats.values() if x.linked for remark in x.linked.remarks][:3]
     return replace(
         _joined(pieces, options),
@@ -70,21 +89,26 @@ def trees_from_graphs(g: Any, options: ForestOptions, own_ids: bool = False) -> 
     )
 
 
+def _units(units: Units, options: ForestOptions) -> Units:
+    if options.within is not None:
+        units = replace(units, within=holders(units.flat, options.within)[0])
+    return units if options.group_by is None else units.grouped(evaluate(units, options.group_by))
+
+
 def _piece(
     key: str,
     units: Units,
+    rows: np.ndarray,
     variables: dict[str, Definition],
     options: ForestOptions,
     added: Features,
     own_ids: bool,
 ) -> _Piece:
-    if options.group_by is not None:
-        units = units.grouped(evaluate(units, options.group_by))
     if options.axes:
         units.doubt_the_edges("axes")
-    flat, rows, links = units.flat, _kept_rows(units, options.where), units.parent
+    flat, links = units.flat, units.parent
     if options.within is not None:
-        units, rows, links = cut_within(units, rows, options.within)
+        rows, links = cut_within(units, rows, options.within)
     parent, row_of = take_rows(links, rows)
     members, basal = units.members[row_of[units.owner[units.members]] >= 0], units.basal[rows]
     plants, plant = np.unique(flat.plant[basal], return_inverse=True)
@@ -104,8 +128,8 @@ def _piece(
     if options.known_states is not None:
         shape["known"] = evaluate(units, options.known_states)[rows]
     if options.transitions_by is not None:
-        shape["level"] = evaluate_factor(units, options.transitions_by)[rows]
-    columns = {name: evaluate(units, how)[rows] for name, how in variables.items()}
+        shape["level"] = evaluate(units, options.transitions_by)[rows]
+    columns = {name: evaluate_variable(units, how)[rows] for name, how in variables.items()}
     if linked:
         linked.table.doubts.tell()
     source = Source(
@@ -116,12 +140,14 @@ def _piece(
         members=flat.ids[members],
         labels=flat.labels[members],
         rows=row_of[units.owner[members]],
-        basal=flat.ids[basal],
         notice=flat.notice,
         losses=tuple(linked.table.doubts.losses) if linked else flat.losses,
         added=added,
         linked=linked,
         names=names[members - first],
+        uncut=Uncut(
+            flat.ids[units.members], units.owner[units.members], flat.ids[units.basal], rows
+        ),
     )
     return _Piece(
         source=source,
@@ -129,11 +155,17 @@ def _piece(
         shape=shape,
         plants=flat.plant_names(plants),
         index=names[basal - first],
+        scale=units.scale,
     )
 
 
 def _joined(pieces: list[_Piece], options: ForestOptions) -> Trees:
-    shape = {name: np.concatenate([x.shape[name] for x in pieces]) for name in pieces[0].shape}
+    shape = {
+        name: (joined_column if name in ("known", "level") else np.concatenate)(
+            [x.shape[name] for x in pieces]
+        )
+        for name in pieces[0].shape
+    }
     sizes, n_plants = np.transpose([(len(x.index), len(x.plants)) for x in pieces])
     source_of, offsets = np.arange(len(pieces)).repeat(sizes), sizes.cumsum() - sizes
     sources = [x.source._replace(rows=x.source.rows + at) for x, at in zip(pieces, offsets)]
@@ -152,13 +184,12 @@ def _joined(pieces: list[_Piece], options: ForestOptions) -> Trees:
 
     known, level = np.full(len(ids), -1), None
     if "known" in shape:
-        known = state_numbers(as_column(shape["known"]), where_is)
+        known = state_numbers(shape["known"], where_is)
     if "level" in shape:
-        level = checked_levels(as_column(shape["level"]), parent, options.transitions_by, where_is)
-    columns = {
-        name: as_column(np.concatenate([x.columns[name] for x in pieces]))
-        for name in pieces[0].columns
-    }
+        level = checked_levels(shape["level"], parent, options.transitions_by, where_is)
+    columns = {name: joined_column([x.columns[name] for x in pieces]) for name in pieces[0].columns}
+    for name in columns:
+        doubt_the_categories(name, {x.source.name: x.columns[name] for x in pieces})
     names = {"source": keys.repeat(n_plants), "plant": [n for x in pieces for n in x.plants]}
     plant = shape["plant"] + (n_plants.cumsum() - n_plants)[source_of]
     is_named = len(pieces) == 1 and (x := sources[0].linked) is not None and x.roles.tree
@@ -212,15 +243,24 @@ def _settle(flat: FlatGraph, options: ForestOptions) -> tuple[int | str, dict[st
     if flat.linked:
         is_given = options.variables is not None
         chosen = options.variables if is_given else default_variables(flat.linked, options)
-        return given or ROWS, named(chosen or ())
+        return given or ROWS, _whole_names(named(chosen or ()), flat)
     if options.variables is None:
         scale, names = defaults.choose(flat, given)
-        variables = named(names)
+        variables = named([name for name in names if name != options.known_states] or names)
     else:
-        variables = named(options.variables)
+        variables = _whole_names(named(options.variables), flat)
         scale = given or _scale_of(flat, variables)
     is_symbol = isinstance(options.scale, str) and not options.scale.isdecimal()
     return str(options.scale) if is_symbol else scale, variables
+
+
+def _whole_names(variables: dict[str, Definition], flat: FlatGraph) -> dict[str, Definition]:
+    """`--var "sex=1"` is one name, if the file has it."""
+    whole = {name: f"{name}={how}" for name, how in variables.items()}
+    return dict(
+        (whole[name],) * 2 if whole[name] in flat.features else (name, how)
+        for name, how in variables.items()
+    )
 
 
 def _scale_of(flat: FlatGraph, variables: dict[str, Definition]) -> int:
@@ -244,12 +284,16 @@ def _kept_rows(units: Units, where: Definition | None) -> np.ndarray:
     if where is None:
         return order
     dropped = path_sums(units.parent, (~holds(units, where)).astype(int)) > 0
-    if dropped.all():
-        raise InputError(
-            f"{units.flat.name}: the condition {where!r} leaves no vertex, because it is false "
-            "at every root and descendants go too.\nChoose a condition that the roots meet."
-        )
     return order[~dropped[order]]
+
+
+def _why_empty(units: Units, where: Definition | None) -> str:
+    cause = "it is false at every root"
+    if isinstance(where, str):
+        subject = split_comparison(where.strip().removeprefix("not "), units.flat.features)[0]
+        if pd.isna(evaluate(units, subject)[units.parent < 0]).all():
+            cause = f"no root has a value for {subject.strip()}"
+    return f"{units.flat.name}: the condition {where!r} leaves no vertex, because {cause}"
 
 
 def _recipe(

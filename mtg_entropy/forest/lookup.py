@@ -8,8 +8,9 @@ import numpy as np
 
 from mtg_entropy.errors import unknown, warnings_by_kind
 from mtg_entropy.forest.expression_parser import parse_expression
-from mtg_entropy.forest.expression_values import evaluate_factor
+from mtg_entropy.forest.expression_values import evaluate
 from mtg_entropy.forest.recipe import Definition
+from mtg_entropy.forest.several_files import joined_column
 from mtg_entropy.forest.source import Source
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.forest.units import Units
@@ -27,30 +28,34 @@ def look_up(trees: Trees, definition: Definition) -> np.ndarray:
     if not trees.sources:
         raise unknown("variable", definition, trees.variables)
     with warnings_by_kind():
-        columns = [evaluate_factor(units_of(trees, source), definition) for source in trees.sources]
-    return as_column(np.concatenate(columns))
+        columns = [evaluate(units_of(trees, x), definition)[x.uncut.kept] for x in trees.sources]
+    return joined_column(columns)
 
 
 def units_of(trees: Trees, source: Source) -> Units:
-    """The units that a graph's rows stand for, numbered from that graph's first row."""
-    flat, first = flatten(source.graph), source.rows.min()
+    """As they were when the variables were made, so that an expression means what it did then."""
+    flat, uncut = flatten(source.graph), source.uncut
     flat = replace(flat, features={**flat.features, **source.added})
-    members = np.searchsorted(flat.ids, source.members)
+    members = np.searchsorted(flat.ids, uncut.members)
     scale, unit = int(flat.scale[members[0]]), np.full(len(flat.ids) + 1, -1)
-    unit[members] = source.rows - first
-    owner = np.append(unit[flat.at_scale(scale)], -1)
-    date, missing = trees.recipe.get("date"), tuple(trees.recipe.get("missing", ()))
-    within = holders(flat, trees.recipe["within"])[0] if "within" in trees.recipe else None
+    unit[members] = uncut.unit
     return Units(
         graph=source.graph,
         flat=flat,
         scale=scale,
-        date=date,
-        basal=np.searchsorted(flat.ids, source.basal),
-        owner=owner,
-        missing=missing,
-        within=within,
+        date=trees.recipe.get("date"),
+        basal=np.searchsorted(flat.ids, uncut.basal),
+        owner=np.append(unit[flat.at_scale(scale)], -1),
+        missing=tuple(trees.recipe.get("missing", ())),
+        within=holders(flat, trees.recipe["within"])[0] if "within" in trees.recipe else None,
     )
+
+
+def rows_of(units: Units, source: Source) -> np.ndarray:
+    """The forest's row for each position of the graph, or -1."""
+    row = np.full(len(units.basal) + 1, -1)
+    row[source.uncut.kept] = source.rows.min() + np.arange(len(source.uncut.kept))
+    return row[units.owner[:-1]]
 
 
 def measures_behind(trees: Trees, name: str) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,7 +15,6 @@ from mtg_entropy.formats.mtg.code_grammar import split_label
 from mtg_entropy.formats.mtg.flat_graph import FlatGraph
 from mtg_entropy.formats.tables.from_memory import as_table
 from mtg_entropy.formats.tables.table import Table
-from mtg_entropy.formats.values import cells
 from mtg_entropy.formats.values.columns import plain
 
 Features = dict[str, dict[int, Any]]
@@ -37,8 +37,10 @@ def attach_plant_table(data: Any, flats: Mapping[str, FlatGraph]) -> PlantFeatur
     key, *names = table.columns
     if not names:
         raise InputError(f"{table.name} has one column. Name the plants in it, and add features.")
-    plants = [plant for source, x in flats.items() for plant in _plants(source, x)]
-    rows = _rows(table, key)
+    names_in_use = [x.linked.plant_names for x in flats.values() if x.linked]
+    is_exact = any(len(set(map(_folded, x))) < len(set(x)) for x in names_in_use)
+    plants = [plant for source, x in flats.items() for plant in _plants(source, x, is_exact)]
+    rows = _rows(table, key, is_exact)
     way = _way(table.name, key, rows, plants)
     if spare := sorted(set(rows.values()) - {rows[plant.keys[way]] for plant in plants}):
         shown = listing(map(plain, table.text(key)[spare]), 12)
@@ -67,13 +69,17 @@ def _table(data: Any) -> Table:
     return as_table(data)
 
 
-def _folded(key: object) -> str:
-    """07 is 7, and p7 is P7."""
-    text = str(plain(key)).strip()
-    return str(plain(cells.number(text, "."))) if cells.is_number(text) else text.casefold()
+def _folded(key: object, is_exact: bool = False) -> str:
+    """07 is 7, unless both occur; and p7 is P7. But 1.10 is not 1.1."""
+    text = str(plain(key)).strip().casefold()
+    return (
+        str(int(whole[1]))
+        if not is_exact and (whole := re.fullmatch(r"(\d{1,18})(\.0)?", text))
+        else text
+    )
 
 
-def _plants(source: str, flat: FlatGraph) -> list[_Plant]:
+def _plants(source: str, flat: FlatGraph, is_exact: bool) -> list[_Plant]:
     stem, found = flat.path.stem if flat.path else source, []
     for at in np.unique(flat.plant[flat.plant >= 0]).tolist():
         label, index = flat.labels[at], split_label(flat.labels[at])[1]
@@ -87,16 +93,18 @@ def _plants(source: str, flat: FlatGraph) -> list[_Plant]:
             "graphs' names": source,
         }
         name = f"{label} of {Path(flat.name).name if flat.path else source}"
-        found.append(_Plant(source, at, name, {way: _folded(x) for way, x in keys.items()}))
+        found.append(
+            _Plant(source, at, name, {way: _folded(x, is_exact) for way, x in keys.items()})
+        )
     return found
 
 
-def _rows(table: Table, key: str) -> dict[str, int]:
+def _rows(table: Table, key: str, is_exact: bool) -> dict[str, int]:
     rows: dict[str, int] = {}
     for row, text in enumerate(table.text(key)):
         if pd.isna(text):
             raise InputError(f"{table.place(row)}: {key} is empty. Name the plant of this row.")
-        if (first := rows.setdefault(_folded(text), row)) != row:
+        if (first := rows.setdefault(_folded(text, is_exact), row)) != row:
             raise InputError(
                 f"{table.place(row)}: {key} {plain(text)} appears twice; see also "
                 f"{table.place(first)}.\nKeep one row for each plant."

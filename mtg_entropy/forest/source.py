@@ -16,6 +16,15 @@ from mtg_entropy.formats.tables.links import LinkedTable
 from mtg_entropy.formats.values.columns import plain
 
 
+class Uncut(NamedTuple):
+    """All the units of a graph, before `where` and `within` left some out."""
+
+    members: np.ndarray  # vertex ids
+    unit: np.ndarray  # of each member
+    basal: np.ndarray  # the first member of each unit
+    kept: np.ndarray  # the unit of each of the forest's rows
+
+
 class Source(NamedTuple):
     """One graph or table."""
 
@@ -26,12 +35,12 @@ class Source(NamedTuple):
     members: np.ndarray  # its vertex ids; a group has several
     labels: np.ndarray  # of each member
     rows: np.ndarray  # the forest's row for each member
-    basal: np.ndarray  # the first member of each of its rows
     notice: str  # what its header says of the data being simulated
     losses: tuple[str, ...]  # what could not be read, and was left out
     added: Mapping[str, dict[int, Any]]  # from a table of plants
     linked: LinkedTable | None  # the table that it was read from
     names: pd.Index  # of each member, in the forest's index: a table has ids of its own
+    uncut: Uncut
 
     @property
     def table_rows(self) -> np.ndarray:

@@ -20,9 +20,12 @@ from mtg_entropy.formats.files.refused_formats import point_cloud
 from mtg_entropy.formats.mtg.array_property import Column
 from mtg_entropy.formats.mtg.flat_graph import FlatGraph
 from mtg_entropy.formats.tables import column_names
+from mtg_entropy.formats.tables.column_roles import NO_PARENT, as_text
 from mtg_entropy.formats.tables.links import LinkedTable
-from mtg_entropy.formats.values.columns import as_numbers, plain
+from mtg_entropy.formats.tables.table import Table
+from mtg_entropy.formats.values.columns import FEW_VALUES, as_numbers, is_numeric, is_whole, plain
 from mtg_entropy.formats.values.missing_codes import Code, codes_of
+from mtg_entropy.runtime.shell_quoting import command_line
 
 ROWS = 2  # the scale
 _ON_THE_MAP = r"longitude|latitude|easting|northing|utm.*|.*coord.*|xx|yy|zz"
@@ -42,6 +45,8 @@ def default_variables(linked: LinkedTable, options: ForestOptions) -> list[str]:
     found = measured_columns(
         linked, columns, codes_of(options.missing), defaults.MOST_VARIABLES + 1
     )
+    for heading in () if found else table.twins.values():
+        refuse_twins(table, heading)
     if not found or len(found) > defaults.MOST_VARIABLES:
         cause = f"over {defaults.MOST_VARIABLES} columns, too many to be independent measures"
         raise InputError(
@@ -57,7 +62,11 @@ def value_columns(linked: LinkedTable) -> list[str]:
     if column_names.matching(column_names.ORDER, [roles.edge_type or ""]):
         roles = roles._replace(edge_type=None)
     ours = ("source", "edgetype")
-    return [x for x in linked.table.columns if x not in roles and column_names.key(x) not in ours]
+    return [
+        x
+        for x in linked.table.columns
+        if x not in roles.columns and column_names.key(x) not in ours
+    ]
 
 
 def measured_columns(
@@ -71,16 +80,23 @@ def measured_columns(
     if is_cloud and len(points.get("", ())) == 3:
         raise InputError(f"{point_cloud(table.name)} If these are measures, name them with --var.")
     never = {*filter(column_names.is_id, columns), *column_names.matching(_ON_THE_MAP, columns)}
+    never.update(roles.track, filter(None, [roles.time]))
     for stem, axes in points.items():
-        never.update(axes if len(axes) == 3 or roles.parent or re.fullmatch(_PLACES, stem) else ())
-    if roles.parent:
+        never.update(
+            axes if len(axes) == 3 or roles.has_parents or re.fullmatch(_PLACES, stem) else ()
+        )
+    if roles.has_parents:
         never.update(column_names.matching(column_names.SHOOT, columns))
         never.update(
             () if roles.is_ours else column_names.matching(column_names.BOOKKEEPING, columns)
         )
     lone = columns if len(columns) == 1 and not never else []
     columns = [x for x in columns if x not in never and not defaults.is_own_output(x)]
-    likely = [x for x in columns if defaults.is_measure(x) or re.fullmatch(r"[xyz]\d*", x)]
+    likely = [
+        x
+        for x in columns
+        if defaults.is_measure(table.twins.get(x, x)) or re.fullmatch(r"[xyz]\d*", x)
+    ]
     for candidates in (
         likely,
         [x for x in columns if not defaults.is_identifier(x)] or columns,
@@ -90,11 +106,41 @@ def measured_columns(
             if len(found) == most:
                 break
             column = table.measures(name, missing)
-            if defaults.describes_vertices(column) and not defaults.describes_plants(column, tree):
+            if defaults.describes_vertices(column) and not (
+                defaults.describes_plants(column, tree) or _names_rows(linked, column)
+            ):
+                refuse_twins(table, table.twins.get(name, ""))
                 found.append(name)
         if found:
             return found
     return lone or (candidates if len(candidates) == 1 else [])
+
+
+def _names_rows(linked: LinkedTable, column: np.ndarray) -> bool:
+    """A second set of ids, in any order; or the id of a child, as in `daughter1`."""
+    values = column[linked.rows]
+    is_counting = is_numeric(values) and is_whole(values) and len(values) > 2 * FEW_VALUES
+    if is_counting and np.ptp(values) + 1 == len(values) == len(np.unique(values)):
+        return True
+    if not linked.roles.parent or (is_numeric(values) and not is_whole(values)):
+        return False
+    children = np.flatnonzero(linked.parent >= 0)
+    ids, named = (
+        linked.index.get_level_values(-1)[children],
+        pd.Index(values[linked.parent[children]]),
+    )
+    if ids.dtype == object or named.dtype == object:
+        ids, named = as_text(ids), as_text(named)
+    n_named = (pd.notna(values) & ~pd.Index(values).isin(NO_PARENT)).sum()
+    return bool((ids == named).sum() >= max(3, 0.9 * n_named))
+
+
+def refuse_twins(table: Table, name: str) -> None:
+    if twins := [x for x, heading in table.twins.items() if heading == name]:
+        raise InputError(
+            f"{table.name}: two columns are named {name}.\nRename one, or choose with "
+            f"{command_line(['--var', twins[0]])} (variables= in a script)."
+        )
 
 
 def with_measures(
@@ -108,6 +154,7 @@ def with_measures(
         for name in (
             parse_expression(definition, features)[1] if isinstance(definition, str) else ()
         ):
+            refuse_twins(table, name)
             if isinstance(column := features.get(name), Column) and not column.is_edited:
                 features[name] = column.reading(partial(table.measures, name, missing))
     return replace(flat, features=features)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -27,9 +25,7 @@ def holders(flat: FlatGraph, within: int | str) -> tuple[int, np.ndarray]:
     return scale, (flat.scale == scale) & pd.Index(flat.classes).isin(symbols)
 
 
-def cut_within(
-    units: Units, rows: np.ndarray, within: int | str
-) -> tuple[Units, np.ndarray, np.ndarray]:
+def cut_within(units: Units, rows: np.ndarray, within: int | str) -> tuple[np.ndarray, np.ndarray]:
     """The rows that are components of those vertices, and the links inside each."""
     flat, parent = units.flat, units.parent
     scale, is_holder = holders(flat, within)
@@ -44,4 +40,4 @@ def cut_within(
     if spare := int((~follows[rows]).sum()) - len(np.unique(holder[rows])):
         message = f"some {within} are branched inside, which gives {spare:,} more sequences."
         warn(f"{flat.name}: {message}", "within", flat.name)
-    return replace(units, within=scale), rows, np.where(follows, parent, -1)
+    return rows, np.where(follows, parent, -1)

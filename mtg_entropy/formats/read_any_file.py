@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import islice
 
-from mtg_entropy.errors import InputError
+from mtg_entropy.errors import InputError, warn, withheld_warnings
 from mtg_entropy.formats.files.encodings import PathLike
 from mtg_entropy.formats.files.sheet import (
     ReadOptions,
@@ -21,7 +22,7 @@ def read_mtg(
     sheet: str | None = None,
     *,
     skip_unreadable: bool = False,
-    columns: Mapping[str, str | None] | None = None,
+    columns: Mapping[str, str | Sequence[str] | None] | None = None,
 ) -> MTG:
     """Read an MTG from a text file or a workbook. Vertices get the ids that openalea.mtg gives.
 
@@ -31,14 +32,18 @@ def read_mtg(
     it, or such a value. A warning says what was lost.
 
     A table with parent links gives a plant P for each tree, and a vertex U for each row, whose
-    index is the row's id. `columns` is as in `Forest.from_table`.
+    index is the row's id. So do RSML, TreeQSM's .mat and the tree files of raycloudtools.
+    `columns` is as in `Forest.from_table`.
     """
     content = read_sheet(
         path, ReadOptions(encoding=encoding, sheet=sheet, skip_unreadable=skip_unreadable)
     )
-    if content.is_mtg or columns or _names_parents(content):
-        g = graph_from_sheet(content, columns)
-        if not (linked := contents_of(g).linked) or linked.roles.parent:
+    if content.is_mtg or len(list(islice((row for _, row in content.rows() if any(row)), 2))) != 1:
+        with withheld_warnings() as doubts:  # of no use beside the refusal below
+            g = graph_from_sheet(content, columns)
+        if not (linked := contents_of(g).linked) or linked.roles.has_parents:
+            for message in doubts:
+                warn(message)
             return g
     raise InputError(
         f"{path} is not an MTG file: it has no CLASSES section, and no column of parents.\n"
@@ -46,18 +51,7 @@ def read_mtg(
     )
 
 
-def _names_parents(sheet: Sheet) -> bool:
-    from mtg_entropy.formats.tables import column_names
-    from mtg_entropy.formats.tables.heading import find_heading
-
-    return bool(
-        column_names.matching(
-            f"{column_names.PARENT}|{column_names.KIN}", find_heading(sheet).names
-        )
-    )
-
-
-def graph_from_sheet(sheet: Sheet, columns: Mapping[str, str | None] | None) -> MTG:
+def graph_from_sheet(sheet: Sheet, columns: Mapping[str, str | Sequence[str] | None] | None) -> MTG:
     """Of an MTG file, or of any table."""
     if sheet.is_mtg:
         if columns:

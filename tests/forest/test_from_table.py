@@ -67,7 +67,7 @@ def test_each_tree_may_number_its_own_vertices(tmp_path):
         ("vertex,parent,x 0,,1 1,7,2", "line 3: the parent 7 of vertex 1 is unknown.*\n.*0, 1"),
         ("vertex,parent,x 0,,1 0,,2", "line 3: vertex 0 appears twice"),
         ("vertex,parent,x 0,,1 ,0,2", "line 3: vertex is empty"),
-        ("parent,x ,1 0,2", "no column 'vertex'"),
+        ("parent,x ,1 70,2 80,3", "no column 'vertex'"),
         ("tree,vertex,parent,x a,0,,1 b,1,0,2", "line 3: .*descends from a root in tree a"),
         ("vertex,parent,edge_type,x 0,,,1 1,0,/,2", "line 3: there is no edge type '/'"),
         ("vertex,parent,x 0,,1 1,0,2cm 2,0,3", "line 3: x holds '2cm' among numbers"),

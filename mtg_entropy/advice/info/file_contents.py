@@ -114,7 +114,11 @@ def _mtg(g: MTG) -> dict[str, Any]:
 
 def _table(linked: LinkedTable) -> dict[str, Any]:
     table, size = linked.table, len(linked.rows)
-    if size > 1 and not (linked.roles.parent or linked.roles.tree) and len(table.columns) > 2:
+    if (
+        size > 1
+        and not (linked.roles.has_parents or linked.roles.tree or linked.roles.time)
+        and len(table.columns) > 2
+    ):
         warn(f"{table.name} is one sequence. If it holds several plants, name their column tree.")
     features = []
     for name in value_columns(linked):

@@ -72,6 +72,7 @@ def _candidates(
         options = options.changed(group_by="index()")
     measured = first_variables.measured_on_shoots(flats, scale, bool(options.forest.group_by))
     measured = {name: x for name, x in measured.items() if name != stated.forest.known_states}
+    first_variables.tell_the_seldom_measured(flats, measured)
     counted = {name: x for name, x in counted.items() if name not in measured}
     date = options.forest.date or ("last" if any(has_dates(x, measured) for x in flats) else None)
     return options.changed(variables=measured | counted, date=date), set(counted)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from contextlib import suppress
 from statistics import mode
 from typing import Any
@@ -20,6 +20,7 @@ from mtg_entropy.forest.within import holders
 from mtg_entropy.formats.mtg.flat_graph import FlatGraph
 from mtg_entropy.formats.mtg.header import is_date_type
 from mtg_entropy.formats.tables import column_names
+from mtg_entropy.formats.tables.column_roles import groups_of, is_constant_within
 from mtg_entropy.formats.tables.links import LinkedTable
 from mtg_entropy.formats.tables.table import Table
 from mtg_entropy.formats.values.columns import FEW_VALUES, is_numeric
@@ -46,8 +47,11 @@ def first_scale(flats: list[FlatGraph], stated: ForestOptions) -> int:
     scale = mode(chosen)
     if scale - 1 not in defaults.linked_scales(flats[0]):
         return scale
-    own, coarser = (measured_on_shoots(flats, x, False).values() for x in (scale, scale - 1))
-    return scale - (sum(not x.startswith(("sum(", "mean(")) for x in coarser) > len(own))
+    own, coarser = (
+        [x for x in measured_on_shoots(flats, at, False) if _carriers(x, flats[0], at)[0].any()]
+        for at in (scale, scale - 1)
+    )
+    return scale - (len(coarser) > len(own))
 
 
 def measured_on_shoots(flats: list[FlatGraph], scale: int, is_grouped: bool) -> dict[str, str]:
@@ -73,6 +77,17 @@ def measured_on_shoots(flats: list[FlatGraph], scale: int, is_grouped: bool) -> 
             is_complete = below.sum() >= 0.9 * parts[below > 0].sum()
             found[name] = f"{_summary(name, False) if is_complete else 'mean'}({name})"
     return found
+
+
+def tell_the_seldom_measured(flats: list[FlatGraph], taken: Container[str]) -> None:
+    """Where the features are so many that the user would not miss them."""
+    features = flats[0].features
+    traits = [x for x in features if features[x] and not is_named_as_record(x, features)]
+    if len(traits) > defaults.MOST_VARIABLES and (spare := [x for x in traits if x not in taken]):
+        warn(
+            f"{flats[0].name} has {len(traits)} features. The command takes the best measured, and "
+            f"leaves out {listing(spare, 12)}."
+        )
 
 
 def _is_plain(name: str, flat: FlatGraph) -> bool:
@@ -128,10 +143,20 @@ def measured_in_tables(tables: list[LinkedTable], stated: ForestOptions) -> dict
     units = (x for x in column_names.matching(column_names.SHOOT, columns) if _merges(first, x))
     unit = stated.group_by or next(units, None)
     variables = {
-        x: f"{_summary(x, not is_numeric(table.values(x)))}({x})" if unit else x
+        x: f"{_summary(x, _is_one_a_unit(first, x, unit))}({x})" if unit else x
         for x in traits or found
     }
     return {"variables": variables, "group_by": unit}
+
+
+def _is_one_a_unit(linked: LinkedTable, name: str, unit: object) -> bool:
+    """Text; or a total, which every row of a unit repeats."""
+    table = linked.table
+    if not is_numeric(values := table.values(name)):
+        return True
+    if not isinstance(unit, str) or unit not in table.columns:
+        return False
+    return is_constant_within(values, groups_of(table, [*linked.roles.tree, unit]))
 
 
 def _is_sound(table: Table, name: str) -> bool:
@@ -143,11 +168,11 @@ def _is_sound(table: Table, name: str) -> bool:
 def _merges(linked: LinkedTable, name: str) -> bool:
     codes = pd.factorize(linked.table.values(name)[linked.rows])[0]
     same = (codes == codes[linked.parent]) & (linked.parent >= 0) & (codes >= 0)
-    return bool(linked.roles.parent and same.any() and codes.max() > 0)
+    return bool(linked.roles.has_parents and same.any() and codes.max() > 0)
 
 
-def _summary(name: str, is_text: bool) -> str:
-    if is_text or column_names.key(name).startswith("total"):  # of all that it carries
+def _summary(name: str, is_single: bool) -> str:
+    if is_single or column_names.key(name).startswith("total"):  # of all that it carries
         return "first"
     return "sum" if re.search(_ADDS_UP, column_names.key(name)) else "mean"
 

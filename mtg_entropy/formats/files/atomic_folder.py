@@ -29,13 +29,14 @@ def write_folder(folder: Path, writers: Writers, outdated: Sequence[str]) -> Non
         for name in (*outdated, *writers):
             if (place := folder / name).is_file():
                 _keep(place, kept / name)
+            changed.append(name)  # beforehand, since Ctrl-C may come just after the change
             if name in writers:
                 os.replace(drafts / name, place)
             elif place.is_file():
                 place.unlink()
-            changed.append(name)
     except BaseException as error:  # Ctrl-C too
-        _restore(folder, kept, changed)
+        untouched = [x for x in changed if (drafts / x if x in writers else folder / x).exists()]
+        _restore(folder, kept, [name for name in changed if name not in untouched])
         shutil.rmtree(drafts, ignore_errors=True)
         if not isinstance(error, OSError):
             raise

@@ -29,14 +29,14 @@ def write_csv(path: PathLike, table: pd.DataFrame) -> None:
 def _csv_cells(column: pd.Series) -> list[str]:
     """Each distinct text is formatted once, which is several times faster than `to_csv`."""
     if column.dtype.kind == "f":
-        return _shortest(column.to_numpy(float))
+        return shortest(column.to_numpy(float))
     codes, distinct = column.factorize()
     texts = [_csv_text(v) if isinstance(v, str) else str(v) for v in distinct.tolist()]
     texts.append("")  # a missing value has the code -1
     return list(map(texts.__getitem__, codes.tolist()))
 
 
-def _shortest(numbers: np.ndarray) -> list[str]:
+def shortest(numbers: np.ndarray) -> list[str]:
     """The fewest digits that read back exactly, as `repr` gives them, but far sooner."""
     import numpy as np
     import orjson

@@ -20,9 +20,13 @@ _PICKLE = (
 )
 _BY_BYTES = {
     rb"\x80[\x02-\x05]": _PICKLE,
-    rb"MATLAB \d\.\d MAT-file|Octave-1|# Created by Octave": (
-        "a MATLAB file",
-        "Export its cylinders as text, as TreeQSM's save_model_text does, or with rTwig in R",
+    rb"MATLAB 7\.3 MAT-file": (
+        "a MATLAB 7.3 file",
+        "Load it in MATLAB, and save it again with save('tree.mat', 'QSM', '-v7')",
+    ),
+    rb"Octave-1|# Created by Octave": (
+        "a file in Octave's own format",
+        "Load it, and save it again with save('-v7', 'tree.mat', 'QSM')",
     ),
     rb"LASF": ("a LAS point cloud", _CLOUD),
     rb"ASTM-E57": ("an E57 point cloud", _CLOUD),
@@ -41,7 +45,6 @@ _BY_BYTES = {
     ),
 }
 _BY_ROOT = {
-    "rsml": ("RSML", "Convert it with rsml2mtg, of openalea.rsml, and save it with write_mtg"),
     "opf": ("OPF", "Convert it to an MTG with PlantGeom.jl and MultiScaleTreeGraph.jl"),
     "html": ("a web page", "If you downloaded it, ask for the raw file"),
 }
@@ -64,13 +67,18 @@ def _is_old_pickle(data: bytes) -> bool:
     return len(places) == 500 or (len(places) > 2 and places[-1] == len(data) - 1)
 
 
+def xml_root(text: str) -> str | None:
+    """The name of its first element, if it is XML."""
+    opening = r"(?s)(?:<\?.*?\?>\s*|<!DOCTYPE[^[>]*\[.*?\]\s*>\s*|<!.*?>\s*)*+"
+    root = re.match(rf"{opening}<(?:\w+:)?([A-Za-z]\w*)(?:\s[^<>]*)?/?>", text[:20_000].lstrip())
+    return root[1].lower() if root else None
+
+
 def refuse_foreign_text(text: str, path: Path) -> None:
     head = text[:20_000].lstrip()
-    if root := re.match(
-        r"(?s)(?:<\?.*?\?>\s*|<!.*?>\s*)*+<(?:\w+:)?([A-Za-z]\w*)(?:\s[^<>]*)?/?>", head
-    ):
+    if (root := xml_root(text)) not in (None, "rsml"):
         other = "XML", f"{_TO_TABLE}, with a column of parents"
-        raise _refusal(path, *_BY_ROOT.get(root[1].lower(), other))
+        raise _refusal(path, *_BY_ROOT.get(str(root), other))
     if re.match(r'(\[\s*)?\{\s*"|\[\s*\[', head):
         raise _refusal(path, "JSON", f"A model goes after --model. Otherwise: {_TO_TABLE.lower()}")
     is_cloud = path.suffix.lower() in (".xyz", ".pts", ".ptx", ".asc", ".xyzrgb")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import gc
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -15,7 +15,7 @@ from mtg_entropy import limits
 from mtg_entropy.errors import InputError, listing
 from mtg_entropy.formats.files.doubts import Doubts
 from mtg_entropy.formats.files.encodings import PathLike, decode, read_bytes
-from mtg_entropy.formats.files.refused_formats import refuse_foreign, refuse_foreign_text
+from mtg_entropy.formats.files.refused_formats import refuse_foreign, refuse_foreign_text, xml_root
 from mtg_entropy.formats.files.separators import MTG_SECTION, Row, separator_of, split
 from mtg_entropy.formats.files.workbook import Grid, as_shown, is_workbook, read_workbook
 
@@ -27,6 +27,7 @@ class Sheet:
     separator: str
     doubts: Doubts
     text: str | None = None  # None for a workbook
+    binary: bytes | None = None  # of a MATLAB file, which has no rows
 
     def may_hold(self, sign: str) -> bool:
         return self.text is None or sign in self.text
@@ -44,13 +45,15 @@ class ReadOptions(NamedTuple):
     encoding: str | None = None
     sheet: str | None = None
     skip_unreadable: bool = False
-    columns: Mapping[str, str | None] | None = None
+    columns: Mapping[str, str | Sequence[str] | None] | None = None
 
 
 def read_sheet(path: PathLike, read_options: ReadOptions, doubts: Doubts | None = None) -> Sheet:
     data, (encoding, sheet, skips, _) = read_bytes(path), read_options
     doubts = doubts or Doubts(str(path), "skip" if skips else "stop")
     refuse_foreign(data, Path(path))
+    if data.startswith(b"MATLAB 5.0 MAT-file"):
+        return Sheet(Path(path), lambda: iter(()), "", doubts, binary=data)
     if is_workbook(data):
         return _choose(read_workbook(data, sheet, doubts), Path(path), doubts)
     if sheet is not None:
@@ -59,6 +62,8 @@ def read_sheet(path: PathLike, read_options: ReadOptions, doubts: Doubts | None 
     if not text.strip():
         raise InputError(f"{path} is empty. Check that it was saved or copied whole.")
     refuse_foreign_text(text, Path(path))
+    if xml_root(text):
+        return Sheet(Path(path), lambda: iter(()), "", doubts, text)
     separator = separator_of(text)
     check_width(str(path), text[: 1 << 22].partition("\n")[0].count(separator) * (separator != " "))
     if text[:4].lower() == "sep=":  # a spreadsheet's own hint

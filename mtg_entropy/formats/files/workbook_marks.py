@@ -11,6 +11,7 @@ import struct
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import chain, repeat
 
 from mtg_entropy import limits
 from mtg_entropy.errors import InputError
@@ -143,10 +144,29 @@ def _old_excel(data: bytes) -> dict[str | int, Marks]:
     book = xlrd.open_workbook(
         file_contents=data, formatting_info=True, logfile=io.StringIO(), ragged_rows=True
     )
-    for sheet in book.sheets():
+    empty = _empty_formulas(data)
+    for sheet, uncalculated in zip(book.sheets(), chain(empty, repeat([]))):
         kinds = ((row, *x) for row in range(sheet.nrows) for x in enumerate(sheet.row_types(row)))
         found[sheet.name] = Marks(
             [(row, column) for row, column, kind in kinds if kind == xlrd.XL_CELL_ERROR],
+            uncalculated,
             merged=[(top, left, end - 1) for top, end, left, _ in sheet.merged_cells],
         )
+    return found
+
+
+def _empty_formulas(data: bytes) -> list[list[tuple[int, int]]]:
+    """For each worksheet of an .xls file, the formulas that were saved with no result."""
+    from xlrd.compdoc import CompDoc
+
+    book = CompDoc(data, logfile=io.StringIO())
+    stream = book.get_named_stream("Workbook") or book.get_named_stream("Book") or b""
+    found, at = list[list[tuple[int, int]]](), 0
+    while at + 4 <= len(stream):
+        kind, size = struct.unpack_from("<HH", stream, at)
+        record = stream[at + 4 : (at := at + 4 + size)]
+        if kind == 0x809 and record[2:4] == b"\x10\0":  # a worksheet opens
+            found.append([])
+        elif kind == 6 and found and record[6:7] == b"\3" and record[12:14] == b"\xff\xff":
+            found[-1].append(struct.unpack_from("<HH", record))
     return found

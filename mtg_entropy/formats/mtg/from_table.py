@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -21,8 +21,9 @@ from mtg_entropy.formats.tables.table import Table
 
 
 @without_collection()
-def mtg_from_table(table: Table, columns: Mapping[str, str | None] | None) -> MTG:
+def mtg_from_table(table: Table, columns: Mapping[str, str | Sequence[str] | None] | None) -> MTG:
     found, graph = linked(table, columns), Topology()
+    table = found.table  # which may have gained rows
     for number in _indexes(found.plant_names, np.arange(len(found.plant_names))):
         graph.add(0, "/", f"P{number}", 1, 0)
     first, (labels, symbols) = len(graph), _labels(found)

@@ -7,7 +7,9 @@ import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
-_PART = r"(cyl(inder)?|node|vertex|seg(ment)?|shoot|point|sample|unit|gu|internode|branch|axis)"
+_PART = (
+    r"(cyl(inder)?|node|vertex|seg(ment)?|shoot|point|sample|unit|gu|internode|branch|axis|root)"
+)
 _ID = r"(id|idx|index|vid|no|nr|num|number|name|code|label)"
 _PLANT = r"(tree|plant|arbre|plante|baum|pflanze|arbol|planta|individual|specimen|sequence)"
 
@@ -18,16 +20,22 @@ def _either(word: str) -> str:
 
 # Each is matched against the whole `key`.
 VERTEX = rf"id|vid|{_either(_PART)}|child(id)?|{_ID}|n"
-PARENT = rf"{_either(f'{_PART}?parent{_PART}?')}|cpar"
+PARENT = rf"{_either(f'{_PART}?parent{_PART}?')}|cpar|parentrow"
 KIN = f"pid|{_either('(father|mother|bearer|pere|porteur|predecessor)')}"  # or those of a cross
 TREE = _either(_PLANT)
 EXTENSION = rf"{_either(f'{_PART}?(extension|ext|successor)')}|cext"
 BRANCH = _either("(branch|axis|axe)")
 ORDER = r"(branch|branching|axis)?(order|ordre)"
-SHOOT = _either("(seg(ment)?|shoot|annualshoot|growthunit|gu)")
+SHOOT = _either("(seg(ment)?|shoot|annualshoot|growthunit|gu|root)")
+PART = _either("(shoot|annualshoot|growthunit|gu|branch|axis|axe|stem|tiller|root|cane|pousse)")
+FROM, TO = (rf"({x})(node|vertex|id)?" for x in ("from|source|src", "to|target|dst|child"))
+YEAR = r"(growth|shoot)?(year|yr|annee|an|ano|jahr)"
+TIME = rf"{YEAR}|time|date|day|week|month|hour|frame|(node|metamer|phytomer)?(rank|rang)"
+POSITION = rf"{TIME}|pos(ition)?|node|noeud|metamer|phytomer|bud|internode"
 # How a cylinder was fitted, or where it stands: no trait of the plant.
 BOOKKEEPING = (
-    r".*order|positioninbranch|added|mad|surfcov|unmod.*|.*pointdistance|fittype|children.*"
+    r".*order|positioninbranch|added|mad|surfcov|unmod.*|.*pointdistance|fit(ting)?(type|method)|children.*|point"
+    r"|red|green|blue"
     rf"|{EXTENSION}|{BRANCH}|(grand)?parent.*"
 )
 

@@ -1,80 +1,70 @@
-"""Which columns give the shape of the trees: as the user says, or else by name and content."""
+"""The parts that columns play in the shape of the trees, and how a user names them."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from mtg_entropy.errors import InputError, unknown
-from mtg_entropy.formats.tables import column_names
 from mtg_entropy.formats.tables.table import Table
-from mtg_entropy.formats.values import cells
 from mtg_entropy.formats.values.columns import as_numbers, is_numeric, is_whole, plain
 
+Columns = Mapping[str, "str | Sequence[str] | None"]
 NO_PARENT = [-1, 0, "-1", "0"]  # unless it is an id
-_SAMPLE = 2000  # rows
+_NAMED_BY_USERS = ("vertex", "parent", "tree", "edge_type", "label", "time", "positions")
+_MOST_WEIGHED = 40  # columns
 
 
 class Roles(NamedTuple):
     vertex: str | None = None
     parent: str | None = None
-    tree: str | None = None
+    tree: tuple[str, ...] = ()  # together they name the plant
     edge_type: str | None = None
     label: str | None = None
+    time: str | None = None  # orders the rows of a sequence, or of a track
+    track: tuple[str, ...] = ()  # the rows that share these follow one another
+    first_row: int = 1  # its number, where parents refer to rows
+    by_ends: bool = False  # a segment's parent is the one that ends where it starts
 
     @property
     def is_ours(self) -> bool:
         """Whether the links have the very names that we write."""
         return [str(name).casefold() for name in self[:2]] == ["vertex", "parent"]
 
+    @property
+    def has_parents(self) -> bool:
+        return self.parent is not None or self.by_ends
 
-def roles_of(table: Table, given: Mapping[str, str | None]) -> Roles:
-    for role, name in given.items():
-        if role not in Roles._fields:
-            raise unknown("role of a column", role, Roles._fields)
-        if name is not None and name not in table.columns:
-            raise unknown("column", name, table.columns, table.name)
-    free = [name for name in table.columns if name not in given.values()]
-    own = {cells.folded(name): name for name in free}
-    found = Roles(**({role: own.get(role) for role in Roles._fields} | dict(given)))
-    free = [name for name in free if name not in found]
-    has_no_need = found.is_ours and identifiers(table, str(found.vertex)).is_unique
-    if found.tree is None and "tree" not in given and not has_no_need:
-        plants = (
-            x
-            for x in column_names.matching(column_names.TREE, free)
-            if not identifiers(table, x).is_unique
-        )
-        found = found._replace(tree=next(plants, None))
-    free = [name for name in free if name != found.tree]
-    parents = [found.parent] if found.parent else []
-    if not parents and "parent" not in given:
-        parents = [
-            *column_names.matching(column_names.PARENT, free),
-            *column_names.matching(column_names.KIN, free),
-        ]
-    for parent in parents:
-        ids = [found.vertex] if found.vertex or "vertex" in given else _likely_ids(parent, free)
-        if None in ids or (found.vertex and found.parent):
-            return found._replace(parent=parent)
-        if _counts_rows(table, parent, ids):
-            return found._replace(parent=parent)
-        for vertex in ids:
-            if refers_to(table, parent, str(vertex), found.tree):
-                return found._replace(vertex=vertex, parent=parent)
-        if column_names.is_parent(parent) and ids and column_names.key(str(ids[0])) == "id":
-            return found._replace(vertex=ids[0], parent=parent)  # with slips, to be told by line
-    if found.parent:
-        raise InputError(
-            f"{table.name} has a column {found.parent}, but no column 'vertex' for it to refer to."
-            "\nName the column of ids with --column vertex=NAME (columns= in a script). For the "
-            "numbers of the rows, from 1, write vertex=none."
-        )
-    return found
+    @property
+    def columns(self) -> set[str]:
+        """Those that hold nothing but the shape."""
+        return {x for x in (self.vertex, self.parent, *self.tree, self.edge_type, self.label) if x}
+
+
+def checked_roles(table: Table, columns: Columns | None) -> dict[str, Any]:
+    """With `tree` as a tuple, and `positions` as its first and last columns."""
+    if not isinstance(columns, Mapping | None):
+        raise InputError('columns must name the roles, as in {"vertex": "ID", "parent": "up"}.')
+    given: dict[str, Any] = {}
+    for role, value in (columns or {}).items():
+        if role not in _NAMED_BY_USERS:
+            raise unknown("role of a column", role, _NAMED_BY_USERS)
+        names = [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
+        mark = {"tree": ",", "positions": ":"}.get(role)
+        if mark and isinstance(value, str) and value not in table.columns:
+            names = [name.strip() for name in value.split(mark)]
+        for name in names:
+            if name not in table.columns:
+                raise unknown("column", name, table.columns, table.name)
+        if names and role != "tree" and len(names) != (2 if mark else 1):
+            wanted = "its first and last columns, as in node1:node9" if mark else "one column"
+            raise InputError(f"The role {role} takes {wanted}.")
+        given[role] = tuple(names) if mark else next(iter(names), None)
+    return given
 
 
 def identifiers(table: Table, name: str) -> pd.Index:
@@ -86,41 +76,40 @@ def identifiers(table: Table, name: str) -> pd.Index:
 
 
 def as_text(ids: pd.Index) -> pd.Index:
-    return pd.Index([None if pd.isna(x) else str(plain(x)) for x in ids], object)
+    codes, distinct = ids.factorize()
+    return pd.Index(np.array([*(str(plain(x)) for x in distinct), None], object)[codes], object)
 
 
-def refers_to(table: Table, parent: str, vertex: str, tree: str | None) -> bool:
-    """Whether one column tells the rows apart, and holds most values of the other."""
-    ids, above = identifiers(table, vertex), identifiers(table, parent)
-    if ids.dtype == object or above.dtype == object:
-        ids, above = as_text(ids), as_text(above)
-    is_link = above.notna() & (~above.isin(NO_PARENT) | above.isin(ids))
-    if is_link.all() and not column_names.is_parent(parent):  # there is no root
-        return False
-    if not is_link.any() or above[is_link][:_SAMPLE].isin(ids).mean() < 0.5:
-        return False
-    rows = ids if tree is None else pd.MultiIndex.from_arrays([identifiers(table, tree), ids])
-    return bool(rows.duplicated().mean() < 0.1 and (ids == above).mean() < 0.5)
+def names_in(table: Table, name: str) -> pd.Index:
+    """As `identifiers`, but 01 and 1 stay two names where both occur."""
+    ids, typed = identifiers(table, name), table.columns[name]
+    if ids.dtype == object or (isinstance(typed, str) and not re.search(r"(?:^|\0) *0\d", typed)):
+        return ids
+    texts = as_text(pd.Index(table.text(name)))
+    return texts if texts.nunique() > ids.nunique() else ids
 
 
-def _likely_ids(parent: str, free: list[str]) -> list[str | None]:
-    """`segmentID` for `parentSegmentID`; then the usual names; then the first column."""
-    rest = re.escape(column_names.key(parent).replace("parent", ""))
-    likely = [
-        *column_names.matching(rf"{rest}(id)?|id", free),
-        *column_names.matching(column_names.VERTEX, free),
-    ]
-    return [name for name in dict.fromkeys([*likely, *free[:1]]) if name != parent]
+def groups_of(table: Table, columns: Sequence[str]) -> np.ndarray:
+    """A number for each combination of values, from 0 in the order of the rows."""
+    found = np.zeros(len(table), np.int64)
+    for name in columns:
+        codes, distinct = names_in(table, name).factorize()
+        found = pd.factorize(found * (len(distinct) + 1) + codes + 1)[0]
+    return found
 
 
-def _counts_rows(table: Table, parent: str, ids: list[str | None]) -> bool:
-    """TreeQSM has no ids: a parent is the number of a row, from 1."""
-    is_tree_qsm = column_names.matching(
-        column_names.EXTENSION, table.columns
-    ) and column_names.is_parent(parent)
-    has_ids = any(name and identifiers(table, name).is_unique for name in ids if _is_named(name))
-    return bool(is_tree_qsm and not has_ids)
+def discrete_columns(table: Table, columns: Sequence[str]) -> list[str]:
+    """Those that could name something."""
+    weighed = {name: table.values(name) for name in columns[:_MOST_WEIGHED]}
+    return [name for name, x in weighed.items() if not is_numeric(x) or is_whole(x)]
 
 
-def _is_named(name: str | None) -> bool:
-    return bool(column_names.matching(rf"{column_names.VERTEX}|column1", [name or ""]))
+def is_constant_within(values: np.ndarray, groups: np.ndarray) -> bool:
+    codes = pd.factorize(values)[0]
+    some = np.zeros(groups.max() + 1, codes.dtype)
+    some[groups] = codes
+    return bool((some[groups] == codes).all())
+
+
+def n_runs(groups: np.ndarray) -> int:
+    return int(np.count_nonzero(np.diff(groups))) + 1

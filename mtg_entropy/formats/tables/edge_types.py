@@ -23,11 +23,23 @@ def successors(
         found = _derived(table, [column], parent, ids)
         if found or not pd.isna(table.text(column)).all():
             return found[0] if found else (_typed(table, column, parent), column)
+    if signs := _column_of_signs(table, parent):
+        return _typed(table, signs, parent), signs
     if found := _derived(table, list(table.columns), parent, ids):
         # aRchi's extension is merely the last child, which its axes and orders both contradict.
         is_outvoted = len(found) == 3 and (found[1][0] == found[2][0]).all()
         return found[1] if is_outvoted and (found[0][0] != found[1][0]).any() else found[0]
     return ~pd.Index(parent).duplicated(), None
+
+
+def _column_of_signs(table: Table, parent: np.ndarray) -> str | None:
+    """Whatever its name. A / opens a plant."""
+    for name, column in table.columns.items():
+        head = column[:4000].split("\0")[:-1] if isinstance(column, str) else column[:1000].tolist()
+        signs = {x.strip() for x in head if isinstance(x, str)} - {"", "NA"}
+        if "<" in signs and signs <= {"<", "+", "/"} and (parent >= 0).any():
+            return name
+    return None
 
 
 def _typed(table: Table, column: str, parent: np.ndarray) -> np.ndarray:
@@ -57,7 +69,8 @@ def _derived(
             follows, slips = reading(identifiers(table, name), parent, ids)
             follows = follows & has_parent
             is_second = follows & pd.Index(np.where(follows, parent, -1)).duplicated()
-            if follows.any() and slips + is_second.sum() <= _MOST_SLIPS * len(parent):
+            is_told = follows.any() or (reading is _by_order and has_parent.any())
+            if is_told and slips + is_second.sum() <= _MOST_SLIPS * len(parent):
                 found.append((follows & ~is_second, name))
     return found
 

@@ -64,7 +64,9 @@ def _heading_row(rows: list[Row]) -> int:
             return at
     numeric = [all(map(cells.is_number, row)) for row in filled]
     if width == 1 and all(len(row) == 1 for row in filled) and any(numeric):
+        texts = Counter(row[0] for row in filled)  # what comes again is a value
         above = [at for at in range(numeric.index(True)) if filled[at][0] not in cells.MISSING_TEXT]
+        above = list(takewhile(lambda at: texts[filled[at][0]] == 1, above)) or above[:1]
         return above[-1] if above else -1
     at = next(at for at, row in enumerate(filled) if len(row) >= width)
     if at > 0 and len(filled[at - 1]) == width - 1:  # the first column has no name
@@ -72,7 +74,18 @@ def _heading_row(rows: list[Row]) -> int:
         if has_values or not rows[at - 1][1][0].strip():
             return at - 1
     is_values = all(cells.is_number(x) or x in cells.MISSING_TEXT for x in filled[at])
+    is_values = is_values or _is_like_the_rest(filled[at], filled[at + 1 :])
     return at - 1 if is_values else at
+
+
+def _is_like_the_rest(first: list[str], others: list[list[str]]) -> bool:
+    """It has a number over numbers, and each of its words comes again below."""
+    others = [row for row in others if len(row) == len(first) and row != first]
+    columns = list(zip(first, zip(*others)))
+    return any(cells.is_number(cell) for cell, _ in columns) and all(
+        all(map(cells.is_number, below[:5])) if cells.is_number(cell) else cell in below
+        for cell, below in columns
+    )
 
 
 def _has_row_names(sheet: Sheet, names: list[str], body: list[list[str]]) -> bool:

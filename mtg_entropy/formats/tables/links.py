@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.errors import InputError, listing
+from mtg_entropy.errors import InputError, counted, listing
 from mtg_entropy.formats.tables import column_names
-from mtg_entropy.formats.tables.column_roles import NO_PARENT, Roles, as_text, identifiers, roles_of
+from mtg_entropy.formats.tables.column_roles import Columns, Roles, groups_of, identifiers, names_in
+from mtg_entropy.formats.tables.detached import bearing_roots
 from mtg_entropy.formats.tables.edge_types import successors
-from mtg_entropy.formats.tables.sequence_doubts import doubt_the_sequence
+from mtg_entropy.formats.tables.references import references
+from mtg_entropy.formats.tables.segment_ends import parents_by_ends
+from mtg_entropy.formats.tables.skipped_years import sequences_of
+from mtg_entropy.formats.tables.structure import structure_of
 from mtg_entropy.formats.tables.table import Table
 from mtg_entropy.formats.values.columns import plain
 from mtg_entropy.runtime.parent_arrays import (
@@ -45,18 +48,24 @@ class LinkedTable(NamedTuple):
     @property
     def remarks(self) -> tuple[str, ...]:
         """What was recognised, unless the heading says it in our own words."""
-        vertex, parent, tree, edge_type, _ = self.roles
-        said, (start, end, axis) = (
-            list(self.table.remarks),
-            column_names.cylinders(self.table.columns),
-        )
-        if parent and not self.roles.is_ours:
-            said.append(f"{parent} refers to {vertex or 'the number of the row'}")
-        if tree and column_names.key(tree) != "tree":
-            said.append(f"{tree} tells the plants apart")
+        vertex, parent, tree, edge_type, _, time, track, first_row, by_ends = self.roles
+        said, (start, end, axis) = [*self.table.remarks], column_names.cylinders(self.table.columns)
+        if parent and not (self.roles.is_ours and not track):
+            number = "the number of the row" + ", from 0" * (first_row == 0)
+            said.append(f"{parent} refers to {listing(track) if track else vertex or number}")
+        if by_ends:
+            said.append("the parent of a segment is the one that ends where it starts")
+        if tree and list(map(column_names.key, tree)) != ["tree"]:
+            said.append(f"{' with '.join(tree)} tells the plants apart")
+        if track:
+            said.append(f"the rows of one {' and '.join(track)} follow one another")
+        if time and not track and (self.parent < 0).sum() > (len(self.plant_names) if tree else 1):
+            said.append(f"a new sequence starts wherever {time} does not go on")
+        if time and (np.diff(self.rows) < 0).any():
+            said.append(f"the rows are put in the order of {time}")
         if edge_type and column_names.key(edge_type) != "edgetype":
             said.append(f"{edge_type} tells successors from branches")
-        if start and parent:
+        if start and self.roles.has_parents:
             way = (
                 f" and end at {listing(end)}" if end else f" along {listing(axis)}" if axis else ""
             )
@@ -64,28 +73,20 @@ class LinkedTable(NamedTuple):
         return (f"{self.table.name}: {'; '.join(said)}.",) if said else ()
 
 
-def linked(table: Table, columns: Mapping[str, str | None] | None) -> LinkedTable:
-    if not isinstance(columns, Mapping | None):
-        raise InputError('columns must name the roles, as in {"vertex": "ID", "parent": "up"}.')
-    roles = roles_of(table, columns or {})
-    trees = pd.Index(np.zeros(len(table), int))
-    if roles.tree:
-        trees = identifiers(table, roles.tree)
-        if trees.hasnans:
-            row = trees.isna().argmax()
-            raise InputError(f"{table.place(row)}: {roles.tree} is empty. Fill it in.")
+def linked(table: Table, columns: Columns | None) -> LinkedTable:
+    table, roles = structure_of(table, columns)
+    trees = _plant_names(table, roles)
     index, is_lost = _ids(table, roles, trees), np.zeros(len(table), bool)
     if roles.parent:
-        parent, is_lost = _parents(table, roles, index, trees)
+        parent, is_lost = _parents(table, roles, trees)
     else:
-        parent = pd.Series(np.arange(len(table))).groupby(trees).shift(1, fill_value=-1).to_numpy()
-        if not table.declared:
-            doubt_the_sequence(table, roles, parent, columns or {})
+        parent = parents_by_ends(table, roles) if roles.by_ends else _before(table, roles)
     ids = index.get_level_values(-1)
-    if roles.parent or roles.edge_type:
+    if roles.has_parents or roles.edge_type:
         follows, telling = successors(table, roles.edge_type, parent, ids)
     else:
         follows, telling = parent >= 0, None
+    base = bearing_roots(table, roles, parent, is_lost)
     rows = parents_first(parent)
     if is_lost.any():
         rows = rows[path_sums(parent, is_lost.astype(int))[rows] == 0]
@@ -93,7 +94,7 @@ def linked(table: Table, columns: Mapping[str, str | None] | None) -> LinkedTabl
         raise InputError(f"{table.name}: no row is left. Correct line {table.lines[is_lost][0]}.")
     table.doubts.tell()
     parent, _ = take_rows(parent, rows)
-    plant, plant_names = pd.factorize(trees[rows] if roles.tree else roots_of(parent))
+    plant, plant_names = pd.factorize(trees[rows] if roles.tree else base[rows])
     if not roles.tree:
         plant_names = pd.RangeIndex(len(plant_names))
     roles = roles._replace(edge_type=telling)
@@ -109,11 +110,31 @@ def linked(table: Table, columns: Mapping[str, str | None] | None) -> LinkedTabl
     )
 
 
+def _plant_names(table: Table, roles: Roles) -> pd.Index:
+    """Of each row."""
+    parts = [names_in(table, name) for name in roles.tree]
+    for name, part in zip(roles.tree, parts):
+        if part.hasnans:
+            raise InputError(f"{table.place(part.isna().argmax())}: {name} is empty. Fill it in.")
+    if len(parts) < 2:
+        return parts[0] if parts else pd.Index(np.zeros(len(table), int))
+    groups = groups_of(table, roles.tree)
+    firsts = np.unique(groups, return_index=True)[1]
+    names = [" ".join(map(str, x)) for x in zip(*(part[firsts] for part in parts))]
+    return pd.Index(np.array(names, object)[groups], object)
+
+
+def _before(table: Table, roles: Roles) -> np.ndarray:
+    """No row is linked across positions that could not be filled in."""
+    before, skipped = sequences_of(table, roles)
+    return np.where(skipped > 0, -1, before)
+
+
 def _ids(table: Table, roles: Roles, trees: pd.Index) -> pd.Index:
     if roles.vertex is None:
         own = table.index
         if roles.parent:
-            own = pd.RangeIndex(1, len(table) + 1)
+            own = pd.RangeIndex(len(table)) + roles.first_row
         elif own is None or own.dtype.kind != "i" or not own.is_unique:
             own = pd.RangeIndex(len(table))
         return pd.Index(np.asarray(own), name="vertex")
@@ -134,26 +155,38 @@ def _ids(table: Table, roles: Roles, trees: pd.Index) -> pd.Index:
     return index
 
 
-def _parents(
-    table: Table, roles: Roles, index: pd.Index, trees: pd.Index
-) -> tuple[np.ndarray, np.ndarray]:
+def _parents(table: Table, roles: Roles, trees: pd.Index) -> tuple[np.ndarray, np.ndarray]:
     """The row of each row's parent; and the rows that could not be placed, which get none."""
-    above, ids = identifiers(table, str(roles.parent)), index.get_level_values(-1)
-    if ids.dtype == object or above.dtype == object:
-        above, ids = as_text(above), as_text(ids)
-    keys, wanted = ids, above
-    if index.nlevels > 1:
-        keys, wanted = (pd.MultiIndex.from_arrays([trees, x]) for x in (ids, above))
-    firsts = np.flatnonzero(~keys.duplicated())
-    parent = np.append(firsts, -1)[keys[firsts].get_indexer(wanted)]
-    is_lost = np.array((parent < 0) & above.notna() & ~above.isin(NO_PARENT))
-    if not roles.is_ours:  # where ids start at 0, some programs make the root its own parent
-        parent[(parent == np.arange(len(parent))) & above.isin(NO_PARENT)] = -1
+    found = references(table, roles)
+    ids, above, holder, parent, is_lost = found
+    is_edges = column_names.matching(column_names.TO, [roles.vertex or ""])
+    if not found.has_marked_roots and is_lost.any():
+        outside = above[is_lost].unique()
+        if not is_edges and len(outside) > 1:
+            table.doubts.add(
+                "outside",
+                int(table.lines[is_lost][0]),
+                f"{counted(len(outside), 'parent')} have no row ({listing(map(plain, outside), 8)})"
+                ", as in a list of edges. What hangs on them is taken for a root.",
+            )
+        is_lost = np.zeros(len(table), bool)
+    if roles.track:  # a daughter's first row follows her mother's last
+        before, last = sequences_of(table, roles)[0], np.arange(len(table))
+        tips = np.flatnonzero(n_children(before) == 0)
+        last[holder[tips]] = tips
+        parent = np.where(before >= 0, before, np.where(parent < 0, -1, last[parent]))
+        is_lost = is_lost & (before < 0)
 
     def unknown_parent(row: int) -> str:
+        own, homes = ids[trees == trees[row]], trees[ids == above[row]].unique()
+        cause = (
+            f"is not in its plant {trees[row]}, but in {listing(homes, 4)}"
+            if len(homes)
+            else "is unknown"
+        )
         return (
-            f"the parent {plain(above[row])} of vertex {ids[row]} is unknown.\n"
-            f"Leave it empty for a root, or choose from: {listing(ids, 8)}."
+            f"the parent {plain(above[row])} of vertex {ids[row]} {cause}.\n"
+            f"Leave it empty for a root, or choose from: {listing(own.unique(), 8)}."
         )
 
     def cycle(row: int) -> str:
@@ -165,7 +198,8 @@ def _parents(
     def stray(row: int) -> str:
         return (
             f"vertex {ids[row]} is in tree {trees[row]}, but descends from a root in tree "
-            f"{trees[top[row]]}.\nCorrect its tree or its parent."
+            f"{trees[top[row]]}, by its parent {plain(above[row])}.\n"
+            "Correct its tree or its parent."
         )
 
     table.fault("parent", np.flatnonzero(is_lost), unknown_parent, _SUBTREE)

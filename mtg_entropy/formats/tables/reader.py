@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice, zip_longest
 
@@ -12,13 +13,22 @@ from mtg_entropy.errors import InputError, listing
 from mtg_entropy.formats.files.separators import Row
 from mtg_entropy.formats.files.sheet import Sheet, check_width, without_collection
 from mtg_entropy.formats.tables.heading import Heading, find_heading, has_content
+from mtg_entropy.formats.tables.mat_reader import is_mat, table_from_mat
+from mtg_entropy.formats.tables.rsml_reader import is_rsml, table_from_rsml
 from mtg_entropy.formats.tables.seq_reader import is_seq, table_from_seq
 from mtg_entropy.formats.tables.table import Table, cleaned
+from mtg_entropy.formats.tables.tree_file_reader import is_tree_file, table_from_tree_file
 from mtg_entropy.formats.values import cells
 
 _UNIT = re.compile(r"\(.*\)|\[.*\]|[mcdµ]?m[23²³]?|[mk]?g|%|°C?|deg|years?|units?|count|-", re.I)
 _TOTAL = re.compile(r"(grand )?totals?|sum|somme|mean|average|moyenne", re.I)
 _BLOCK = 256  # rows
+_FORMATS = {
+    is_mat: table_from_mat,
+    is_rsml: table_from_rsml,
+    is_tree_file: table_from_tree_file,
+    is_seq: table_from_seq,
+}
 
 
 @without_collection()
@@ -26,8 +36,9 @@ def table_from_sheet(sheet: Sheet) -> Table:
     doubts = sheet.doubts
     if sheet.is_mtg:
         raise InputError(f"{doubts.name} is an MTG file. Use Forest.from_mtg(read_mtg(path)).")
-    if is_seq(sheet):
-        return table_from_seq(sheet)
+    for is_format, read in _FORMATS.items():
+        if is_format(sheet):
+            return read(sheet)
     heading, aside, gaps = find_heading(sheet), list[Row](), list[int]()
     body = _body(sheet, heading, sheet.rows(), aside, gaps)
     blocks, lines, block = list[list[str]](), list[int](), list(islice(body, _BLOCK))
@@ -50,7 +61,7 @@ def table_from_sheet(sheet: Sheet) -> Table:
     if not lines:
         raise InputError(f"{doubts.name} holds no rows of values. Check that it was saved whole.")
     blocks += [["\0" * (len(lines) - 1)] for _ in heading.names[len(blocks) :]]
-    numbers = _named(sheet, heading, blocks)
+    numbers, twins = _named(heading, blocks)
     if not heading.names:
         names = listing(numbers, 12)
         cloud = " If these are points of a cloud, they have no order to analyse."
@@ -68,6 +79,7 @@ def table_from_sheet(sheet: Sheet) -> Table:
         ),
         gaps=tuple(line for line in gaps if lines[0] < line < lines[-1]),
         remarks=(heading.remark,) if heading.remark else (),
+        twins=twins,
     )
 
 
@@ -99,16 +111,16 @@ def _body(
             yield line, row
 
 
-def _named(sheet: Sheet, heading: Heading, blocks: list[list[str]]) -> dict[str, int]:
-    """The place of each column that has a name or a value."""
-    numbers: dict[str, int] = {}
-    for number, (name, texts) in enumerate(zip_longest(heading.names, blocks)):
-        if name or any(text.replace("\0", "").strip() for text in texts):
-            name = cleaned(name or "") or (f"column{number + 1}" if heading.names else f"x{number}")
-            if numbers.setdefault(name, number) != number:
-                message = f"two columns are named {name}.\nRename one."
-                raise sheet.doubts.error(heading.line, message, number)
-    return numbers
+def _named(heading: Heading, blocks: list[list[str]]) -> tuple[dict[str, int], dict[str, str]]:
+    """The place of each column that has a name or a value; and any heading that some share."""
+    names = {
+        number: cleaned(name or "") or (f"column{number + 1}" if heading.names else f"x{number}")
+        for number, (name, texts) in enumerate(zip_longest(heading.names, blocks))
+        if name or any(text.replace("\0", "").strip() for text in texts)
+    }
+    counts = Counter(names.values())
+    own = {n: f"{x} [column {n + 1}]" if counts[x] > 1 else x for n, x in names.items()}
+    return {x: n for n, x in own.items()}, {own[n]: x for n, x in names.items() if counts[x] > 1}
 
 
 def _has_units(body: list[Row]) -> bool:

@@ -52,6 +52,7 @@ def table_from_seq(sheet: Sheet) -> Table:
         )
     columns = dict(zip(["tree", *names], map("\0".join, [trees, *zip(*rows)])))
     doubts.tell()
+    is_index_first = bool(index) and not re.search(r"(?im)^\s*INDEX_PARAMETER", str(sheet.text))
     declared = tuple(names[bool(index) :])
     return Table(
         doubts,
@@ -60,6 +61,15 @@ def table_from_seq(sheet: Sheet) -> Table:
         path=sheet.path.resolve(),
         separator=" ",
         declared=declared,
+        remarks=_meanings(str(sheet.text), shift=int(is_index_first)),
+    )
+
+
+def _meanings(text: str, shift: int) -> tuple[str, ...]:
+    """What the comment beside each variable calls it."""
+    found = re.findall(r"(?im)^[ \t]*VARIABLE[ \t]+(\d+)[ \t]*:[^#\n]*#+[ \t]*(\S[^\n]*)", text)
+    return tuple(
+        f"v{int(v) - shift} is {words.strip()[:60]}" for v, words in found if int(v) > shift
     )
 
 

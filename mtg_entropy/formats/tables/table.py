@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from mtg_entropy.errors import InputError, unknown, warn
-from mtg_entropy.formats.files.csv_writer import looks_like_formula
+from mtg_entropy.formats.files.csv_writer import looks_like_formula, shortest
 from mtg_entropy.formats.files.doubts import Doubts
 from mtg_entropy.formats.files.separators import Row, stretches
 from mtg_entropy.formats.values import cells
@@ -32,6 +32,9 @@ class Table:
     gaps: tuple[int, ...] = ()  # the lines that were skipped among the rows
     remarks: tuple[str, ...] = ()  # how its heading was understood
     declared: tuple[str, ...] = ()  # its variables, if it says which they are
+    twins: Mapping[str, str] = field(default_factory=dict)  # the heading that each shares
+    as_given: Table | None = None  # without the rows that stand for skipped positions
+    up: str | None = None  # the axis that points up, if its format says so
     _texts: dict[str, np.ndarray] = field(default_factory=dict)
     _bare: dict[str, np.ndarray | None] = field(default_factory=dict)
 
@@ -53,6 +56,11 @@ class Table:
                 raise InputError(f"{self.place(row)}: {message(row)}")
             self.doubts.fault(kind, int(self.lines[row]), cause := message(row))
             self.doubts.lose(int(self.lines[row]), cause, lost)
+
+    def with_columns(self, columns: Mapping[str, np.ndarray], lines: np.ndarray) -> Table:
+        """Other rows, from the same file."""
+        found = {name: joined(x) if self.path else x for name, x in columns.items()}
+        return replace(self, columns={**found}, lines=lines, index=None, _texts={}, _bare={})
 
     def cells(self, name: str) -> np.ndarray:
         """A column as it was typed."""
@@ -118,6 +126,10 @@ class Table:
             warn(f"{str(error).splitlines()[0][:-1]}; the column is taken as text.")
             return self.text(name)
 
+    def numbers_among_text(self, name: str) -> np.ndarray:
+        """Of a file's column, with NaN for what spells no number."""
+        return self._numbers(self.text(name))[0]
+
     def _bare_numbers(self, name: str) -> np.ndarray | None:
         """A whole column at once, if it holds nothing but plain numbers and gaps, as most do."""
         if name not in self._bare:
@@ -150,6 +162,13 @@ class Table:
             return None
         texts = {text for name in self.columns for text in self.cells(name)}
         return cells.decimal_mark(texts, self.separator)
+
+
+def joined(column: np.ndarray) -> str:
+    """As a table from a file holds it."""
+    if column.dtype.kind in "biuf":
+        return "\0".join(shortest(column.astype(float)))
+    return "\0".join(["" if pd.isna(x) else str(x) for x in column.tolist()])
 
 
 def cleaned(text: str) -> str | None:

@@ -7,7 +7,14 @@ from typing import Any, TypeVar
 
 import numba
 
+from mtg_entropy.errors import InputError
 from mtg_entropy.runtime.compiling.cache import KernelCache
+
+if numba.config.DISABLE_JIT:
+    raise InputError(
+        "NUMBA_DISABLE_JIT is set, and the recursions only run compiled.\n"
+        "Remove it from the environment, or set it to 0."
+    )
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

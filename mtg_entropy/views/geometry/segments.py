@@ -123,7 +123,8 @@ def segments_of(flat: FlatGraph, geometry: Geometry | None = None) -> Segments:
             f"{f'follow {feature}' if feature else 'too'}."
         )
     else:
-        up = geometry.up or digitised.guess_up(frame, points[0])
+        stated = geometry.up or (flat.linked.table.up if flat.linked else None)
+        up = stated or digitised.guess_up(frame, points[0])
         top, base, own = (array @ digitised.rotation(up) for array in points)
         start, end = digitised.filled(frame, top, base, geometry.angle, geometry.phyllotaxy)
         shift = np.nan_to_num(own - start)  # a cylinder need not start where its parent ends

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mtg_entropy.forest.lookup import units_of
+from mtg_entropy.forest.lookup import rows_of, units_of
 from mtg_entropy.forest.to_graph import flat_graph_of
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.tables.column_names import points
@@ -25,7 +25,7 @@ def _has_shape(linked: LinkedTable | None) -> bool:
     return (
         linked is None
         or linked.is_branched
-        or bool(linked.roles.parent and points(linked.table.columns))
+        or bool(linked.roles.has_parents and points(linked.table.columns))
     )
 
 
@@ -49,8 +49,7 @@ def _all_segments(trees: Trees) -> tuple[Segments, np.ndarray]:
     for source in trees.sources:
         units = units_of(trees, source)
         segments = segments_of(units.flat)
-        unit = units.owner[segments.position]
-        rows.append(np.where(unit < 0, -1, unit + source.rows.min()))
+        rows.append(rows_of(units, source)[segments.position])
         parts.append(replace(segments, plant=segments.plant + len(names_so_far)))
         names_so_far += [(source.key, name) for name in segments.plant_names]
     if len(parts) == 1:

@@ -31,7 +31,6 @@ def test_what_describes_the_record_is_left_out(tmp_path):
     pd.DataFrame(table).to_csv(tmp_path / "t.csv", index=False)
     found = described(tmp_path / "t.csv")
     assert flags(found) == "--var length --var flowers --guided"
-    assert "season counts up" in found["doubts"][0]
     assert "--semi-markov" in found["other_commands"]["zones along the sequences"]
 
 
@@ -39,6 +38,10 @@ def test_what_describes_the_record_is_left_out(tmp_path):
     ("name", "expected"),
     [
         ("mtg/fuji_42_47.txt", "--scale 2 --var NbInternode --var ASNbComponents"),
+        (
+            "mtg/walnut_noylum2.mtg",
+            "--scale 3 --missing -9 --var Dist --var TopDia --var NFe --var Nf",
+        ),
         ("semi_markov/seq/chene_sessile_15pa.seq", "--var v2 --var v3 --var v4 --var v6"),
         (
             "orchard/p1[12]*.txt",

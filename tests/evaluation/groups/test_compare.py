@@ -28,7 +28,7 @@ def experiment(chains, size=60, **options):
     plants = [x.simulate(depth=size, seed=i).forest.table[["x"]] for i, x in enumerate(chains)]
     groups = np.repeat(["a", "b"], len(plants) // 2)
     table = pd.concat([x.assign(tree=i, dose=groups[i]) for i, x in enumerate(plants)])
-    return me.Forest.from_table(table.assign(year=table.index % 3), "x", **options)
+    return me.Forest.from_table(table.assign(year=table.index // 20), "x", **options)
 
 
 def test_one_quantity_gives_scipys_exact_test():

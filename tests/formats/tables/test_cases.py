@@ -68,8 +68,8 @@ def test_a_table_is_drawn_at_its_coordinates():
     assert not drawn.is_schematic
 
 
-def test_rsml_is_refused_with_its_converter():
-    with pytest.raises(me.InputError, match=r"(?s)is RSML.*rsml2mtg"):
+def test_rsml_without_geometry_is_refused():
+    with pytest.raises(me.InputError, match="is RSML, but no root"):
         me.analyze(CASES / "root.rsml")
 
 

@@ -1,0 +1,100 @@
+"""Several files are one forest: what they record is matched by its meaning."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy.errors import InputError, listing, warn
+from mtg_entropy.formats.mtg.flat_graph import FlatGraph
+from mtg_entropy.formats.values import cells
+from mtg_entropy.formats.values.columns import as_column, as_numbers, is_numeric, plain
+
+_ENOUGH = 10  # values in a file, for its categories to be compared with another's
+
+
+def joined_column(parts: Sequence[np.ndarray]) -> np.ndarray:
+    """The number 1 in one file is the text 1 in another."""
+    filled = [part for part in parts if pd.notna(part).any()]
+    if len(filled) > 1 and any(map(is_numeric, filled)):
+        numbers = [x for x in map(as_numbers, parts) if x is not None]
+        if len(numbers) == len(parts):
+            return np.concatenate(numbers)
+    if len(filled) > 1 and not all(map(is_numeric, filled)):
+        parts = list(map(_spelt, parts))
+    return as_column(np.concatenate(parts))
+
+
+def _spelt(column: np.ndarray) -> np.ndarray:
+    """As text, in which 1.0 is 1."""
+    codes, values = pd.factorize(column)
+    texts = [str(plain(value)) for value in values]
+    texts = [x.removesuffix(".0") if cells.is_number(x) else x for x in texts]
+    return np.array([*texts, None], object)[codes]
+
+
+def doubt_the_categories(name: str, parts: Mapping[str, np.ndarray]) -> None:
+    """`parts` are the values of one variable, by file."""
+    if len(parts) < 2 or is_numeric(joined_column(list(parts.values()))):
+        return
+    texts = {file: pd.Series(_spelt(part)).value_counts() for file, part in parts.items()}
+    spellings: dict[str, tuple[str, str]] = {}
+    for file, counts in texts.items():
+        for text in counts.index:
+            other, place = spellings.setdefault(cells.folded(text), (text, file))
+            if other != text and other not in counts.index:
+                warn(
+                    f"{file}: {name} is spelt {text!r}, and {other!r} in {place}. They count as "
+                    "two categories until one is corrected.",
+                    f"spelling {name} {text}",
+                    file,
+                )
+    large = {file: x.index for file, x in texts.items() if x.sum() >= _ENOUGH and len(x) > 1}
+    for file, own in list(large.items())[1:]:
+        if not any(own.isin(x).any() for other, x in large.items() if other != file):
+            first, theirs = next(iter(large.items()))
+            warn(
+                f"{file}: {name} is {listing(own, 4)}, but {listing(theirs, 4)} in {first}. If "
+                "they mean the same, spell them alike, or the states will be the files.",
+                f"categories {name}",
+                file,
+            )
+
+
+def scale_in(flat: FlatGraph, first: FlatGraph, scale: int | str, is_stated: bool) -> int:
+    """The scale that holds what `scale` does in the first file."""
+    if flat is first or flat.linked or not str(scale).isdecimal():
+        return flat.scale_number(scale)
+    wanted = set(first.symbols[first.scale_number(scale)])
+    alike = [n for n, symbols in flat.symbols.items() if wanted & set(symbols)]
+    if int(scale) in alike or wanted & set(
+        flat.declared_symbols(min(int(scale), len(flat.symbols)))
+    ):
+        return flat.scale_number(scale)
+    if alike and not is_stated:
+        return alike[0]
+    own, theirs = (x.scale_name(int(scale)) for x in (flat, first))
+    differ = f"{flat.name} has scale {own}, where {first.name} has scale {theirs}."
+    if alike:
+        symbol = min(wanted & set(flat.symbols[alike[0]]))
+        raise InputError(f"{differ}\nName the scale by a class, as in --scale {symbol}.")
+    warn(f"{differ} They are pooled: check that they are the same unit.", "scales", flat.name)
+    return flat.scale_number(scale)
+
+
+def doubt_the_plants(flats: Sequence[FlatGraph]) -> None:
+    """A plant that is named in two tables may be one plant, cut in two."""
+    homes: dict[str, str] = {}
+    for flat in flats:
+        if not flat.linked or not flat.linked.roles.tree or flat.linked.table.declared:
+            continue
+        names = [x for x in flat.linked.plant_names if isinstance(x, str)]  # numbers start anew
+        if shared := [x for x in names if homes.setdefault(x, flat.name) != flat.name]:
+            warn(
+                f"{flat.name}: {listing(shared, 4)} also names a plant in {homes[shared[0]]}. They "
+                "count as different plants. If they are one, put its rows in one file.",
+                "plants",
+                flat.name,
+            )
