@@ -21,7 +21,7 @@ _YEAR = f"{column_names.YEAR}|date|time"
 _RECORD = (
     rf"{_YEAR}|age|day|jour|month|mois|.*date|(node|shoot|gu)?(rank|rang)|.*(order|ordre)|depth"
     r"|censored|censure|.*(method|methode)|fit(type|ting.*)?|observer|observateur|operator"
-    r"|.*growth(length|volume)|rootlabel|cum.*"
+    r"|.*growth(length|volume)|rootlabel|point|cum.*"
 )
 _IN_A_YEAR = re.compile(r"(.+?)_?(?:19|20)?(\d\d)[a-z]?")
 _MOST_YEARS, _MOST_SEARCHED = 200, 30

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from mtg_entropy.errors import InputError, counted, listing, warn, warnings_by_kind
@@ -13,11 +14,12 @@ from mtg_entropy.forest.from_graphs import trees_from_graphs
 from mtg_entropy.forest.options import ForestOptions
 from mtg_entropy.forest.recipe import named
 from mtg_entropy.formats.files.encodings import PathLike
-from mtg_entropy.formats.files.sheet import ReadOptions, read_sheet
+from mtg_entropy.formats.files.sheet import ReadOptions, Sheet, read_sheet
 from mtg_entropy.formats.files.wildcards import expanded
 from mtg_entropy.formats.mtg.from_table import mtg_from_table
 from mtg_entropy.formats.mtg.graph import MTG, contents_of
 from mtg_entropy.formats.read_any_file import graph_from_sheet
+from mtg_entropy.formats.tables.column_roles import checked_roles
 from mtg_entropy.formats.tables.from_memory import as_table
 from mtg_entropy.formats.values.missing_codes import codes_of
 from mtg_entropy.model.parts import ModelParts
@@ -35,7 +37,7 @@ class Inputs(NamedTuple):
     ready_made: Forest | None = None  # in the place of graphs
 
 
-def opened(source: Any, read_options: ReadOptions) -> Inputs:
+def opened(source: Any, read_options: ReadOptions, model: ModelParts | None = None) -> Inputs:
     if isinstance(source, Forest):
         _refuse({"columns": read_options.columns}, "A Forest is ready made")
         return Inputs([], ready_made=source)
@@ -44,7 +46,7 @@ def opened(source: Any, read_options: ReadOptions) -> Inputs:
     )
     items = expanded(source if is_several else [source])
     with warnings_by_kind():
-        graphs = [_graph_of(item, read_options) for item in items]
+        graphs = [_graph_of(item, read_options, model) for item in items]
     if len(set(map(_is_table, graphs))) > 1:
         raise InputError("MTGs and tables cannot be analysed together. Give files of one kind.")
     return Inputs(graphs, own_ids=not any(map(_is_graph, items)))
@@ -73,7 +75,7 @@ def shape_of(
     plants: PathLike | None,
 ) -> Forest:
     """The trees of a file, cut as the model's were, whatever was measured on them."""
-    g = _graph_of(path, read_options)
+    g = _graph_of(path, read_options, model)
     recipe: dict[str, Any] = {**_cuts(g, model), "plants": plants}
     recipe |= {"scale": scale or recipe.get("scale"), "variables": {"none": lambda *_: 0}}
     forest_options = ForestOptions(
@@ -94,14 +96,19 @@ def _is_table(g: Any) -> bool:
     return isinstance(g, MTG) and contents_of(g).linked is not None
 
 
-def _graph_of(item: Any, read_options: ReadOptions) -> Any:
-    """Its graph."""
-    if _is_path(item):
-        return graph_from_sheet(read_sheet(item, read_options), read_options.columns)
-    if not _is_graph(item):
-        return mtg_from_table(as_table(item), read_options.columns)
-    _refuse({"columns": read_options.columns}, "A graph is ready made")
-    return item
+def _graph_of(item: Any, read_options: ReadOptions, model: ModelParts | None) -> Any:
+    if _is_graph(item):
+        _refuse({"columns": read_options.columns}, "A graph is ready made")
+        return item
+    content = read_sheet(item, read_options) if _is_path(item) else item
+    if isinstance(content, Sheet) and content.is_mtg:
+        return graph_from_sheet(content, read_options.columns)
+    table, columns = as_table(content), read_options.columns
+    if columns is None and model and "columns" in model.source:
+        with suppress(InputError):  # a table with other headings speaks for itself
+            checked_roles(table, model.source["columns"])
+            columns = model.source["columns"]
+    return mtg_from_table(table, columns)
 
 
 def _refuse(options: Mapping[str, Any], cause: str) -> None:

@@ -49,7 +49,7 @@ def run_analysis(source: Any, options: Options) -> Results:
         load_model(wanted.given) if isinstance(wanted.given, str | os.PathLike) else wanted.given
     )
     parts = None if saved is None else parts_of(saved)
-    forest = forest_from(opened(source, options.read), options.forest, parts)
+    forest = forest_from(opened(source, options.read, parts), options.forest, parts)
     has_zones = parts is not None and parts.occupancy is not None
     if wanted.model is not None and options.structure.semi_markov and not has_zones:
         raise InputError(

@@ -81,9 +81,12 @@ def trees_from_graphs(g: Any, options: ForestOptions, own_ids: bool = False) -> 
         scale = first.symbols[first.scale_number(scale)][0]  # its number differs between files
     doubt_the_plants(list(flats.values()))
     remarks = [remark for x in flats.values() if x.linked for remark in x.linked.remarks][:3]
+    recipe = _recipe(None if first.linked and scale == ROWS else scale, variables, options)
+    if first.linked and first.linked.stated:
+        recipe["columns"] = first.linked.stated
     return replace(
         _joined(pieces, options),
-        recipe=_recipe(None if first.linked and scale == ROWS else scale, variables, options),
+        recipe=recipe,
         remarks=(*remarks, *([attached.remark] if attached else [])),
         has_edge_types=all(flat.has_edge_types for flat in flats.values()),
     )

@@ -25,6 +25,7 @@ from mtg_entropy.formats.tables.links import LinkedTable
 from mtg_entropy.formats.tables.table import Table
 from mtg_entropy.formats.values.columns import FEW_VALUES, as_numbers, is_numeric, is_whole, plain
 from mtg_entropy.formats.values.missing_codes import Code, codes_of
+from mtg_entropy.runtime.parent_arrays import roots_of
 from mtg_entropy.runtime.shell_quoting import command_line
 
 ROWS = 2  # the scale
@@ -75,7 +76,7 @@ def measured_columns(
     """Never ids or coordinates. But a lone `year` may well be the data, if nothing else is."""
     table, roles = linked.table, linked.roles
     points, tree = column_names.points(table.columns), np.full(len(table), -1)
-    tree[linked.rows] = linked.plant
+    tree[linked.rows] = linked.plant if roles.has_parents else roots_of(linked.parent)
     is_cloud = len(column_names.matching(_OF_A_CLOUD, table.columns)) == len(table.columns)
     if is_cloud and len(points.get("", ())) == 3:
         raise InputError(f"{point_cloud(table.name)} If these are measures, name them with --var.")

@@ -16,6 +16,7 @@ from mtg_entropy.model.parts import checked_parts
 from mtg_entropy.model.transition_kinds import TransitionKinds
 
 _RECIPE_TYPES = {
+    "columns": dict,
     "scale": int | str | None,
     "variables": dict,
     "group_by": str | None,

@@ -45,7 +45,9 @@ def _words(name: str, value: Any, values: Mapping[str, Any]) -> Iterator[object]
         yield from ("--states", _sizes([value] if isinstance(value, int) else list(value)))
     elif name == "columns":
         for role, column in value.items():
-            yield from ("--column", f"{role}={column or 'none'}")
+            mark = ":" if role == "positions" else ","
+            names = mark.join(column) if isinstance(column, list | tuple) else column
+            yield from ("--column", f"{role}={names or 'none'}")
     elif name in ("edge_types", "semi_markov") and value == "both":
         yield _flag(f"compare_{name}")
     elif isinstance(DEFAULTS[name], bool):

@@ -237,3 +237,13 @@ def test_states_of_single_plants_are_untested_on_others(name, n_states):
     found = me.analyze(name, n_states=n_states)
     assert found.verdict == "unsound"
     assert "untested on other plants" in found.checks["finding"].str.cat()
+
+
+def test_a_model_remembers_the_roles_of_the_columns(tmp_path):
+    table = pd.DataFrame({"a": list("xxxyyyxxx"), "b": [1] * 6 + [2] * 3, "n": [1, 5, 2] * 3})
+    table.to_csv(path := tmp_path / "t.csv", index=False)
+    first = analyzed(path, variables="n", columns={"tree": ("a", "b"), "time": None})
+    first.model.save(tmp_path / "m.json")
+    assert me.analyze(path, model=tmp_path / "m.json").forest.n_trees == first.forest.n_trees == 3
+    assert '--column "tree=a,b" --column time=none' in first.command
+    assert len(me.analyze(table[["n"]], model=first.model).forest) == 9

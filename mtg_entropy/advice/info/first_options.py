@@ -14,7 +14,7 @@ from mtg_entropy.advice.false_values import false_values
 from mtg_entropy.advice.info import first_variables
 from mtg_entropy.advice.record_features import is_counter, runs_forward, years_by
 from mtg_entropy.advice.young_shoots import censored_variables
-from mtg_entropy.errors import withheld_warnings
+from mtg_entropy.errors import listing, withheld_warnings
 from mtg_entropy.forest import defaults
 from mtg_entropy.forest.dates import has_dates
 from mtg_entropy.forest.from_graphs import trees_from_graphs
@@ -33,7 +33,8 @@ def first_options(graphs: list[Any], stated: Options) -> tuple[Options, list[Ste
     options, counted = _candidates(graphs, flats, options, stated)
     trees, steps = _trees(graphs, options), list[Step]()
     options = options.with_forest(trees)
-    for cures in (_missing_codes, _no_traits, partial(_spare_counts, counted=counted), _twins):
+    spare_counts = partial(_spare_counts, counted=counted)
+    for cures in (_missing_codes, _no_traits, spare_counts, _twins, _too_many):
         for cure, reason in (found := list(cures(trees))):
             steps += [] if cure.dropped & counted else [Step.of(cure, options, reason)]
             options = cure.applied_to(options)
@@ -104,10 +105,7 @@ def _no_traits(trees: Trees) -> Iterator[tuple[Cure, str]]:
             reasons[name] = "is the same everywhere, or never the same twice"
         elif defaults.describes_plants(column, trees.plants):
             reasons[name] = "describes whole plants"
-    coverage = {x: trees.values[x].notna().mean() for x in columns if x not in reasons}
-    best = first_variables.best_measured(coverage, trees.name)
-    reasons |= {x: "is among the least measured of too many" for x in coverage if x not in best}
-    for name in list(reasons)[0 if best else 1 :]:  # one must stay
+    for name in list(reasons)[len(reasons) == len(columns) :]:  # one must stay
         yield _left_out(name, f"{name} {reasons[name]}.")
 
 
@@ -120,6 +118,16 @@ def _twins(trees: Trees) -> Iterator[tuple[Cure, str]]:
             name,
             f"{name} largely sorts the shoots by {measure}, so the states would only repeat it. "
             f"{as_flags({'crosstab': name})} compares them.",
+        )
+
+
+def _too_many(trees: Trees) -> Iterator[tuple[Cure, str]]:
+    best = first_variables.best_measured(trees.values.notna().mean().to_dict())
+    if spare := [name for name in trees.variables if name not in best]:
+        yield (
+            Cure(dropped=frozenset(spare)),
+            f"{len(trees.variables)} traits are too many to be independent measures. The best "
+            f"measured are taken, and not {listing(spare, 12)}.",
         )
 
 

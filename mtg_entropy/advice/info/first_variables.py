@@ -161,7 +161,8 @@ def _is_one_a_unit(linked: LinkedTable, name: str, unit: object) -> bool:
 
 def _is_sound(table: Table, name: str) -> bool:
     with suppress(InputError):
-        return table.measures(name) is not None
+        values = table.measures(name)
+        return not (is_numeric(values) and np.isinf(values).any())
     return False
 
 
@@ -177,13 +178,8 @@ def _summary(name: str, is_single: bool) -> str:
     return "sum" if re.search(_ADDS_UP, column_names.key(name)) else "mean"
 
 
-def best_measured(coverage: Mapping[str, float], file: str) -> list[str]:
+def best_measured(coverage: Mapping[str, float]) -> list[str]:
     if len(coverage) <= defaults.MOST_VARIABLES:
         return list(coverage)
     ranked = sorted(coverage, key=lambda name: -coverage[name])
-    best = [x for x in ranked if coverage[x] >= coverage[ranked[0]] / 2][: defaults.MOST_VARIABLES]
-    warn(
-        f"{file} has {len(ranked)} features, too many to be independent measures. The command "
-        f"takes the best measured, and leaves out {listing(ranked[len(best) :], 12)}."
-    )
-    return [name for name in coverage if name in best]
+    return [x for x in ranked if coverage[x] >= coverage[ranked[0]] / 2][: defaults.MOST_VARIABLES]

@@ -33,7 +33,9 @@ def suggestions(graphs: list[MTG], plants: Any) -> Suggestions:
     options, (_, *steps) = first_options(graphs, Options.from_names({}))
     trees = trees_from_graphs(graphs, options.forest._replace(plants=plants))
     for step in steps:
-        warn(f"{step.reason} The command below allows for that.")
+        is_cure = step.change.startswith("Use ")
+        done = step.change.replace("Use", "has", 1) if is_cure else "leaves that out"
+        warn(f"{step.reason} The command {done}.")
     options = options.changed(guided=len(trees) >= limits.TO_SPLIT)
     others = dict(_zones(graphs, trees, options))
     if plants is not None:

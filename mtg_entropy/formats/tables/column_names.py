@@ -11,6 +11,7 @@ _PART = (
     r"(cyl(inder)?|node|vertex|seg(ment)?|shoot|point|sample|unit|gu|internode|branch|axis|root)"
 )
 _ID = r"(id|idx|index|vid|no|nr|num|number|name|code|label)"
+_NODE = r"(node|noeud|metamer|phytomer)"
 _PLANT = r"(tree|plant|arbre|plante|baum|pflanze|arbol|planta|individual|specimen|sequence)"
 
 
@@ -30,8 +31,8 @@ SHOOT = _either("(seg(ment)?|shoot|annualshoot|growthunit|gu|root)")
 PART = _either("(shoot|annualshoot|growthunit|gu|branch|axis|axe|stem|tiller|root|cane|pousse)")
 FROM, TO = (rf"({x})(node|vertex|id)?" for x in ("from|source|src", "to|target|dst|child"))
 YEAR = r"(growth|shoot)?(year|yr|annee|an|ano|jahr)"
-TIME = rf"{YEAR}|time|date|day|week|month|hour|frame|(node|metamer|phytomer)?(rank|rang)"
-POSITION = rf"{TIME}|pos(ition)?|node|noeud|metamer|phytomer|bud|internode"
+TIME = rf"{YEAR}|time|date|day|week|month|hour|frame|{_NODE}?(rank|rang){_NODE}?"
+POSITION = rf"{TIME}|pos(ition)?|{_NODE}|bud|internode"
 # How a cylinder was fitted, or where it stands: no trait of the plant.
 BOOKKEEPING = (
     r".*order|positioninbranch|added|mad|surfcov|unmod.*|.*pointdistance|fit(ting)?(type|method)|children.*|point"

@@ -27,7 +27,7 @@ def bearing_roots(
     orders = column_names.matching(column_names.ORDER, table.columns)
     if orders and (order := as_numbers(table.values(orders[0]))) is not None:
         is_twig = order[roots] > pd.Series(order[roots]).groupby(plant).transform("min").to_numpy()
-    elif column_names.cylinders(table.columns).start:
+    elif column_names.cylinders(table.columns).start and not roles.is_ours:
         sizes = pd.Series(np.bincount(top)[roots])
         is_twig = (sizes < _TINY * sizes.groupby(plant).transform("max")).to_numpy()
     for line in table.lines[roots[is_twig]].tolist():

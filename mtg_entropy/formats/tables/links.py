@@ -40,6 +40,7 @@ class LinkedTable(NamedTuple):
     index: pd.Index  # the user's ids, with their trees if each numbers its own
     plant: np.ndarray
     plant_names: pd.Index
+    stated: dict[str, Any]  # the `columns` that it was read with
 
     @property
     def is_branched(self) -> bool:
@@ -107,6 +108,7 @@ def linked(table: Table, columns: Columns | None) -> LinkedTable:
         index=index[rows],
         plant=plant,
         plant_names=plant_names,
+        stated={k: list(x) if isinstance(x, tuple) else x for k, x in (columns or {}).items()},
     )
 
 

@@ -38,7 +38,9 @@ def table_from_mat(sheet: Sheet) -> Table:
     variables = _loaded(sheet.binary or b"", name)
     found = {key: models for key, x in variables.items() if (models := list(_models(x)))}
     if _OLD_NAMES.keys() <= variables.keys():
-        found["Rad"] = [{"cylinder": {new: variables[old] for old, new in _OLD_NAMES.items()}}]
+        found["model of version 2.0"] = [
+            {"cylinder": {new: variables[old] for old, new in _OLD_NAMES.items()}}
+        ]
     if not found:
         raise InputError(
             f"{name} is a MATLAB file with no TreeQSM model. It holds {listing(variables, 8)}."

@@ -51,9 +51,10 @@ def position_columns(table: Table, free: list[str], stated: Mapping[str, Any]) -
 
 
 def _longest_series(names: list[str]) -> tuple[str, list[str]]:
-    numbered = [(name, x) for name in names if (x := _NUMBERED.fullmatch(name))]
-    runs = groupby(enumerate(numbered), lambda x: (x[1][1][1], int(x[1][1][2]) - x[0]))
-    series = [(stem, [name for _, (name, _) in run]) for (stem, _), run in runs]
+    """Columns with one stem and successive numbers, in the order of those."""
+    numbered = sorted((x[1], int(x[2]), name) for name in names if (x := _NUMBERED.fullmatch(name)))
+    runs = groupby(enumerate(numbered), lambda x: (x[1][0], x[1][1] - x[0]))
+    series = [(stem, [name for _, (*_, name) in run]) for (stem, _), run in runs]
     return max(series, key=lambda x: len(x[1]), default=("", []))
 
 

@@ -40,7 +40,8 @@ def table_from_rsml(sheet: Sheet) -> Table:
     if not rows:
         raise InputError(f"{doubts.name} is RSML, but no root in it has a polyline. Trace them.")
     frame = pd.DataFrame(rows)
-    rise = (frame["end_z"] - frame["start_z"]).sum()
+    growth = {x: (frame[f"end_{x}"] - frame[f"start_{x}"]).sum() for x in "yz"}
+    down = max(growth, key=lambda axis: abs(growth[axis]))  # programs differ, but roots grow down
     doubts.tell()
     return Table(
         doubts,
@@ -48,7 +49,7 @@ def table_from_rsml(sheet: Sheet) -> Table:
         frame[_LINE].to_numpy(),
         path=sheet.path.resolve(),
         remarks=("read as RSML, with a row for each segment between two points of a root",),
-        up="z" if rise < 0 else "-z" if rise > 0 else "-y",  # roots grow down, as an image's y does
+        up=f"-{down}" if growth[down] > 0 else down,
     )
 
 

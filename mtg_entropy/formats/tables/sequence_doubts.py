@@ -18,6 +18,7 @@ from mtg_entropy.formats.values.columns import is_numeric
 from mtg_entropy.runtime.shell_quoting import command_line
 
 _KIN = re.compile(r"parent|mother|father|bearer|ancestor|upstream")
+_SIZE = re.compile(r"len|dist|diam|rank|angle|height|age|pos")  # of the parent, or along it
 _PLANT = re.compile(
     r"plant|tree|indiv|specimen|genotyp|cultivar|variet|clone|accession|shoot|ax[ie]|branch|stem"
     r"|seq|sample|subject|seedling"
@@ -38,7 +39,11 @@ def doubt_the_sequence(table: Table, roles: Roles, stated: Container[str]) -> No
     taken = {*roles.columns, roles.time, *roles.track}
     free = [name for name in table.columns if name not in taken]
     columns = discrete_columns(table, free)
-    kin = [name for name in columns if _KIN.search(column_names.key(name))]
+    kin = [
+        name
+        for name in columns
+        if _KIN.search(key := column_names.key(name)) and not _SIZE.search(key)
+    ]
     if "parent" not in stated and kin:
         role, name, what = "parent", kin[0], "looks like a parent"
     elif "tree" not in stated and (name := _likely_key(table, roles, columns)):
@@ -66,7 +71,10 @@ def _likely_key(table: Table, roles: Roles, columns: list[str]) -> str:
     n_plants = groups_of(table, roles.tree).max() + 1
     for name in column_names.matching(column_names.PART, columns):
         groups = groups_of(table, [*roles.tree, name])
-        if n_plants < n_runs(groups) == groups.max() + 1 <= len(table) / 2:
+        is_apart = n_plants > 1 and groups_of(table, [name]).max() + 1 == len(
+            table
+        )  # a row a shoot
+        if is_apart or n_plants < n_runs(groups) == groups.max() + 1 <= len(table) / 2:
             return name
     return ""
 

@@ -66,6 +66,8 @@ def cylinder_ends(frame: DrawnTree) -> tuple[np.ndarray, np.ndarray] | None:
 def guess_up(frame: DrawnTree, top: np.ndarray) -> str:
     """Digitisers often have z pointing down: the crown then lies below the base."""
     known = np.flatnonzero(~np.isnan(top[:, 2]))
+    if frame.flat.linked and not np.ptp(top[known, 2]):  # traced on an image, whose y points down
+        return "-y"
     depth = path_sums(frame.parent, np.ones_like(frame.parent))[known]
     plants, height = frame.plant[known], top[known, 2]
     order = np.lexsort((depth, plants))

@@ -172,7 +172,9 @@ def test_a_row_a_sequence_reads_back(tmp_path_factory, seed):
     rng = np.random.default_rng(seed)
     truth, stem = sequences(rng), pick(rng, "node", "pos_", "L")
     wide = truth.pivot(index="plant", columns="own", values="mark").add_prefix(stem)
-    forest = me.Forest.from_table(saved(wide.reset_index(), rng, tmp_path_factory))
+    forest = me.Forest.from_table(
+        saved(wide[rng.permutation(wide.columns)].reset_index(), rng, tmp_path_factory)
+    )
     (name,) = forest.variables
     assert marks_and_parents(forest, name) == dict(zip(truth["mark"], truth["up"]))
 
