@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from mtg_entropy.errors import InputError, listing, warn
 from mtg_entropy.formats.mtg.flat_graph import FlatGraph
+from mtg_entropy.formats.tables import column_names
 from mtg_entropy.formats.values import cells
 from mtg_entropy.formats.values.columns import as_column, as_numbers, is_numeric, plain
 
@@ -86,15 +87,22 @@ def scale_in(flat: FlatGraph, first: FlatGraph, scale: int | str, is_stated: boo
 
 def doubt_the_plants(flats: Sequence[FlatGraph]) -> None:
     """A plant that is named in two tables may be one plant, cut in two."""
-    homes: dict[str, str] = {}
+    homes: dict[Hashable, tuple[str, set[Hashable]]] = {}
     for flat in flats:
-        if not flat.linked or not flat.linked.roles.tree or flat.linked.table.declared:
+        if not (linked := flat.linked) or not linked.roles.tree or linked.table.declared:
             continue
-        names = [x for x in flat.linked.plant_names if isinstance(x, str)]  # numbers start anew
-        if shared := [x for x in names if homes.setdefault(x, flat.name) != flat.name]:
-            warn(
-                f"{flat.name}: {listing(shared, 4)} also names a plant in {homes[shared[0]]}. They "
-                "count as different plants. If they are one, put its rows in one file.",
-                "plants",
-                flat.name,
-            )
+        columns = column_names.matching(column_names.YEAR, linked.table.columns)
+        years = set(pd.unique(linked.table.values(columns[0]))) if columns else set()
+        for name in linked.plant_names:
+            home, theirs = homes.setdefault(name, (flat.name, years))
+            # Each file may number its plants anew; but hardly in a year of its own.
+            if home != flat.name and (
+                isinstance(name, str) or (years and theirs.isdisjoint(years))
+            ):
+                warn(
+                    f"{flat.name}: {name} also names a plant in {home}. They count as different "
+                    "plants. If they are one, put all its rows in one file.",
+                    "plants",
+                    flat.name,
+                )
+                break

@@ -87,7 +87,9 @@ def measured_columns(
             axes if len(axes) == 3 or roles.has_parents or re.fullmatch(_PLACES, stem) else ()
         )
     if roles.has_parents:
-        never.update(column_names.matching(column_names.SHOOT, columns))
+        never.update(
+            column_names.matching(f"{column_names.SHOOT}|{column_names.INSERTION}", columns)
+        )
         never.update(
             () if roles.is_ours else column_names.matching(column_names.BOOKKEEPING, columns)
         )

@@ -6,6 +6,7 @@ from typing import Any
 
 from mtg_entropy.emissions.registry import spelled_family
 from mtg_entropy.fitting.model_selection import Selection
+from mtg_entropy.fitting.problem_setup import families_by_variable
 from mtg_entropy.forest.defaults import default_family
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.model.parts import ModelParts
@@ -16,17 +17,19 @@ from mtg_entropy.options.as_command import as_command, files_of
 def with_model(
     options: Options, trees: Trees, model: ModelParts, selection: Selection | None
 ) -> Options:
-    """Also with the sizes that were tried, and the families that are not the default ones."""
+    """Also with the sizes that were tried, and the families that are stated or not the default."""
     options, laws = options.with_forest(trees), model.laws_for(trees)
     definitions: Any = options.forest.variables
     options = options.changed(variables={name: definitions[name] for name in laws})
     if selection is None or options.selection.given is not None:
         return options.changed(families=None, n_states=None)
     expressions = trees.recipe.get("variables", {})
+    stated = families_by_variable(options.structure.families, trees)
     families = {
         name: spelled_family(law)
         for name, law in laws.items()
-        if law.family != default_family(trees.values[name].to_numpy(), expressions.get(name))
+        if name in stated
+        or law.family != default_family(trees.values[name].to_numpy(), expressions.get(name))
     }
     sizes = list(selection.fits)
     return options.changed(families=families, n_states=sizes, criterion=selection.criterion)

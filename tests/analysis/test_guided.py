@@ -10,7 +10,7 @@ from scipy.optimize import linear_sum_assignment
 
 import mtg_entropy as me
 from mtg_entropy.runtime.workers.progress import listening
-from tests.advice.verdict.test_checks import STAY, drawn
+from tests.advice.verdict.test_checks import FAMILIES, STAY, drawn
 from tests.samples import quietly
 
 
@@ -120,3 +120,25 @@ def test_real_files(shared, name, n_states):
     found = guided(shared / name)
     assert (found.model.n_states, found.verdict == "unsound") == (n_states, n_states == 1)
     assert "--missing" not in found.command
+
+
+def test_a_size_that_holds_is_named_though_it_was_not_asked_for():
+    table = drawn()[0]
+    table["x"] *= np.where(
+        np.arange(len(table)) % 200, 1, 30
+    )  # a few outliers, for BIC to want more
+    found = guided(table, n_states=[1, 4], families=FAMILIES)
+    assert "No states hold" not in str(found)
+    assert (found.model.n_states, found.verdict) == (4, "unsound")
+
+
+def test_one_state_is_not_blamed_for_what_two_would_explain():
+    table, states = drawn()
+    found = me.analyze(table.assign(n=np.where(states, 2, 30) + table["n"]), n_states=1)
+    assert found.checks.query("check == 'dependence'")["passed"].all()
+    assert "--guided" in found.checks["remedy"].str.cat()
+
+
+def test_the_next_command_keeps_a_stated_family(flawed):
+    found = quietly(me.analyze, flawed, variables=["x", "n"], families="gaussian", n_states=2)
+    assert "--var n:" in found.next_command

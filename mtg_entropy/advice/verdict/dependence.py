@@ -18,6 +18,8 @@ _MOST_VERTICES, _MOST_CATEGORIES = 30_000, 4
 
 
 def dependence(case: CheckInput) -> Iterator[Fault]:
+    if case.model.n_states == 1:  # the states that were not fitted would explain it
+        return
     data, names = case.evidence.data, list(case.model.emissions)
     rows = np.arange(0, len(case.trees), len(case.trees) // _MOST_VERTICES + 1)
     scores = {name: _scores(case, v, data.codes[data.row[rows], v]) for v, name in enumerate(names)}

@@ -24,7 +24,10 @@ def replication(case: CheckInput) -> Iterator[Fault | Caveat]:
         yield Fault("states", f"No states hold. {case.why_no_states}", Cure(), more_data(case))
     elif case.model.n_states == 1:
         finding = f"The model has one state, so it does not sort the {case.units} into kinds."
-        yield Caveat("states", finding, more_data(case))
+        is_stated = case.options.selection.n_states == [1]
+        yield Caveat(
+            "states", finding, "To look for more: --guided" if is_stated else more_data(case)
+        )
     elif case.replication is None:
         yield Fault(
             "states",

@@ -76,6 +76,9 @@ def chosen_size(found: Selection, options: Options, workers: Workers) -> Size:
             held = f"Two halves of the data find these {n} ({_lower(_splits(found), n)})."
             return ended(trial, " ".join([opening, *reasons, held]))
         reasons = _reasons(_splits(found), refused, bar, above=1)
+        if any(n not in found.fits and holds(x, bar) for n, x in _splits(found).items() if n > 1):
+            reason = "None of the sizes that you gave holds, but a smaller one does."
+            return ended(plain(min(n for n in found.fits if n > 1)), f"{opening} {reason}")
     why, fewest = " ".join([opening, *reasons]), min(found.fits)
     return ended(plain(fewest), why, why if fewest == 1 else "")
 

@@ -32,6 +32,9 @@ PART = _either("(shoot|annualshoot|growthunit|gu|branch|axis|axe|stem|tiller|roo
 FROM, TO = (rf"({x})(node|vertex|id)?" for x in ("from|source|src", "to|target|dst|child"))
 YEAR = r"(growth|shoot)?(year|yr|annee|an|ano|jahr)"
 TIME = rf"{YEAR}|time|date|day|week|month|hour|frame|{_NODE}?(rank|rang){_NODE}?"
+CYCLE = _either("(growth)?(cycle|flush|unit|gu|uc)")  # within a year, along the same axis
+ABOVE_PLANTS = r"species|espece|spp?|genus|cultivar|variety|genotype|site|block?|plot"
+INSERTION = rf"(parent|mother|bearer|insertion)(rank|rang|{_NODE}|position)"
 POSITION = rf"{TIME}|pos(ition)?|{_NODE}|bud|internode"
 # How a cylinder was fitted, or where it stands: no trait of the plant.
 BOOKKEEPING = (

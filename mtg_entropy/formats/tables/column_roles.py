@@ -53,6 +53,7 @@ def checked_roles(table: Table, columns: Columns | None) -> dict[str, Any]:
     for role, value in (columns or {}).items():
         if role not in _NAMED_BY_USERS:
             raise unknown("role of a column", role, _NAMED_BY_USERS)
+        value = None if value == "none" and "none" not in table.columns else value
         names = [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
         mark = {"tree": ",", "positions": ":"}.get(role)
         if mark and isinstance(value, str) and value not in table.columns:

@@ -12,6 +12,7 @@ import pandas as pd
 from mtg_entropy.errors import InputError
 from mtg_entropy.formats.files.doubts import Doubts
 from mtg_entropy.formats.files.sheet import ReadOptions, Sheet, check_width, read_sheet
+from mtg_entropy.formats.tables import column_names
 from mtg_entropy.formats.tables.reader import table_from_sheet
 from mtg_entropy.formats.tables.table import Table
 
@@ -22,7 +23,7 @@ def as_table(data: Any, read_options: ReadOptions | None = None) -> Table:
     if isinstance(data, Sheet):
         return table_from_sheet(data)
     frame = _as_frame(data)
-    if {"vertex", "tree"} & (set(frame.index.names) - set(frame.columns)):
+    if _has_columns_in_its_index(frame):
         frame = frame.reset_index()
     if frame.empty or not frame.columns.is_unique:
         raise InputError(
@@ -33,9 +34,29 @@ def as_table(data: Any, read_options: ReadOptions | None = None) -> Table:
     return Table(Doubts("the table"), columns, np.zeros(len(frame), int), frame.index)
 
 
+def _has_columns_in_its_index(frame: pd.DataFrame) -> bool:
+    """As after `set_index` or `groupby`. Otherwise a whole number in it is the id of the row."""
+    names = set(frame.index.names)
+    if {"vertex", "tree"} & (names - set(frame.columns)):
+        return True
+    if None in names or names & set(frame.columns):
+        return False
+    parents = column_names.matching(f"{column_names.PARENT}|{column_names.KIN}", map(str, frame))
+    is_ids = frame.index.dtype.kind == "i" and frame.index.is_unique
+    return bool(parents) or not is_ids
+
+
 def _as_frame(data: Any) -> pd.DataFrame:
     if hasattr(type(data), "max_scale"):
         raise InputError("This is a graph, not a table. Use Forest.from_mtg(g).")
+    is_paths = isinstance(data, list | tuple) and all(
+        isinstance(x, str | os.PathLike) for x in data
+    )
+    if is_paths and data and all(map(os.path.isfile, data)):
+        raise InputError(
+            "These are several files, and not a table.\nGive the list to analyze, or join them "
+            "with pandas.concat."
+        )
     if isinstance(data, pd.Series):
         return data.to_frame("x" if data.name is None else data.name)
     if hasattr(type(data), "collect"):  # a lazy frame of Polars

@@ -17,6 +17,7 @@ from mtg_entropy.formats.tables.segment_ends import parents_by_ends
 from mtg_entropy.formats.tables.skipped_years import sequences_of
 from mtg_entropy.formats.tables.structure import structure_of
 from mtg_entropy.formats.tables.table import Table
+from mtg_entropy.formats.tables.tracks import bearers_in_tracks
 from mtg_entropy.formats.values.columns import plain
 from mtg_entropy.runtime.parent_arrays import (
     n_children,
@@ -83,7 +84,10 @@ def linked(table: Table, columns: Columns | None) -> LinkedTable:
     else:
         parent = parents_by_ends(table, roles) if roles.by_ends else _before(table, roles)
     ids = index.get_level_values(-1)
-    if roles.has_parents or roles.edge_type:
+    telling: str | None
+    if roles.parent and roles.track and not roles.edge_type:
+        follows, telling = sequences_of(table, roles)[0] >= 0, roles.track[0]
+    elif roles.has_parents or roles.edge_type:
         follows, telling = successors(table, roles.edge_type, parent, ids)
     else:
         follows, telling = parent >= 0, None
@@ -160,8 +164,8 @@ def _ids(table: Table, roles: Roles, trees: pd.Index) -> pd.Index:
 def _parents(table: Table, roles: Roles, trees: pd.Index) -> tuple[np.ndarray, np.ndarray]:
     """The row of each row's parent; and the rows that could not be placed, which get none."""
     found = references(table, roles)
-    ids, above, holder, parent, is_lost = found
-    is_edges = column_names.matching(column_names.TO, [roles.vertex or ""])
+    ids, above, _, parent, is_lost = found
+    is_edges = column_names.matching(f"{column_names.FROM}|{column_names.TO}", [roles.vertex or ""])
     if not found.has_marked_roots and is_lost.any():
         outside = above[is_lost].unique()
         if not is_edges and len(outside) > 1:
@@ -172,11 +176,9 @@ def _parents(table: Table, roles: Roles, trees: pd.Index) -> tuple[np.ndarray, n
                 ", as in a list of edges. What hangs on them is taken for a root.",
             )
         is_lost = np.zeros(len(table), bool)
-    if roles.track:  # a daughter's first row follows her mother's last
-        before, last = sequences_of(table, roles)[0], np.arange(len(table))
-        tips = np.flatnonzero(n_children(before) == 0)
-        last[holder[tips]] = tips
-        parent = np.where(before >= 0, before, np.where(parent < 0, -1, last[parent]))
+    if roles.track:
+        before = sequences_of(table, roles)[0]
+        parent = np.where(before >= 0, before, bearers_in_tracks(table, roles, found, before))
         is_lost = is_lost & (before < 0)
 
     def unknown_parent(row: int) -> str:

@@ -29,6 +29,7 @@ from mtg_entropy.runtime.parent_arrays import roots_of
 from mtg_entropy.runtime.shell_quoting import command_line
 
 _FEWEST_ROWS = 12  # for the values to speak alone
+_HINTS = r"attach.*|insert.*|pre[cv].*|up|on|origin|support|carrier"
 _MOST_KEYS, _WIDEST_KEY = 10, 3  # columns
 
 
@@ -44,7 +45,7 @@ def with_parents(table: Table, roles: Roles, free: list[str], stated: Container[
     """The same roles if no column holds parents."""
     if roles.parent is None and "parent" in stated:
         return roles
-    for parent, ids in _named(roles, free, stated):
+    for parent, ids in _named(table, roles, free, stated):
         others = [name for name in free if name != parent]
         if found := _by_heading(table, roles._replace(parent=parent), ids, others, stated):
             return found
@@ -60,7 +61,7 @@ def with_parents(table: Table, roles: Roles, free: list[str], stated: Container[
 
 
 def _named(
-    roles: Roles, free: list[str], stated: Container[str]
+    table: Table, roles: Roles, free: list[str], stated: Container[str]
 ) -> Iterator[tuple[str, list[str]]]:
     """Each column that is named like a parent, with those that are named like its ids."""
     parents = [
@@ -78,7 +79,11 @@ def _named(
         yield parent, [name for name in dict.fromkeys(likely) if name != parent]
     ends = [column_names.matching(x, free)[:1] for x in (column_names.FROM, column_names.TO)]
     if all(ends) and not roles.parent:
-        yield from ((ends[0][0], ends[1]), (ends[1][0], ends[0]))
+        # Edges may point either way, but each child comes once.
+        (parent,), children = sorted(
+            ends, key=lambda x: identifiers(table, x[0]).nunique() == len(table)
+        )
+        yield parent, children
 
 
 def _by_heading(
@@ -120,7 +125,8 @@ def _readings(
     if above.nunique() < len(table) / 2:
         yield from _tracks(table, roles, ids, free if is_open else [])
     yield from (roles._replace(vertex=name) for name in ids)
-    by_number = [roles._replace(first_row=n) for n in ((0, 1) if -1 in above else (1, 0))]
+    is_from_0 = -1 in above or (above.hasnans and 0 in above)  # where 0 does not mark the roots
+    by_number = [roles._replace(first_row=n) for n in ((0, 1) if is_from_0 else (1, 0))]
     if roles.vertex is None and column_names.matching(column_names.EXTENSION, free):  # TreeQSM
         yield by_number[0]
     discrete = discrete_columns(table, free)
@@ -177,7 +183,7 @@ def _tried(table: Table, roles: Roles) -> _Trial:
 
 
 def _by_values(table: Table, roles: Roles, free: list[str]) -> Roles | None:
-    """Too few rows, or a few slips, make it a doubt."""
+    """Too few rows, a few slips, or values that only rise make it a doubt."""
     if len(table) < 4:
         return None
     plant = groups_of(table, roles.tree)
@@ -193,7 +199,7 @@ def _by_values(table: Table, roles: Roles, free: list[str]) -> Roles | None:
         if parent != vertex and n >= len(table) / 4
     )
     sound = sorted(filter(_is_beyond_chance, tried), key=lambda x: (x.slips, x.n_roots, -x.earlier))
-    if sound and (sound[0].slips or len(table) < _FEWEST_ROWS):
+    if sound and (sound[0].slips or len(table) < _FEWEST_ROWS or _may_be_a_total(sound[0])):
         warn(
             f"{table.name}: the rows are taken as {'sequences' if roles.tree else 'one sequence'}, "
             f"although {sound[0].roles.parent} looks like a parent. Say so with "
@@ -226,6 +232,15 @@ def _is_beyond_chance(trial: _Trial) -> bool:
     is_spread = np.ptp(above[is_child]) >= 0.4 * np.ptp(ids) and len(np.unique(parent)) >= n / 3
     has_branches = len(np.unique(parent[is_child])) < is_child.sum()
     return bool(is_ordered and is_spread and has_branches and not is_rank)
+
+
+def _may_be_a_total(trial: _Trial) -> bool:
+    """The leaves so far along a stem look just like the parents of a tree numbered by tiers."""
+    ids, above, _, parent, _ = trial.found
+    if ids.dtype == object or column_names.matching(_HINTS, [str(trial.roles.parent)]):
+        return False
+    pairs = pd.DataFrame({"tree": roots_of(parent), "id": ids, "above": above}).sort_values("id")
+    return bool((pairs.groupby("tree")["above"].diff().dropna() >= 0).all())
 
 
 def _flags(roles: Roles) -> str:

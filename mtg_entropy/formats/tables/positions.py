@@ -74,9 +74,10 @@ def a_row_a_position(table: Table, roles: Roles, names: list[str]) -> tuple[Tabl
     row = np.repeat(np.arange(len(table)), lengths)
     place = np.arange(len(row)) - np.repeat(lengths.cumsum() - lengths, lengths)
     others = {name: table.cells(name)[row] for name in table.columns if name not in names}
-    stem, series = _longest_series(names)
-    numbers = [int(x[2]) for name in series if (x := _NUMBERED.fullmatch(name))]
-    numbers = numbers if series == names else list(range(1, len(names) + 1))
+    parts = [x for name in names if (x := _NUMBERED.fullmatch(name))]
+    stem, numbers = parts[0][1] if parts else "", [int(x[2]) for x in parts]
+    if len(parts) < len(names) or len({x[1] for x in parts}) > 1 or sorted(set(numbers)) != numbers:
+        stem, numbers = "", list(range(1, len(names) + 1))
     value, time = (_unused(x, others) for x in (stem or "value", "position"))
     if value == time:
         value = _unused("value", others)

@@ -35,7 +35,12 @@ def references(table: Table, roles: Roles) -> References:
     if name := roles.track[0] if roles.track else roles.vertex:
         ids = identifiers(table, name)
     else:
-        ids = pd.Index(pd.Series(plant).groupby(plant).cumcount().to_numpy() + roles.first_row)
+        # Each plant counts its own rows, unless some parents lie beyond any plant's last.
+        is_shared = (
+            above.dtype != object and above.max() >= np.bincount(plant).max() + roles.first_row
+        )
+        counted = np.zeros_like(plant) if is_shared else plant
+        ids = pd.Index(pd.Series(counted).groupby(counted).cumcount().to_numpy() + roles.first_row)
     if ids.dtype == object or above.dtype == object:
         ids, above = as_text(ids), as_text(above)
     codes, distinct = ids.factorize()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Container, Iterator
 from itertools import combinations
 
@@ -10,12 +11,19 @@ import pandas as pd
 
 from mtg_entropy.errors import InputError
 from mtg_entropy.formats.tables import column_names
-from mtg_entropy.formats.tables.column_roles import Roles, discrete_columns, groups_of, n_runs
+from mtg_entropy.formats.tables.column_roles import (
+    Roles,
+    discrete_columns,
+    groups_of,
+    is_constant_within,
+    n_runs,
+)
 from mtg_entropy.formats.tables.table import Table
 from mtg_entropy.formats.values import cells
-from mtg_entropy.formats.values.columns import as_numbers, is_whole
+from mtg_entropy.formats.values.columns import as_numbers, is_whole, plain
 
 _MOST_KEYS = 10  # columns
+_MOST_DATES = 50_000
 _REGULAR = 0.6  # the share of steps that are the shortest
 
 
@@ -26,6 +34,10 @@ def with_sequences(table: Table, roles: Roles, free: list[str], stated: Containe
             "it.\nFill it in, or leave out --column time."
         )
     discrete = discrete_columns(table, free)
+    if roles.tree and "tree" not in stated and not roles.parent:
+        roles = roles._replace(tree=_with_species(table, roles.tree, discrete))
+    cycles = column_names.matching(column_names.CYCLE, discrete)
+    discrete = [name for name in discrete if name not in (*cycles, *roles.tree)]
     for name, is_named in [(roles.time, True)] if roles.time else _clocks(free, discrete, stated):
         if (time := times_in(table, name)) is None or len(free) < (1 if roles.time else 2):
             continue
@@ -41,16 +53,33 @@ def with_sequences(table: Table, roles: Roles, free: list[str], stated: Containe
 def times_in(table: Table, name: str) -> np.ndarray | None:
     """Its numbers, or the days of its dates; None unless every row has one."""
     column = table.values(name)
-    if (found := as_numbers(column)) is None:
-        codes, texts = pd.factorize(column)
-        days = [cells.date(text) for text in texts] if len(texts) < 50_000 else [None]
-        found = np.array([*(x.toordinal() if x else None for x in days), None], float)
-        found = found[codes] if None not in days else found[-1:]
+    found = as_numbers(column)
+    if found is None or ((found > 18_000_000) & (found < 21_001_232)).all():  # or as 20200428
+        found = _days(column)
     if not np.isfinite(found).all():
         return None
     is_year = column_names.matching(column_names.YEAR, [name]) and found.max() == 99
     has_wrapped = is_year and found.min() < 30 and not ((found >= 40) & (found < 60)).any()
     return found + 100 * (found < 50) if has_wrapped else found
+
+
+def _days(column: np.ndarray) -> np.ndarray:
+    """Day first, unless the month first puts the rows better in order. NaN if no date."""
+    codes, values = pd.factorize(column)
+    if len(values) > _MOST_DATES:
+        return np.full(len(column), np.nan)
+    texts = [re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", str(plain(x))) for x in values]
+    swapped = [re.sub(r"^(\d\d?)(\W)(\d\d?)(?=\W\d)", r"\3\2\1", text) for text in texts]
+    readings = [
+        np.array([*(day and day.toordinal() for day in map(cells.date, x)), None], float)[codes]
+        for x in (texts, swapped)
+    ]
+    return min(readings, key=lambda days: (np.isnan(days).any(), _is_disordered(days, readings)))
+
+
+def _is_disordered(days: np.ndarray, readings: list[np.ndarray]) -> bool:
+    falls, *others = ((np.diff(x) < 0).sum() for x in (days, *readings))
+    return bool(falls > 1.5 * min(others))
 
 
 def usual_step(time: np.ndarray, groups: np.ndarray) -> float:
@@ -94,9 +123,15 @@ def _keyed(
     for key in _keys(table, others):
         groups = groups_of(table, [*roles.tree, *key])
         is_in_runs = n_runs(groups) == groups.max() + 1
-        is_sound = groups.max() < len(table) / 2 and (is_in_runs or usual_step(time, groups))
+        # The rows of one rank, in successive years, are no sequence.
+        may_mingle = usual_step(time, groups) and not column_names.matching(
+            column_names.POSITION, key
+        )
+        if roles.tree and (steps >= 0).all():  # as they stand, the rows make sense too
+            may_mingle = may_mingle and bool(column_names.matching(column_names.PART, key))
+        is_sound = groups.max() < len(table) / 2 and (is_in_runs or may_mingle)
         if is_sound and _is_unique(time, groups):
-            is_shoot = column_names.matching(column_names.PART, key[-1:])
+            is_shoot = column_names.matching(f"{column_names.PART}|{column_names.TIME}", key[-1:])
             if "tree" in stated or (roles.tree and (is_shoot or not _is_above(table, key, roles))):
                 return roles._replace(track=key)
             return roles._replace(tree=tuple(x for x in table.columns if x in (*key, *roles.tree)))
@@ -137,8 +172,18 @@ def _is_clock(table: Table, roles: Roles, time: np.ndarray, is_named: bool) -> b
     if column_names.matching(column_names.YEAR, [str(roles.time)]) or looks_like_years:
         return True
     if is_named:
-        return bool((steps > 0).all() or (step and not (steps < 0).all()))
+        goes_round = (steps == step).mean() >= _REGULAR  # as weeks do, in January
+        return bool((steps > 0).all() or (step and not ((steps < 0).all() or goes_round)))
     return bool(groups.max() > 0 and (steps == 1).all() and len(steps) >= 6)
+
+
+def _with_species(table: Table, tree: tuple[str, ...], discrete: list[str]) -> tuple[str, ...]:
+    """No plant changes its species or its site half way."""
+    for name in column_names.matching(column_names.ABOVE_PLANTS, discrete):
+        values = table.values(name)
+        if pd.notna(values).all() and not is_constant_within(values, groups_of(table, tree)):
+            tree = tuple(x for x in table.columns if x in (name, *tree))
+    return tree
 
 
 def _whole_key(table: Table, tree: tuple[str, ...], discrete: list[str]) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from mtg_entropy.formats.tables import column_names
 from mtg_entropy.formats.tables.column_roles import Roles, groups_of, is_constant_within
-from mtg_entropy.formats.tables.sequence_evidence import times_in, usual_step
+from mtg_entropy.formats.tables.sequence_evidence import rises, times_in, usual_step
 from mtg_entropy.formats.tables.table import Table
 from mtg_entropy.formats.values.columns import is_numeric, plain
 
@@ -23,12 +23,13 @@ def sequences_of(table: Table, roles: Roles) -> tuple[np.ndarray, np.ndarray]:
     time = times_in(table, roles.time) if roles.time else None
     order = np.lexsort((rows if time is None else time, groups))
     is_next = np.diff(groups[order]) == 0
-    if time is not None and (np.diff(time[order])[is_next] == 0).any():  # it starts again
+    repeats = time is not None and (np.diff(time[order])[is_next] == 0).any()
+    if time is not None and repeats and (rises(time, groups) == 1).mean() > 0.5:  # it starts again
         order = np.lexsort((rows, groups))
         is_next &= np.diff(time[order]) >= 0
     before, skipped = np.full(len(table), -1), np.zeros(len(table), np.int64)
     before[order[1:][is_next]] = order[:-1][is_next]
-    if time is not None and is_numeric(table.values(str(roles.time))):
+    if time is not None and _counts_positions(table.values(str(roles.time)), time):
         sequence = np.empty(len(table), np.int64)
         sequence[order] = np.append(0, np.cumsum(~is_next))
         step = usual_step(time, sequence)
@@ -36,6 +37,11 @@ def sequences_of(table: Table, roles: Roles) -> tuple[np.ndarray, np.ndarray]:
             step = float((time % 1 == 0).all())
         skipped[before >= 0] = (time - time[before])[before >= 0] / step - 1 if step else 0
     return before, skipped.clip(min=0)
+
+
+def _counts_positions(typed: np.ndarray, time: np.ndarray) -> bool:
+    """The days between two dates are no positions."""
+    return is_numeric(typed) and bool((np.abs(time - typed) <= 100).all())
 
 
 def with_skipped_positions(table: Table, roles: Roles) -> Table:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from mtg_entropy.formats.tables import column_names
@@ -33,7 +34,8 @@ def structure_of(table: Table, columns: Columns | None) -> tuple[Table, Roles]:
     if roles.parent is None and "parent" not in stated and meet_at_their_ends(table, roles):
         return table, roles._replace(by_ends=True)
     if roles.parent is None and (wide := position_columns(table, _free(table, roles), stated)):
-        return a_row_a_position(table, roles, wide)
+        table, roles = a_row_a_position(table, roles, wide)
+        return replace(with_skipped_positions(table, roles), as_given=None), roles
     if roles.parent and not roles.track:
         return table, roles
     roles = with_sequences(table, roles, _free(table, roles), stated)

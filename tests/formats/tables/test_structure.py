@@ -103,7 +103,7 @@ def test_a_parent_in_another_plant_is_named_as_such():
 def test_twin_headings_stop_only_what_uses_them():
     path = FOLDER / "unused_twin_columns.xlsx"
     assert me.Forest.from_table(path).variables == ["length", "leaves"]
-    with pytest.raises(me.InputError, match="2 columns are named notes") as error:
+    with pytest.raises(me.InputError, match="two columns are named notes") as error:
         me.Forest.from_table(path, "notes")
     variables = parse_variables(re.findall(r'--var "(.*?)"', str(error.value)))[0]
     assert me.Forest.from_table(path, variables).variables == list(variables)
@@ -125,7 +125,10 @@ def test_the_cure_names_no_start():
 
 def test_two_columns_that_could_be_the_parent_are_asked_about():
     table = pd.DataFrame({"node": range(1, 13), "length": np.linspace(1, 2, 12)})
-    table["a"], table["b"] = table["node"] // 2, [0, 1, 2, 2, 3, 4, 4, 5, 6, 7, 7, 9]
+    table["a"], table["b"] = (
+        [0, 1, 2, 1, 3, 4, 4, 3, 6, 7, 9, 8],
+        [0, 1, 2, 2, 1, 4, 4, 5, 6, 7, 7, 9],
+    )
     with pytest.raises(me.InputError, match="a and b could each be the parent") as error:
         me.Forest.from_table(table)
     found = me.Forest.from_table(table, "length", columns=offered(str(error.value))).table
@@ -148,3 +151,72 @@ def test_each_option_that_a_doubt_offers_works(columns, n_trees, denial):
     ((role, value),) = denial.items()
     assert f"{role}={value or 'none'}" in message
     assert len(me.Forest.from_table(table, columns=denial)) == 24
+
+
+def parents(table, **options):
+    """The row of each row's parent, from 0."""
+    table = pd.DataFrame(table)
+    marked = table.assign(mark=np.arange(len(table)) + 0.5)
+    trees = me.Forest.from_table(marked, "mark", **options)._trees
+    row = np.append(trees.values["mark"].to_numpy() - 0.5, -1)
+    return row[trees.parent][np.argsort(row[:-1])].tolist()
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        (
+            {"plant": [1] * 6, "year": [2001] * 3 + [2002] * 3, "rank": [1, 2, 3] * 2},
+            [-1, 0, 1, -1, 3, 4],
+        ),
+        (
+            {"plant": [1] * 6, "year": [1, 2, 2, 3, 4, 4], "cycle": [1, 1, 2, 1, 1, 2]},
+            [-1, 0, 1, 2, 3, 4],
+        ),
+        ({"parent": [None, 0, 1, 1, 2]}, [-1, 0, 1, 1, 2]),
+        ({"plant": [1, 1, 1, 2, 2, 2], "parent": [0, 1, 1, 0, 4, 5]}, [-1, 0, 0, -1, 3, 4]),
+        ({"from": [2, 3, 4, 5, 6], "to": [1, 2, 2, 3, 3]}, [-1, 0, 0, 1, 1]),
+        (
+            {
+                "axis": [1, 1, 1, 2, 2, 3, 3],
+                "parent": [0, 0, 0, 1, 1, 1, 1],
+                "rank": [1, 2, 3, 1, 2, 1, 2],
+                "parent_rank": [None, None, None, 1, 1, 2, 2],
+            },
+            [-1, 0, 1, 0, 3, 1, 5],
+        ),
+        ({"date": ["4/5/2020", "4/12/2020", "5/3/2020", "5/10/2020"]}, [-1, 0, 1, 2]),
+        ({"date": [20200428, 20200429, 20200430, 20200501]}, [-1, 0, 1, 2]),
+        ({"species": list("oooaaa"), "plant": [1, 2, 2, 2, 2, 3]}, [-1, -1, 1, -1, 3, -1]),
+        (
+            pd.DataFrame({"id": [1, 3, 2, 4], "parent": [0, 1, 1, 2]}).set_index("id"),
+            [-1, 0, 0, 2],
+        ),
+        (pd.DataFrame(index=pd.Index(list("aabb"), name="plant")), [-1, 0, -1, 2]),
+    ],
+)
+def test_layouts_that_look_like_others(table, expected):
+    assert parents(table) == expected
+
+
+@pytest.mark.parametrize(
+    ("table", "role"),
+    [
+        ({"node": range(1, 15), "leaves": [0, 1, 1, 2, 3, 3, 4, 5, 5, 6, 7, 7, 8, 9]}, "parent"),
+        ({"week": [50, 51, 52, 1, 2, 3]}, "time"),
+    ],
+)
+def test_a_running_total_and_a_new_year_leave_the_rows_as_they_stand(table, role):
+    with pytest.warns(me.InputWarning, match=f"{role}=none"):
+        found = parents(table)
+    assert found == parents(table, columns={role: "none"}) == list(range(-1, len(found) - 1))
+
+
+def test_one_file_a_year_is_pointed_out(tmp_path):
+    paths = [tmp_path / f"{year}.csv" for year in (2001, 2002)]
+    for path in paths:
+        pd.DataFrame({"tree": [1, 2], "year": path.stem, "n": [3, 5]}).to_csv(path, index=False)
+    with pytest.warns(me.InputWarning, match="1 also names a plant in"):
+        me.analyze(paths, n_states=1)
+    with pytest.raises(me.InputError, match="several files"):
+        me.Forest.from_table(paths)
