@@ -1,4 +1,4 @@
-"""The default search and the README's command, beside the first release, in turns."""
+"""The default search and the analysis of the pines, beside the first release, in turns."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ def main() -> None:
         for name in ("cold", "warm"):
             words = "analyze", pines, "--out", f"{folder}/out"
             then, now = (process(COMMAND, *words, **release)[0] for release in releases)
-            print(f"  README's command, {name}: {then:.1f} s then, {now:.1f} s now", flush=True)
+            print(f"  The pines, {name}: {then:.1f} s then, {now:.1f} s now", flush=True)
         cases = {
             "pines": [pines],
             "Fuji": [shared("mtg/fuji_42_47.txt"), "NbInternode", "ASNbComponents"],

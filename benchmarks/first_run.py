@@ -1,4 +1,4 @@
-"""The README's command, with an empty cache of compiled code and with a full one."""
+"""The bundled examples, with an empty cache of compiled code and with a full one."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ import tempfile
 import mtg_entropy as me
 from benchmarks.measure import command, process, shared
 
+COMMAND = "from mtg_entropy.cli import main; main()"
 STAGES = """
 import time
 marks = [("", time.perf_counter())]
@@ -32,6 +33,10 @@ def main() -> None:
         for name in ("cold", "warm"):
             total, _, (stages,) = process(STAGES, pines, folder, NUMBA_CACHE_DIR=f"{folder}/cache")
             print(f"  {name}: {total:.1f} s ({stages})", flush=True)
+        guided = "analyze", me.example_path("stand.mtg"), "--guided", "--out", folder
+        for name in ("cold", "warm"):
+            total = process(COMMAND, *guided, NUMBA_CACHE_DIR=f"{folder}/second cache")[0]
+            print(f"  The README's command, {name}: {total:.1f} s", flush=True)
         variables = ["--var", "NbInternode", "--var", "ASNbComponents", "--states", 4]
         total, peak, _ = command(
             "analyze", shared("mtg/fuji_42_47.txt"), *variables, "--out", folder

@@ -64,7 +64,7 @@ def problem_from_families(
         sample = data.samples[variable]
         if not len(sample):
             raise InputError(f"{trees.name}: {name} has no values. Leave it out.")
-        if len(sample) == 1 and len(chosen) > 1:
+        if len(sample) == 1 < sample.counts[0] and len(chosen) > 1:
             value = plain(sample.values[0])
             warn(f"{trees.name}: {name} is always {value}, so it cannot tell states apart.")
         _check_size(trees, data, variable, family, settings)
@@ -80,12 +80,12 @@ def problem_from_families(
                 f"or choose a family that takes it: {listing(_families_for(sample.values))}."
             )
         blanks.append(blank)
+    edge = constraints.kinds.of_vertices(trees)
     if constraints.kinds.edge_types and not (trees.edge == BRANCH).any():
         warn(
             f"{trees.name} has no branch here, so the matrix for branches is never used, and its "
             "parameters lower BIC for nothing. Leave out --edge-types."
         )
-    edge = constraints.kinds.of_vertices(trees)
     return Problem.of(data, trees.parent, edge, tuple(blanks), constraints)
 
 

@@ -247,3 +247,8 @@ def test_a_model_remembers_the_roles_of_the_columns(tmp_path):
     assert me.analyze(path, model=tmp_path / "m.json").forest.n_trees == first.forest.n_trees == 3
     assert '--column "tree=a,b" --column time=none' in first.command
     assert len(me.analyze(table[["n"]], model=first.model).forest) == 9
+
+
+def test_our_table_of_vertices_gives_the_same_variables(tmp_path):
+    (first := me.analyze(me.example_path("pines.mtg"), n_states=2)).save(tmp_path, views=False)
+    assert me.Forest.from_table(tmp_path / "vertices.csv").variables == first.forest.variables
