@@ -26,8 +26,6 @@ from mtg_entropy.model.parts import ModelParts
 from mtg_entropy.model.simulation import LEVEL
 from mtg_entropy.options.as_command import as_flags
 
-_FOR_ANY_FILE = ("where", "axes", "missing", "transitions_by")
-
 
 class Inputs(NamedTuple):
     """Opened once, however many forests are drawn from them."""
@@ -123,12 +121,8 @@ def _recipe_for(g: Any, model: ModelParts) -> dict[str, Any]:
     recipe, features = _cuts(g, model), g.properties().keys()
     if not {"true_state", *model.emissions} <= features:
         return recipe
-    recipe = {name: recipe[name] for name in _FOR_ANY_FILE if name in recipe}
-    if "where" in recipe and not _can_test(recipe["where"], features):
-        del recipe["where"]  # it chose the shape that the values were drawn on
-    return recipe | (
-        {"transitions_by": LEVEL} if LEVEL in features and model.kinds.has_levels else {}
-    )
+    levels = {"transitions_by": LEVEL} if LEVEL in features and model.kinds.has_levels else {}
+    return _for_any_file(recipe, features) | levels
 
 
 def _cuts(g: Any, model: ModelParts) -> dict[str, Any]:
@@ -137,9 +131,7 @@ def _cuts(g: Any, model: ModelParts) -> dict[str, Any]:
     if not (_is_table(g) and "scale" in source):
         return source
     features = g.properties().keys()
-    recipe = {name: source[name] for name in _FOR_ANY_FILE if name in source}
-    if "where" in recipe and not _can_test(recipe["where"], features):
-        del recipe["where"]
+    recipe = _for_any_file(source, features)
     lost: dict[str, Any] = {
         x: source[x] for x in ("group_by", "where", "within") if x in source.keys() - recipe
     }
@@ -150,6 +142,14 @@ def _cuts(g: Any, model: ModelParts) -> dict[str, Any]:
         )
     saved = source.get("variables", {})
     return recipe | {"variables": {x: how for x, how in saved.items() if x not in features}}
+
+
+def _for_any_file(recipe: Mapping[str, Any], features: Collection[str]) -> dict[str, Any]:
+    """What still applies where the vertices are ready made."""
+    found = {x: recipe[x] for x in ("where", "axes", "missing", "transitions_by") if x in recipe}
+    if "where" in found and not _can_test(found["where"], features):
+        del found["where"]
+    return found
 
 
 def _can_test(condition: str | None, features: Collection[str]) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 
 from mtg_entropy import limits
 from mtg_entropy.analysis.guided.rounds import first_choices, guided
+from mtg_entropy.analysis.guided.trials import searched
 from mtg_entropy.analysis.inputs import forest_from, opened
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.errors import InputError, withheld_warnings
@@ -22,7 +23,6 @@ from mtg_entropy.fitting.model_selection import (
     Selection,
     fits_and_splits_of,
     replicated_selection,
-    search_and_select,
     selection_of,
     warn_at_the_end_of_the_range,
 )
@@ -136,9 +136,7 @@ def _model(
 ) -> tuple[Model, Selection | None]:
     wanted, structure, search_options = options.selection, options.structure, options.search
     if saved is None:
-        found = search_and_select(
-            forest, wanted.n_states, wanted.criterion, structure, search_options, workers
-        )
+        found = searched(forest, options, workers)
     elif wanted.n_states not in (None, n := saved.n_states, [n], range(n, n + 1)):
         raise InputError(f"The model decides the number of states, which is {n}. Leave it out.")
     elif wanted.start is not None:

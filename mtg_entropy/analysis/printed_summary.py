@@ -12,7 +12,7 @@ from mtg_entropy.analysis.results import Results
 from mtg_entropy.errors import counted, listing
 from mtg_entropy.fitting.model_selection import legend_of
 from mtg_entropy.fitting.replication.grades import shown
-from mtg_entropy.fitting.replication.result import LEGEND, Replication
+from mtg_entropy.fitting.replication.result import LEGEND, Replication, graded_overlaps
 from mtg_entropy.model.description import aligned, observed_signature, signature, state_table
 
 _WIDEST = 14  # columns of a cross table
@@ -82,7 +82,7 @@ def signatures(results: Results) -> dict[str, list[str]]:
 
 
 def overlap_words(replication: Replication) -> list[str]:
-    lower = np.fmin(replication.states["overlap"], replication.states["across_plants"])
+    lower = graded_overlaps(replication.states)
     return [f"{grade}, {shown(x)}" for grade, x in zip(replication.states["grade"], lower)]
 
 

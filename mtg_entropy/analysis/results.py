@@ -7,7 +7,6 @@ from functools import cached_property
 from math import isfinite
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from mtg_entropy._version import __version__
@@ -23,7 +22,7 @@ from mtg_entropy.evaluation.relevance import Relevance
 from mtg_entropy.fitting.criteria import aic, bic, icl
 from mtg_entropy.fitting.model_selection import Selection
 from mtg_entropy.fitting.replication.grades import BLURRED, grade, shown
-from mtg_entropy.fitting.replication.result import Replication
+from mtg_entropy.fitting.replication.result import Replication, graded_overlaps
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.model.models import Model, parts_of
 from mtg_entropy.model.parts import ModelParts
@@ -120,7 +119,7 @@ class Results:
         """The comparison in words, with how far its states can be trusted."""
         if self.replication is None or self.model.n_states == 1:
             return str(self.comparison)
-        worst = np.nanmin(self.replication.states[["overlap", "across_plants"]])
+        worst = graded_overlaps(self.replication.states).min()
         words = f"replicated on two halves of the data ({shown(worst)})"
         if grade(worst) == "not found":
             words = (

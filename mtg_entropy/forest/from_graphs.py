@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from mtg_entropy.errors import InputError, listing, warn, warnings_by_kind
-from mtg_entropy.forest import defaults
 from mtg_entropy.forest.checked_columns import checked_levels, state_numbers, value_table
+from mtg_entropy.forest.choices import recipe_of, scale_and_variables
+from mtg_entropy.forest.cuts import grouped_units, kept_rows, why_empty
 from mtg_entropy.forest.dates import has_dates
-from mtg_entropy.forest.expression_parser import parse_expression, split_comparison
-from mtg_entropy.forest.expression_values import evaluate, evaluate_variable, holds
+from mtg_entropy.forest.expression_values import evaluate, evaluate_variable
 from mtg_entropy.forest.options import ForestOptions
 from mtg_entropy.forest.plant_table import Features, attach_plant_table
-from mtg_entropy.forest.recipe import Definition, Recipe, named, saved
+from mtg_entropy.forest.recipe import Definition
 from mtg_entropy.forest.several_files import (
     doubt_the_categories,
     doubt_the_plants,
@@ -25,14 +25,14 @@ from mtg_entropy.forest.several_files import (
     scale_in,
 )
 from mtg_entropy.forest.source import Source, Uncut, place, source_keys
-from mtg_entropy.forest.table_variables import ROWS, default_variables, row_labels, with_measures
+from mtg_entropy.forest.table_variables import ROWS, row_labels, with_measures
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.forest.units import Units
-from mtg_entropy.forest.within import cut_within, holders
+from mtg_entropy.forest.within import cut_within
 from mtg_entropy.formats.mtg.flat_graph import BRANCH, ROOT, FlatGraph, flatten
 from mtg_entropy.formats.mtg.graph import Graph
 from mtg_entropy.formats.values.missing_codes import codes_of
-from mtg_entropy.runtime.parent_arrays import parents_first, path_sums, take_rows
+from mtg_entropy.runtime.parent_arrays import take_rows
 
 
 class _Piece(NamedTuple):
@@ -55,7 +55,7 @@ def trees_from_graphs(g: Any, options: ForestOptions, own_ids: bool = False) -> 
     added = attached.features if attached else {key: {} for key in graphs}
     flats = {key: replace(x, features=x.features | added[key]) for key, x in flats.items()}
     first = next(iter(flats.values()))
-    scale, variables = _settle(first, options)
+    scale, variables = scale_and_variables(first, options)
     date = None if options.date is None else str(options.date)
     if options.variables is None and date is None and has_dates(first, variables):
         date = "last"
@@ -66,11 +66,11 @@ def trees_from_graphs(g: Any, options: ForestOptions, own_ids: bool = False) -> 
     for key, flat in flats.items():
         flat = with_measures(flat, variables.values(), codes)
         own_scale = scale_in(flat, first, scale, options.scale is not None)
-        units = _units(Units.of_scale(graphs[key][0], flat, own_scale, date, codes), options)
-        if len(rows := _kept_rows(units, options.where)):
+        units = grouped_units(Units.of_scale(graphs[key][0], flat, own_scale, date, codes), options)
+        if len(rows := kept_rows(units, options.where)):
             pieces.append(_piece(key, units, rows, variables, options, added[key], own_ids))
         else:
-            emptied.append(_why_empty(units, options.where))
+            emptied.append(why_empty(units, options.where))
     if not pieces:
         raise InputError(
             f"{emptied[0]}, and descendants go too.\nChoose a condition that the roots meet."
@@ -81,7 +81,7 @@ def trees_from_graphs(g: Any, options: ForestOptions, own_ids: bool = False) -> 
         scale = first.symbols[first.scale_number(scale)][0]  # its number differs between files
     doubt_the_plants(list(flats.values()))
     remarks = [remark for x in flats.values() if x.linked for remark in x.linked.remarks][:3]
-    recipe = _recipe(None if first.linked and scale == ROWS else scale, variables, options)
+    recipe = recipe_of(None if first.linked and scale == ROWS else scale, variables, options)
     if first.linked and first.linked.stated:
         recipe["columns"] = first.linked.stated
     return replace(
@@ -90,12 +90,6 @@ def trees_from_graphs(g: Any, options: ForestOptions, own_ids: bool = False) -> 
         remarks=(*remarks, *([attached.remark] if attached else [])),
         has_edge_types=all(flat.has_edge_types for flat in flats.values()),
     )
-
-
-def _units(units: Units, options: ForestOptions) -> Units:
-    if options.within is not None:
-        units = replace(units, within=holders(units.flat, options.within)[0])
-    return units if options.group_by is None else units.grouped(evaluate(units, options.group_by))
 
 
 def _piece(
@@ -236,86 +230,3 @@ def _by_name(g: Any) -> dict[str, tuple[Graph, FlatGraph]]:
     if not found or any(len(flat.ids) < 2 for _, flat in found.values()):
         raise InputError("There is no vertex to analyse. Check that the file was read.")
     return found
-
-
-def _settle(flat: FlatGraph, options: ForestOptions) -> tuple[int | str, dict[str, Definition]]:
-    """The scale and variables, with what the user left out chosen from the first graph."""
-    given = None if options.scale is None else flat.scale_number(options.scale)
-    if given is None and options.within is not None:
-        given = min(holders(flat, options.within)[0] + 1, int(flat.scale.max()))
-    if flat.linked:
-        is_given = options.variables is not None
-        chosen = options.variables if is_given else default_variables(flat.linked, options)
-        return given or ROWS, _whole_names(named(chosen or ()), flat)
-    if options.variables is None:
-        scale, names = defaults.choose(flat, given)
-        variables = named([name for name in names if name != options.known_states] or names)
-    else:
-        variables = _whole_names(named(options.variables), flat)
-        scale = given or _scale_of(flat, variables)
-    is_symbol = isinstance(options.scale, str) and not options.scale.isdecimal()
-    return str(options.scale) if is_symbol else scale, variables
-
-
-def _whole_names(variables: dict[str, Definition], flat: FlatGraph) -> dict[str, Definition]:
-    """`--var "sex=1"` is one name, if the file has it."""
-    whole = {name: f"{name}={how}" for name, how in variables.items()}
-    return dict(
-        (whole[name],) * 2 if whole[name] in flat.features else (name, how)
-        for name, how in variables.items()
-    )
-
-
-def _scale_of(flat: FlatGraph, variables: dict[str, Definition]) -> int:
-    """The scale that carries the plain features among the variables."""
-    parsed = [parse_expression(d, flat.features) for d in variables.values() if isinstance(d, str)]
-    carriers = [flat.feature(e.arguments[0])[0] for e in parsed if not e.function]
-    scales = flat.scale[np.concatenate([[0], *carriers]).astype(int)]
-    if scales.any():
-        return int(np.bincount(scales[scales > 0]).argmax())
-    linked = defaults.linked_scales(flat)
-    if len(linked) > 1:
-        raise InputError(
-            f"{flat.name}: these variables do not tell which scale to analyse.\nChoose with "
-            f"--scale (scale= in a script): {', '.join(map(flat.scale_name, linked))}."
-        )
-    return linked[0]
-
-
-def _kept_rows(units: Units, where: Definition | None) -> np.ndarray:
-    order = parents_first(units.parent)
-    if where is None:
-        return order
-    dropped = path_sums(units.parent, (~holds(units, where)).astype(int)) > 0
-    return order[~dropped[order]]
-
-
-def _why_empty(units: Units, where: Definition | None) -> str:
-    cause = "it is false at every root"
-    if isinstance(where, str):
-        subject = split_comparison(where.strip().removeprefix("not "), units.flat.features)[0]
-        if pd.isna(evaluate(units, subject)[units.parent < 0]).all():
-            cause = f"no root has a value for {subject.strip()}"
-    return f"{units.flat.name}: the condition {where!r} leaves no vertex, because {cause}"
-
-
-def _recipe(
-    scale: int | str | None, variables: dict[str, Definition], options: ForestOptions
-) -> Recipe:
-    recipe = Recipe() if scale is None else Recipe(scale=scale)
-    recipe["variables"] = {name: saved(how) for name, how in variables.items()}
-    if options.group_by is not None:
-        recipe["group_by"] = saved(options.group_by)
-    if options.where is not None:
-        recipe["where"] = saved(options.where)
-    if options.date is not None:
-        recipe["date"] = str(options.date)
-    if options.within is not None:
-        recipe["within"] = str(options.within)
-    if options.axes:
-        recipe["axes"] = True
-    if codes := codes_of(options.missing):
-        recipe["missing"] = list(codes)
-    if options.transitions_by is not None:
-        recipe["transitions_by"] = saved(options.transitions_by)
-    return recipe

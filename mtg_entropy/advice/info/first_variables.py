@@ -14,9 +14,9 @@ import pandas as pd
 from mtg_entropy.advice.record_features import is_named_as_record
 from mtg_entropy.errors import InputError, listing, warn
 from mtg_entropy.forest import defaults
+from mtg_entropy.forest.choices import stated_scale
 from mtg_entropy.forest.options import ForestOptions
 from mtg_entropy.forest.table_variables import measured_columns, value_columns
-from mtg_entropy.forest.within import holders
 from mtg_entropy.formats.mtg.flat_graph import FlatGraph
 from mtg_entropy.formats.mtg.header import is_date_type
 from mtg_entropy.formats.tables import column_names
@@ -34,10 +34,8 @@ _ADDS_UP = r"len|long|vol|area|mass|^n(b|um)"
 
 def first_scale(flats: list[FlatGraph], stated: ForestOptions) -> int:
     """The one that most files would choose, unless the next coarser has more traits of its own."""
-    if stated.scale is not None:
-        return flats[0].scale_number(stated.scale)
-    if stated.within is not None:
-        return min(holders(flats[0], stated.within)[0] + 1, int(flats[0].scale.max()))
+    if given := stated_scale(flats[0], stated):
+        return given
     chosen = []
     for flat in flats:
         with suppress(InputError):

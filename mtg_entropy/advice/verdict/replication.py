@@ -13,7 +13,7 @@ from mtg_entropy.advice.verdict.case import Caveat, CheckInput, Fault, named_sta
 from mtg_entropy.errors import listing
 from mtg_entropy.fitting.replication.grades import BLURRED, bar_for, shown
 from mtg_entropy.fitting.replication.halves import FEWEST_PLANTS, deals_whole_plants, is_one_plant
-from mtg_entropy.fitting.replication.result import Replication
+from mtg_entropy.fitting.replication.result import Replication, graded_overlaps
 from mtg_entropy.forest.trees import Trees
 
 _MANY_VERTICES = 2000
@@ -81,7 +81,7 @@ def _sizes(case: CheckInput, found: Replication) -> pd.DataFrame:
 def _not_found(case: CheckInput, found: Replication) -> Fault:
     table, J = _sizes(case, found), case.model.n_states
     lost = found.states[found.states["grade"] == "not found"]
-    overlaps = listing(map(shown, np.fmin(lost["overlap"], lost["across_plants"])))
+    overlaps = listing(map(shown, graded_overlaps(lost)))
     who = "different plants" if (lost["overlap"] >= BLURRED).all() else "two halves of the data"
     holding = table.index[table["holds"] & (table.index < J)]
     if len(holding):
@@ -108,7 +108,7 @@ def _blurred(found: Replication) -> Iterator[Caveat]:
         yield Caveat(
             f"state {state}",
             f"State {state} is blurred: both halves of the data find it, but {border} moves "
-            f"(overlap {shown(np.fmin(x['overlap'], x['across_plants']))}).",
+            f"(overlap {shown(graded_overlaps(found.states)[state])}).",
         )
 
 

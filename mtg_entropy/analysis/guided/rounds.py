@@ -98,7 +98,7 @@ class _Guide:
             options.changed(families=families or None),
             {*families},
         )
-        self._may_drop = may_drop and inputs.ready_made is None
+        self._may_drop = may_drop
 
     def _draw_forest(self) -> None:
         with withheld_warnings() as self.doubts:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from mtg_entropy.advice.verdict.case import CheckInput
 from mtg_entropy.fitting.fitted_model import Fit
 from mtg_entropy.fitting.model_selection import Selection, search_and_select
-from mtg_entropy.fitting.replication.result import Replication
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.model.evidence import evidence_of
 from mtg_entropy.model.models import parts_of
@@ -20,7 +19,7 @@ def searched(forest: Forest, options: Options, workers: Workers) -> Selection:
     )
 
 
-def case_of(fit: Fit, options: Options, replication: Replication | None = None) -> CheckInput:
+def case_of(fit: Fit, options: Options) -> CheckInput:
     trees, model = trees_of(fit.forest), parts_of(fit.model)
     evidence = evidence_of(model, trees)
     return CheckInput(
@@ -29,5 +28,5 @@ def case_of(fit: Fit, options: Options, replication: Replication | None = None) 
         model=model,
         evidence=evidence,
         probability=evidence.process.smoothed().probability,
-        replication=replication,
+        replication=None,
     )

@@ -60,6 +60,11 @@ class Replication:
         return f"{self.table.round(2).to_string()}\n{LEGEND}\n{self.states.round(2).to_string()}"
 
 
+def graded_overlaps(states: pd.DataFrame) -> pd.Series:
+    """Of `Replication.states`: the lower of the two overlaps, which gives the grade."""
+    return states[["overlap", "across_plants"]].min(axis=1)
+
+
 def replication_of(
     chosen: Fit, replicated: Mapping[Variant, SplitsBySize], workers: Workers
 ) -> Replication:
@@ -87,13 +92,13 @@ def replication_of(
     }
     trees = trees_of(chosen.forest)
     return Replication(
-        size_table(replicated, bar_for(trees.plants)),
+        _size_table(replicated, bar_for(trees.plants)),
         _state_table(overlaps, states, votes),
         pd.DataFrame(columns, trees.values.index),
     )
 
 
-def size_table(replicated: Mapping[Variant, SplitsBySize], bar: float) -> pd.DataFrame:
+def _size_table(replicated: Mapping[Variant, SplitsBySize], bar: float) -> pd.DataFrame:
     rows = []
     for variant in sorted(replicated, key=lambda variant: variant.richness):
         kinds = {}

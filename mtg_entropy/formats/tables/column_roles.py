@@ -44,6 +44,16 @@ class Roles(NamedTuple):
         """Those that hold nothing but the shape."""
         return {x for x in (self.vertex, self.parent, *self.tree, self.edge_type, self.label) if x}
 
+    @property
+    def sequence(self) -> tuple[str, ...]:
+        """The columns that together name a sequence."""
+        return *self.tree, *self.track
+
+    def free(self, table: Table) -> list[str]:
+        """The columns that have no role yet."""
+        taken = {*self.columns, self.time, *self.track}
+        return [name for name in table.columns if name not in taken]
+
 
 def checked_roles(table: Table, columns: Columns | None) -> dict[str, Any]:
     """With `tree` as a tuple, and `positions` as its first and last columns."""

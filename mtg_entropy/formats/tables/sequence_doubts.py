@@ -36,8 +36,7 @@ def doubt_the_sequence(table: Table, roles: Roles, stated: Container[str]) -> No
                 "value, write NA, which keeps the position."
             )
             table.doubts.add("gap", line, message)
-    taken = {*roles.columns, roles.time, *roles.track}
-    free = [name for name in table.columns if name not in taken]
+    free = roles.free(table)
     columns = discrete_columns(table, free)
     kin = [
         name

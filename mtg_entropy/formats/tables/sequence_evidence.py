@@ -112,7 +112,7 @@ def _keyed(
     table: Table, roles: Roles, time: np.ndarray, others: list[str], stated: Container[str]
 ) -> Roles | None:
     """With the columns that tell apart the rows of one plant and one time, if any do."""
-    plant = groups_of(table, [*roles.tree, *roles.track])
+    plant = groups_of(table, roles.sequence)
     if _is_unique(time, plant):
         return roles
     steps = rises(time, plant)
@@ -162,7 +162,7 @@ def _is_unique(time: np.ndarray, groups: np.ndarray) -> bool:
 
 def _is_clock(table: Table, roles: Roles, time: np.ndarray, is_named: bool) -> bool:
     """A trait may be named `date`, or happen never to repeat; and a rank may count from the tip."""
-    groups = groups_of(table, [*roles.tree, *roles.track])
+    groups = groups_of(table, roles.sequence)
     steps, step = rises(time, groups), usual_step(time, groups)
     if len(steps) < 3:
         return False

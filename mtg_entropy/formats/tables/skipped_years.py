@@ -19,7 +19,7 @@ _LONGEST_GAP = 100  # positions; beyond that a sequence is cut
 
 def sequences_of(table: Table, roles: Roles) -> tuple[np.ndarray, np.ndarray]:
     """The row before each in its sequence, or -1; and how many positions lie between the two."""
-    groups, rows = groups_of(table, [*roles.tree, *roles.track]), np.arange(len(table))
+    groups, rows = groups_of(table, roles.sequence), np.arange(len(table))
     time = times_in(table, roles.time) if roles.time else None
     order = np.lexsort((rows if time is None else time, groups))
     is_next = np.diff(groups[order]) == 0
@@ -49,7 +49,7 @@ def with_skipped_positions(table: Table, roles: Roles) -> Table:
     if roles.time is None:
         return table
     before, skipped = sequences_of(table, roles)
-    groups, time = groups_of(table, [*roles.tree, *roles.track]), table.values(roles.time)
+    groups, time = groups_of(table, roles.sequence), table.values(roles.time)
     # A new row needs no id, and must find its place by its time.
     can_fill = roles.vertex is None and groups.max() + 1 == (before < 0).sum()
     is_filled = can_fill & (skipped <= _LONGEST_GAP)

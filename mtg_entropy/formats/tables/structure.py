@@ -30,29 +30,24 @@ def structure_of(table: Table, columns: Columns | None) -> tuple[Table, Roles]:
     if table.declared and not stated:  # the format itself says what is what
         return table, roles
     if not stated.get("positions"):
-        roles = with_parents(table, roles, _free(table, roles), stated)
+        roles = with_parents(table, roles, roles.free(table), stated)
     if roles.parent is None and "parent" not in stated and meet_at_their_ends(table, roles):
         return table, roles._replace(by_ends=True)
-    if roles.parent is None and (wide := position_columns(table, _free(table, roles), stated)):
+    if roles.parent is None and (wide := position_columns(table, roles.free(table), stated)):
         table, roles = a_row_a_position(table, roles, wide)
         return replace(with_skipped_positions(table, roles), as_given=None), roles
     if roles.parent and not roles.track:
         return table, roles
-    roles = with_sequences(table, roles, _free(table, roles), stated)
+    roles = with_sequences(table, roles, roles.free(table), stated)
     if roles.parent is None:
         doubt_the_sequence(table, roles, stated)
     return with_skipped_positions(table, roles), roles
 
 
-def _free(table: Table, roles: Roles) -> list[str]:
-    taken = {*roles.columns, roles.time, *roles.track}
-    return [name for name in table.columns if name not in taken]
-
-
 def _by_exact_names(table: Table, stated: dict[str, Any]) -> Roles:
     """What the user stated, what has the name of its role, and the plant."""
     roles = Roles(**{role: x for role, x in stated.items() if role != "positions"})
-    own = {cells.folded(name): name for name in _free(table, roles)}
+    own = {cells.folded(name): name for name in roles.free(table)}
     found: dict[str, Any] = {x: own.get(x) for x in ("vertex", "parent", "edge_type", "label")}
     roles = roles._replace(**{role: x for role, x in found.items() if role not in stated})
     if "tree" in stated:
@@ -61,5 +56,5 @@ def _by_exact_names(table: Table, stated: dict[str, Any]) -> Roles:
         return roles._replace(tree=(own["tree"],))
     if roles.is_ours and identifiers(table, str(roles.vertex)).is_unique:
         return roles
-    plants = column_names.matching(column_names.TREE, _free(table, roles))
+    plants = column_names.matching(column_names.TREE, roles.free(table))
     return roles._replace(tree=tuple(x for x in plants if not names_in(table, x).is_unique)[:1])

@@ -1,0 +1,39 @@
+"""Which units a graph gives: merged by `group_by`, and kept by `where`."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy.forest.expression_parser import split_comparison
+from mtg_entropy.forest.expression_values import evaluate, holds
+from mtg_entropy.forest.options import ForestOptions
+from mtg_entropy.forest.recipe import Definition
+from mtg_entropy.forest.units import Units
+from mtg_entropy.forest.within import holders
+from mtg_entropy.runtime.parent_arrays import parents_first, path_sums
+
+
+def grouped_units(units: Units, options: ForestOptions) -> Units:
+    if options.within is not None:
+        units = replace(units, within=holders(units.flat, options.within)[0])
+    return units if options.group_by is None else units.grouped(evaluate(units, options.group_by))
+
+
+def kept_rows(units: Units, where: Definition | None) -> np.ndarray:
+    order = parents_first(units.parent)
+    if where is None:
+        return order
+    dropped = path_sums(units.parent, (~holds(units, where)).astype(int)) > 0
+    return order[~dropped[order]]
+
+
+def why_empty(units: Units, where: Definition | None) -> str:
+    cause = "it is false at every root"
+    if isinstance(where, str):
+        subject = split_comparison(where.strip().removeprefix("not "), units.flat.features)[0]
+        if pd.isna(evaluate(units, subject)[units.parent < 0]).all():
+            cause = f"no root has a value for {subject.strip()}"
+    return f"{units.flat.name}: the condition {where!r} leaves no vertex, because {cause}"
