@@ -8,6 +8,7 @@ VERTICES = 10_000_000
 STATES = 100
 TO_SPLIT = 60  # the fewest vertices that replication deals into two halves
 LEVELS = 30  # of a factor that chooses the transition matrix
+EFFECT_LEVELS = 500  # of all the effects but the largest
 PERMUTATIONS = 100_000
 COLUMNS = 20_000
 CATEGORIES = 1000  # of a variable to fit

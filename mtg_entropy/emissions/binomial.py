@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import bdtr, gammaln
+from scipy.special import bdtr, expit, gammaln
 
 from mtg_entropy.emissions.checks import integer, per_state
 from mtg_entropy.emissions.compiled import (
@@ -17,9 +17,13 @@ from mtg_entropy.emissions.compiled import (
     weighted_sums,
 )
 from mtg_entropy.emissions.counts import Counts, default_shift
+from mtg_entropy.emissions.response import Moves, Response
 from mtg_entropy.emissions.sample import Sample
+from mtg_entropy.runtime.compiling import vector_math
 from mtg_entropy.runtime.compiling.kernel import kernel
-from mtg_entropy.runtime.compiling.vector_lanes import lane
+from mtg_entropy.runtime.compiling.vector_lanes import EIGHT, lane, load, store
+
+_EDGE = 1e-13  # a probability of 0 or 1 has no logit
 
 
 @kernel
@@ -42,11 +46,28 @@ def _maximise(block: Block, weights: np.ndarray) -> None:
             estimate[0, j] = min(lane(first / total, j) / trials, 1.0)
 
 
+@kernel
+def _respond(block: Block, moves: Moves) -> None:
+    values, trials, _, estimate = block
+    p = load(estimate, 0, EIGHT)
+    own = vector_math.log((p + _EDGE) / (1 - p + _EDGE))
+    for i in range(len(values)):
+        k, logit, half = values[i, 0], own + load(moves.eta, i, EIGHT), moves.doubt[i] / 2
+        odds = vector_math.exp(logit)
+        p, q = odds / (1 + odds), 1 / (1 + odds)
+        information = trials * p * q
+        logs = values[i, 1] + k * logit + trials * vector_math.log(q)
+        store(moves.logs, i, logs - half * information)
+        store(moves.score, i, k - trials * p - half * information * (q - p))
+        store(moves.information, i, information)
+
+
 class Binomial(Counts):
     """Counts from `shift` to `shift + trials`."""
 
     family = "binomial"
     _kernels = Kernels(_log_density, _maximise)
+    _response = Response("logit", _respond)
     _settings = ("shift", "trials")
     trials: int
     probability: np.ndarray
@@ -60,6 +81,10 @@ class Binomial(Counts):
 
     def means(self) -> np.ndarray:
         return self.trials * self.probability + self.shift
+
+    def _moved(self, eta: np.ndarray) -> Self:
+        odds = (self.probability + _EDGE) / (1 - self.probability + _EDGE)
+        return self._with(probability=expit(np.log(odds) + eta))
 
     @classmethod
     def _blank(cls, sample: Sample, **settings: int) -> Self:

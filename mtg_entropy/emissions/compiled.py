@@ -35,17 +35,27 @@ class Kernels(NamedTuple):
     maximise: Callable[[Block, np.ndarray], None]  # the M-step, in place, given (K, 8) weights
 
 
-_STRIDED = types.float64[:, :]
-_BLOCK = types.NamedTuple((types.float64[:, ::1], types.float64, types.intp, _STRIDED), Block)
-SIGNATURE = Signature(types.none, _BLOCK, _STRIDED)
+STRIDED = types.float64[:, :]
+BLOCK = types.NamedTuple((types.float64[:, ::1], types.float64, types.intp, STRIDED), Block)
+SIGNATURE = Signature(types.none, BLOCK, STRIDED)
 
 
 class Compiled(Emission):
     _kernels: ClassVar[Kernels]
+    _response: ClassVar[Any] = None  # a `Response`, if effects can move it
 
     @abstractmethod
     def _prepared(self, sample: Sample) -> tuple[Any, Any, float]:
         """What the kernels need of the data: two numbers for each value, and one for them all."""
+
+    def _moved(self, eta: np.ndarray) -> Self:
+        """With a `_response`: the law once effects have added (J,) η to its mean."""
+        raise NotImplementedError
+
+    def _values(self, sample: Sample) -> tuple[np.ndarray, float]:
+        values = np.empty((len(sample), 2))
+        values[:, 0], values[:, 1], setting = self._prepared(sample)
+        return values, float(setting)
 
     def _log_density(self, sample: Sample) -> np.ndarray:
         return self._apply(self._kernels.log_density, sample, 0)[1].T
@@ -55,13 +65,12 @@ class Compiled(Emission):
 
     def _apply(self, kernel: Any, sample: Sample, given: Any) -> tuple[np.ndarray, np.ndarray]:
         """The estimate and the array by value, as the kernel leaves them."""
-        values, packed = np.empty((len(sample), 2)), self._packed()
-        values[:, 0], values[:, 1], setting = self._prepared(sample)
+        (values, setting), packed = self._values(sample), self._packed()
         P, J = packed.shape
         both = np.zeros((P + len(values), -(-J // 8) * 8))
         both[:P, :J], both[P:, :J] = packed, given
         for low in range(0, J, 8):
-            block = Block(values, float(setting), min(J - low, 8), both[:P, low:])
+            block = Block(values, setting, min(J - low, 8), both[:P, low:])
             SIGNATURE.entry(kernel)(block, both[P:, low:])
         return both[:P, :J], both[P:, :J]
 

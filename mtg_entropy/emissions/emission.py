@@ -29,6 +29,11 @@ class Emission(ABC):
     def n_states(self) -> int:
         return len(next(iter(self._arrays().values())))
 
+    @property
+    def _plain(self) -> Emission:
+        """Without its effects, if it has any."""
+        return self
+
     @abstractmethod
     def means(self) -> np.ndarray:
         """The expected value of the variable in each state."""
@@ -65,6 +70,10 @@ class Emission(ABC):
     @abstractmethod
     def _draw(self, states: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """One value for each entry of `states`."""
+
+    def _at(self, sample: Sample, states: np.ndarray, codes: np.ndarray) -> Emission:
+        """A law with a state for each vertex, which is in that state and has that value's effects."""
+        return self._take(states)
 
     def _draw_coded(self, states: np.ndarray, rng: np.random.Generator) -> Coded:
         return Coded(*np.unique(self._draw(states, rng).astype(float), return_inverse=True))
@@ -107,7 +116,9 @@ class Emission(ABC):
         return self._with(**changes)
 
     def _take(self, states: Sequence[int] | np.ndarray) -> Self:
-        return self._with(**{name: array[list(states)] for name, array in self._arrays().items()})
+        return self._with(
+            **{name: array[np.asarray(states)] for name, array in self._arrays().items()}
+        )
 
     def _checked(self) -> Self:
         return type(self)(**vars(self))

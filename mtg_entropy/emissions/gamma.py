@@ -17,10 +17,12 @@ from mtg_entropy.emissions.compiled import (
     Kernels,
     weighted_sums,
 )
+from mtg_entropy.emissions.response import Moves, Response
 from mtg_entropy.emissions.sample import Sample
+from mtg_entropy.runtime.compiling import vector_math
 from mtg_entropy.emissions.special_functions import digamma_gap
 from mtg_entropy.runtime.compiling.kernel import inline, kernel
-from mtg_entropy.runtime.compiling.vector_lanes import EIGHT, lane, load, store
+from mtg_entropy.runtime.compiling.vector_lanes import EIGHT, full, lane, load, store
 
 _MOST_SHAPE = 1e6  # beyond it the density loses its digits
 
@@ -33,12 +35,17 @@ def _log_density(block: Block, table: np.ndarray) -> None:
 @inline
 def fill_gamma(values: np.ndarray, estimate: np.ndarray, n_states: int, table: np.ndarray) -> None:
     if len(table):
-        for j in range(n_states):
-            table[0, j] = lgamma(estimate[0, j]) + estimate[0, j] * log(estimate[1, j])
-        constant = load(table, 0, EIGHT)
+        constant = _constant(estimate, n_states, table)
         power, rate = load(estimate, 0, EIGHT) - 1, 1 / load(estimate, 1, EIGHT)
         for i in range(len(table)):
             store(table, i, power * values[i, 1] - rate * values[i, 0] - constant)
+
+
+@inline
+def _constant(estimate: np.ndarray, n_states: int, spare: np.ndarray) -> Any:
+    for j in range(n_states):
+        spare[0, j] = lgamma(estimate[0, j]) + estimate[0, j] * log(estimate[1, j])
+    return load(spare, 0, EIGHT)
 
 
 @kernel
@@ -80,11 +87,46 @@ def best_gamma(
     return shape, sd / sqrt(shape)
 
 
+@kernel
+def gamma_respond(block: Block, moves: Moves) -> None:
+    values, _, n_states, estimate = block
+    if len(values):
+        constant = _constant(estimate, n_states, moves.logs)
+        shape, rate = load(estimate, 0, EIGHT), 1 / load(estimate, 1, EIGHT)
+        for i in range(len(values)):
+            eta = load(moves.eta, i, EIGHT)
+            y = rate * values[i, 0] * vector_math.exp(0.0 - eta)
+            rest = values[i, 1] - eta - moves.doubt[i] / 2
+            store(moves.logs, i, shape * rest - values[i, 1] - y - constant)
+            store(moves.score, i, y - shape)
+            store(moves.information, i, shape)
+
+
+@kernel
+def gamma_reshape(block: Block, moves: Moves) -> None:
+    """On the values above 0. The floor goes by them as measured, so no effect can lower it."""
+    values, least_sd, n_states, estimate = block
+    total = measured = first = second = full(0.0, EIGHT)
+    for i in range(len(values)):
+        if values[i, 0] > 0:
+            weight, eta = load(moves.weights, i, EIGHT), load(moves.eta, i, EIGHT)
+            total, measured = total + weight, measured + weight * values[i, 0]
+            first += weight * values[i, 0] * vector_math.exp(0.0 - eta)
+            second += weight * (values[i, 1] - eta - moves.doubt[i] / 2)
+    for j in range(n_states):
+        if lane(total, j) > EMPTY:
+            mean, old = lane(first / total, j), estimate[0, j]
+            shape = best_gamma(mean, lane(second / total, j), 0.0, old, estimate[1, j])[0]
+            estimate[0, j] = min(shape, max(old, (lane(measured / total, j) / least_sd) ** 2 + 1))
+            estimate[1, j] = mean / estimate[0, j]
+
+
 class Gamma(Compiled):
     """Positive measures, such as lengths. The mean is shape × scale."""
 
     family = "gamma"
     _kernels = Kernels(_log_density, _maximise)
+    _response = Response("log", gamma_respond, gamma_reshape)
     shape: np.ndarray
     scale: np.ndarray
 
@@ -96,6 +138,9 @@ class Gamma(Compiled):
 
     def means(self) -> np.ndarray:
         return self.shape * self.scale
+
+    def _moved(self, eta: np.ndarray) -> Self:
+        return self._with(scale=self.scale * np.exp(eta))
 
     @classmethod
     def _blank(cls, sample: Sample, **settings: int) -> Self:

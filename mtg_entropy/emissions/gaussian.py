@@ -17,10 +17,11 @@ from mtg_entropy.emissions.compiled import (
     Kernels,
     weighted_moments,
 )
+from mtg_entropy.emissions.response import Moves, Response
 from mtg_entropy.emissions.sample import Sample
 from mtg_entropy.runtime.compiling import vector_math
-from mtg_entropy.runtime.compiling.kernel import kernel
-from mtg_entropy.runtime.compiling.vector_lanes import EIGHT, lane, load, store
+from mtg_entropy.runtime.compiling.kernel import inline, kernel
+from mtg_entropy.runtime.compiling.vector_lanes import EIGHT, full, lane, load, store
 
 
 @kernel
@@ -39,12 +40,47 @@ def _maximise(block: Block, weights: np.ndarray) -> None:
 
     The floor never lifts the spread above the old one, so the likelihood cannot fall.
     """
-    values, least_sd, n_states, estimate = block
-    total, means, variance = weighted_moments(values, weights)
+    _settle(block, *weighted_moments(block.values, weights))
+
+
+@inline
+def _settle(block: Block, total: Any, means: Any, variance: Any) -> None:
+    _, least_sd, n_states, estimate = block
     for j in range(n_states):
         if lane(total, j) > EMPTY:
             estimate[0, j] = lane(means, j)
             estimate[1, j] = max(sqrt(lane(variance, j)), min(least_sd, estimate[1, j]))
+
+
+@kernel
+def normal_respond(block: Block, moves: Moves) -> None:
+    mean, sd = load(block.estimate, 0, EIGHT), load(block.estimate, 1, EIGHT)
+    peak, precision = 0.0 - vector_math.log(sd * sqrt(2 * pi)), 1 / (sd * sd)
+    for i in range(len(block.values)):
+        gap = block.values[i, 0] - mean - load(moves.eta, i, EIGHT)
+        loss = (gap * gap + moves.doubt[i]) * precision * 0.5
+        store(moves.logs, i, peak - loss + block.values[i, 1])
+        store(moves.score, i, gap * precision)
+        store(moves.information, i, precision)
+
+
+@inline
+def moved_moments(values: np.ndarray, moves: Moves) -> tuple[Any, Any, Any]:
+    """As `weighted_moments`, once the effects are taken off."""
+    total = first = squares = full(0.0, EIGHT)
+    for i in range(len(values)):
+        total += load(moves.weights, i, EIGHT)
+        first += load(moves.weights, i, EIGHT) * (values[i, 0] - load(moves.eta, i, EIGHT))
+    mean = first / total
+    for i in range(len(values)):
+        gap = values[i, 0] - load(moves.eta, i, EIGHT) - mean
+        squares += load(moves.weights, i, EIGHT) * (gap * gap + moves.doubt[i])
+    return total, mean, squares / total
+
+
+@kernel
+def _reshape(block: Block, moves: Moves) -> None:
+    _settle(block, *moved_moments(block.values, moves))
 
 
 class Gaussian(Compiled):
@@ -52,6 +88,7 @@ class Gaussian(Compiled):
 
     family = "gaussian"
     _kernels = Kernels(normal_log_density, _maximise)
+    _response = Response("identity", normal_respond, _reshape)
     mean: np.ndarray
     sd: np.ndarray
 
@@ -60,6 +97,9 @@ class Gaussian(Compiled):
 
     def means(self) -> np.ndarray:
         return self.mean
+
+    def _moved(self, eta: np.ndarray) -> Self:
+        return self._with(mean=self.mean + eta)
 
     @classmethod
     def _blank(cls, sample: Sample, **settings: int) -> Self:

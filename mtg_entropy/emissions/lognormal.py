@@ -16,8 +16,10 @@ from mtg_entropy.emissions.compiled import (
     Compiled,
     Kernels,
     weighted_moments,
+    weighted_sums,
 )
-from mtg_entropy.emissions.gaussian import normal_log_density
+from mtg_entropy.emissions.gaussian import moved_moments, normal_log_density, normal_respond
+from mtg_entropy.emissions.response import Moves, Response
 from mtg_entropy.emissions.sample import Sample
 from mtg_entropy.runtime.compiling.kernel import inline, kernel
 from mtg_entropy.runtime.compiling.vector_lanes import lane
@@ -47,11 +49,25 @@ def _rise_along_floor(sd: float, least: float) -> float:
     return d
 
 
+@kernel
+def _reshape(block: Block, moves: Moves) -> None:
+    """The floor goes by the values as they were measured, so that no effect can lower it."""
+    logs, least_sd, n_states, estimate = block
+    total, means, variance = moved_moments(logs, moves)
+    measured = weighted_sums(logs, moves.weights)[1] / total
+    for j in range(n_states):
+        if lane(total, j) > EMPTY:
+            least = max(sqrt(log1p((least_sd / exp(lane(measured, j))) ** 2)), 1e-6)
+            estimate[0, j] = lane(means, j)
+            estimate[1, j] = max(sqrt(lane(variance, j)), min(least, estimate[1, j]))
+
+
 class LogNormal(Compiled):
     """Positive measures with a long right tail."""
 
     family = "lognormal"
     _kernels = Kernels(normal_log_density, _maximise)
+    _response = Response("log", normal_respond, _reshape)
     log_mean: np.ndarray
     log_sd: np.ndarray
 
@@ -63,6 +79,9 @@ class LogNormal(Compiled):
 
     def means(self) -> np.ndarray:
         return np.exp(np.minimum(self.log_mean + self.log_sd**2 / 2, 700))
+
+    def _moved(self, eta: np.ndarray) -> Self:
+        return self._with(log_mean=self.log_mean + eta)
 
     @classmethod
     def _blank(cls, sample: Sample, **settings: int) -> Self:

@@ -15,6 +15,8 @@ from mtg_entropy.emissions.compiled import (
 )
 from mtg_entropy.emissions.counts import Counts, default_shift
 from mtg_entropy.emissions.negative_binomial_kernels import log_density, maximise
+from mtg_entropy.emissions.negative_binomial_response import reshape, respond
+from mtg_entropy.emissions.response import TINY, Response
 from mtg_entropy.emissions.sample import Sample
 
 
@@ -26,6 +28,7 @@ class NegativeBinomial(Counts):
 
     family = "negative_binomial"
     _kernels = Kernels(log_density, maximise)
+    _response = Response("log", respond, reshape)
     mean: np.ndarray
     size: np.ndarray
 
@@ -40,6 +43,9 @@ class NegativeBinomial(Counts):
 
     def means(self) -> np.ndarray:
         return self.mean + self.shift
+
+    def _moved(self, eta: np.ndarray) -> Self:
+        return self._with(mean=(self.mean + TINY) * np.exp(eta))
 
     @classmethod
     def _blank(cls, sample: Sample, **settings: int) -> Self:

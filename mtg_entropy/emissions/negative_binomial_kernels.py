@@ -17,8 +17,22 @@ _NEAR = 16  # up to so many terms are summed from one value to the next
 @kernel
 def log_density(block: Block, table: np.ndarray) -> None:
     values, _, n_states, estimate = block
+    fill_rising(block, table)
+    for j in range(n_states):
+        mu, r = estimate[0, j], estimate[1, j]
+        log_excess = log1p(mu / r)
+        log_zero, log_odds = -r * log_excess if r < inf else -mu, log(mu) - log_excess
+        for i in range(len(values)):
+            k, log_factorial = values[i, 0], values[i, 1]
+            table[i, j] += log_zero + (k * log_odds if k else 0.0) - log_factorial
+
+
+@inline
+def fill_rising(block: Block, table: np.ndarray) -> None:
+    """Σ log(1 + n / r), for n < k."""
+    values, _, n_states, estimate = block
     inverse, rising, done = 1 / load(estimate, 1, EIGHT), full(0.0, EIGHT), 0.0
-    for i in range(len(values)):  # Σ log(1 + n / r), for n < k
+    for i in range(len(values)):
         k = values[i, 0]
         if 0 <= k - done <= _NEAR:
             while done < k:
@@ -28,13 +42,6 @@ def log_density(block: Block, table: np.ndarray) -> None:
             for j in range(n_states):
                 table[i, j] = _log_rising(k, estimate[1, j])
             rising, done = load(table, i, EIGHT), k
-    for j in range(n_states):
-        mu, r = estimate[0, j], estimate[1, j]
-        log_excess = log1p(mu / r)
-        log_zero, log_odds = -r * log_excess if r < inf else -mu, log(mu) - log_excess
-        for i in range(len(values)):
-            k, log_factorial = values[i, 0], values[i, 1]
-            table[i, j] += log_zero + (k * log_odds if k else 0.0) - log_factorial
 
 
 @inline

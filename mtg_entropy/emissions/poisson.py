@@ -17,9 +17,11 @@ from mtg_entropy.emissions.compiled import (
     weighted_sums,
 )
 from mtg_entropy.emissions.counts import Counts, default_shift
+from mtg_entropy.emissions.response import TINY, Moves, Response
 from mtg_entropy.emissions.sample import Sample
+from mtg_entropy.runtime.compiling import vector_math
 from mtg_entropy.runtime.compiling.kernel import kernel
-from mtg_entropy.runtime.compiling.vector_lanes import lane
+from mtg_entropy.runtime.compiling.vector_lanes import EIGHT, lane, load, store
 
 
 @kernel
@@ -40,11 +42,24 @@ def _maximise(block: Block, weights: np.ndarray) -> None:
             block.estimate[0, j] = lane(first / total, j)
 
 
+@kernel
+def _respond(block: Block, moves: Moves) -> None:
+    log_rate = vector_math.log(load(block.estimate, 0, EIGHT) + TINY)
+    for i in range(len(block.values)):
+        k, log_mean = block.values[i, 0], log_rate + load(moves.eta, i, EIGHT)
+        mean = vector_math.exp(log_mean)
+        expected = mean * (1 + moves.doubt[i] / 2)
+        store(moves.logs, i, k * log_mean - expected - block.values[i, 1])
+        store(moves.score, i, k - expected)
+        store(moves.information, i, mean)
+
+
 class Poisson(Counts):
     """Counts whose variance equals their mean. `rate` is the mean of value − shift."""
 
     family = "poisson"
     _kernels = Kernels(_log_density, _maximise)
+    _response = Response("log", _respond)
     rate: np.ndarray
 
     def __init__(self, rate: ArrayLike, shift: int = 0) -> None:
@@ -52,6 +67,9 @@ class Poisson(Counts):
 
     def means(self) -> np.ndarray:
         return self.rate + self.shift
+
+    def _moved(self, eta: np.ndarray) -> Self:
+        return self._with(rate=(self.rate + TINY) * np.exp(eta))
 
     @classmethod
     def _blank(cls, sample: Sample, **settings: int) -> Self:

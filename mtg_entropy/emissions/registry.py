@@ -9,6 +9,8 @@ from typing import Any
 from mtg_entropy.emissions.binomial import Binomial
 from mtg_entropy.emissions.by_state import ByState
 from mtg_entropy.emissions.categorical import Categorical
+from mtg_entropy.emissions.effects.effect import effect_from
+from mtg_entropy.emissions.effects.with_effects import WithEffects
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.gamma import Gamma
 from mtg_entropy.emissions.gaussian import Gaussian
@@ -55,9 +57,13 @@ def parse_family(text: str | type[Emission]) -> tuple[type[Emission], dict[str, 
     return family, settings
 
 
+def settings_of(law: Emission) -> dict[str, int]:
+    return {name: vars(law._plain)[name] for name in law._plain._settings}
+
+
 def spelled_family(law: Emission) -> str:
     """The reverse of `parse_family`."""
-    settings = ",".join(f"{name}={vars(law)[name]}" for name in law._settings)
+    settings = ",".join(f"{name}={value}" for name, value in settings_of(law).items())
     return f"{law.family}({settings})" if settings else law.family
 
 
@@ -66,6 +72,12 @@ def from_document(document: Any, others: tuple[type[Emission], ...] = (ByState,)
     if not isinstance(document, dict) or "family" not in document:
         raise InputError("expected an object with a family.")
     arguments = dict(document)
+    if "effects" in arguments:
+        effects, law = arguments.pop("effects"), from_document(arguments, others)
+        found = [effect_from(x, law.n_states) for x in effects] if isinstance(effects, list) else []
+        if not found or len({effect.name for effect in found}) < len(found):
+            raise InputError("effects must be a list of effects, each with a name of its own.")
+        return WithEffects(law, found)
     family = _named(arguments.pop("family"), [*FAMILIES, *others])
     signature = inspect.signature(family)
     try:

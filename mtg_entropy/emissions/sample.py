@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,16 +18,25 @@ class Coded(NamedTuple):
 
     values: np.ndarray  # (K,) distinct; sorted if they are numbers
     codes: np.ndarray  # (n,) each one's place among them, or -1 if it is missing
+    factors: Mapping[str, Coded] = {}  # of each value, which then repeats where they differ
 
 
 class Sample:
-    """`values` (K,) are sorted, distinct and never missing. `counts` (K,) go with them."""
+    """`values` (K,) are sorted and never missing. `counts` (K,) go with them.
+
+    They are distinct, unless the variable has effects: then a value comes once for each set of
+    `factors` that it was seen with.
+    """
 
     def __init__(
-        self, values: np.ndarray, counts: np.ndarray | None = None, whole: Sample | None = None
+        self,
+        values: np.ndarray,
+        counts: np.ndarray | None = None,
+        whole: Sample | None = None,
+        factors: Mapping[str, Coded] | None = None,
     ) -> None:
         """A part of the data is measured on the scale of the `whole`."""
-        self._whole = whole
+        self._whole, self.factors = whole, factors or {}
         self.values = values
         self.counts = np.ones(len(values)) if counts is None else counts.astype(float)
         self._positions: dict[tuple[Hashable, ...], np.ndarray] = {}
@@ -37,7 +46,19 @@ class Sample:
         return len(self.values)
 
     def subset(self, kept: np.ndarray) -> Sample:
-        return self if kept.all() else Sample(self.values[kept], self.counts[kept], self)
+        return self if kept.all() else self.take(kept, self.counts[kept])
+
+    def take(self, places: np.ndarray, counts: np.ndarray) -> Sample:
+        factors = {name: Coded(x.values, x.codes[places]) for name, x in self.factors.items()}
+        return Sample(self.values[places], counts, self, factors)
+
+    @cached_property
+    def distinct(self) -> tuple[Sample, np.ndarray]:
+        """Without its factors; and (K,) the place there of each value."""
+        if not self.factors:
+            return self, np.arange(len(self))
+        values, places = np.unique(self.values, return_inverse=True)
+        return Sample(values, np.bincount(places, self.counts), self._whole), places
 
     @cached_property
     def logs(self) -> np.ndarray:
@@ -46,11 +67,15 @@ class Sample:
     @cached_property
     def ranks(self) -> np.ndarray:
         """The share of the observations that lie below each value, with half of its own."""
+        if self.factors:
+            return self.distinct[0].ranks[self.distinct[1]]
         return (self.counts.cumsum() - self.counts / 2) / self.counts.sum()
 
     @cached_property
     def step(self) -> float:
-        return measuring_step(self.values, self.counts) if self._whole is None else self._whole.step
+        if self._whole is not None:
+            return self._whole.step
+        return self.distinct[0].step if self.factors else measuring_step(self.values, self.counts)
 
     @property
     def least_sd(self) -> float:
@@ -64,10 +89,13 @@ class Sample:
         return self._shifted[shift]
 
     def positions(self, categories: tuple[Hashable, ...]) -> np.ndarray:
-        """Each value's place among `categories`, or -1. The text "1" is the number 1."""
         if categories not in self._positions:
-            place = {str(plain(name)): i for i, name in enumerate(categories)}
-            place |= {"01"[x]: i for i, x in enumerate(categories) if isinstance(x, bool)}
-            found = [place.get(str(plain(value)), -1) for value in self.values]
-            self._positions[categories] = np.array(found, dtype=np.int64)
+            self._positions[categories] = places_among(categories, self.values)
         return self._positions[categories]
+
+
+def places_among(names: Sequence[Hashable], values: Iterable[Hashable]) -> np.ndarray:
+    """Each value's place, or -1. The text "1" is the number 1."""
+    place = {str(plain(name)): i for i, name in enumerate(names)}
+    place |= {"01"[x]: i for i, x in enumerate(names) if isinstance(x, bool)}
+    return np.array([place.get(str(plain(value)), -1) for value in values], dtype=np.int64)

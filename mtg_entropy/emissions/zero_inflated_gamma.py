@@ -11,17 +11,24 @@ from scipy.special import gammainc
 
 from mtg_entropy.emissions.checks import per_state
 from mtg_entropy.emissions.compiled import EMPTY, Block, Compiled, Kernels, weighted_sums
-from mtg_entropy.emissions.gamma import best_gamma, fill_gamma
+from mtg_entropy.emissions.gamma import best_gamma, fill_gamma, gamma_reshape, gamma_respond
 from mtg_entropy.emissions.proportions import SMALLEST
+from mtg_entropy.emissions.response import Moves, Response
 from mtg_entropy.emissions.sample import Sample
-from mtg_entropy.runtime.compiling.kernel import kernel
-from mtg_entropy.runtime.compiling.vector_lanes import EIGHT, full, lane, load
+from mtg_entropy.runtime.compiling.kernel import inline, kernel
+from mtg_entropy.runtime.compiling.vector_lanes import EIGHT, full, lane, load, store
 
 
 @kernel
 def _log_density(block: Block, table: np.ndarray) -> None:
     values, _, n_states, estimate = block
     fill_gamma(values, estimate[1:], n_states, table)
+    _add_zeros(block, table)
+
+
+@inline
+def _add_zeros(block: Block, table: np.ndarray) -> None:
+    values, _, n_states, estimate = block
     for j in range(n_states):
         log_zero, log_rest = log(estimate[0, j]), log1p(-estimate[0, j])
         for i in range(len(values)):
@@ -31,16 +38,8 @@ def _log_density(block: Block, table: np.ndarray) -> None:
 @kernel
 def _maximise(block: Block, weights: np.ndarray) -> None:
     values, least_sd, n_states, estimate = block
-    total, first, second = weighted_sums(values, weights)
-    zeros = rest = full(0.0, EIGHT)
-    for i in range(len(values)):
-        if values[i, 0] > 0:
-            rest += load(weights, i, EIGHT)
-        else:
-            zeros += load(weights, i, EIGHT)
+    (_, first, second), rest = weighted_sums(values, weights), _fit_zeros(block, weights)
     for j in range(n_states):
-        if lane(total, j) > EMPTY and 0 < estimate[0, j] < 1:  # an exact 0 or 1 is the user's
-            estimate[0, j] = min(max(lane(zeros / total, j), SMALLEST), 1 - 1e-15)
         if lane(rest, j) > EMPTY:
             mean, mean_log = lane(first / rest, j), lane(second / rest, j)
             estimate[1, j], estimate[2, j] = best_gamma(
@@ -48,11 +47,48 @@ def _maximise(block: Block, weights: np.ndarray) -> None:
             )
 
 
+@inline
+def _fit_zeros(block: Block, weights: np.ndarray) -> Any:
+    """Returns the weight of the other values."""
+    values, _, n_states, estimate = block
+    zeros = rest = full(0.0, EIGHT)
+    for i in range(len(values)):
+        if values[i, 0] > 0:
+            rest += load(weights, i, EIGHT)
+        else:
+            zeros += load(weights, i, EIGHT)
+    for j in range(n_states):
+        total = lane(zeros + rest, j)
+        if total > EMPTY and 0 < estimate[0, j] < 1:  # an exact 0 or 1 is the user's
+            estimate[0, j] = min(max(lane(zeros, j) / total, SMALLEST), 1 - 1e-15)
+    return rest
+
+
+@kernel
+def _respond(block: Block, moves: Moves) -> None:
+    """Effects move the values above 0, and not the chance of a 0."""
+    values, least_sd, n_states, estimate = block
+    gamma_respond(Block(values, least_sd, n_states, estimate[1:]), moves)
+    _add_zeros(block, moves.logs)
+    for i in range(len(values)):
+        if not values[i, 0] > 0:
+            store(moves.score, i, full(0.0, EIGHT))
+            store(moves.information, i, full(0.0, EIGHT))
+
+
+@kernel
+def _reshape(block: Block, moves: Moves) -> None:
+    values, least_sd, n_states, estimate = block
+    _fit_zeros(block, moves.weights)
+    gamma_reshape(Block(values, least_sd, n_states, estimate[1:]), moves)
+
+
 class ZeroInflatedGamma(Compiled):
     """Measures that are often exactly 0, such as the length of a shoot that did not grow."""
 
     family = "zero_inflated_gamma"
     _kernels = Kernels(_log_density, _maximise)
+    _response = Response("log", _respond, _reshape)
     _since_version = 2
     zero: np.ndarray
     shape: np.ndarray
@@ -67,6 +103,9 @@ class ZeroInflatedGamma(Compiled):
 
     def means(self) -> np.ndarray:
         return (1 - self.zero) * self.shape * self.scale
+
+    def _moved(self, eta: np.ndarray) -> Self:
+        return self._with(scale=self.scale * np.exp(eta))
 
     @classmethod
     def _blank(cls, sample: Sample, **settings: int) -> Self:

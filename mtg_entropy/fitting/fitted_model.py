@@ -10,6 +10,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from mtg_entropy.emissions.effects.information import with_errors
+from mtg_entropy.emissions.effects.with_effects import WithEffects
+from mtg_entropy.emissions.registry import settings_of
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.negative_binomial import NegativeBinomial
 from mtg_entropy.emissions.occupancy import unpack_occupancy
@@ -22,6 +25,8 @@ from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.model.models import Model, model_from, parts_of
 from mtg_entropy.model.parts import ModelParts
 from mtg_entropy.runtime.notebook_html import as_html
+
+_ONE_STATE_STEPS = 100
 
 
 class FitSetup(NamedTuple):
@@ -38,6 +43,9 @@ class Fit:
 
     `bic` = 2L − d log n, `icl` = BIC − 2H and `aic` = 2L − 2d are to be maximised, as in the
     paper. `nec` = H / (L − L of one state) is to be minimised, and is 1 for one state.
+
+    With random effects, L is Laplace's approximation to the likelihood over all their values, and
+    each counts as one parameter: its spread.
 
     Attributes:
         converged: Whether the last iteration gained less than the tolerance.
@@ -103,6 +111,8 @@ def fit_of(forest: Forest, setup: FitSetup, optimum: Optimum) -> Fit:
     problem, parameters = setup.problem, optimum.parameters
     if setup.start is None and not (problem.has_known_states or problem.constraints.left_right):
         parameters = parameters.take(_by_decreasing_mean(parameters.emissions))
+    if problem.moved and optimum.log_likelihood > -inf:
+        parameters = _with_errors(problem, parameters)
     emissions, recipe = dict(zip(problem.data.names, parameters.emissions)), trees_of(forest).recipe
     occupancy = (
         None
@@ -125,6 +135,14 @@ def fit_of(forest: Forest, setup: FitSetup, optimum: Optimum) -> Fit:
     )
 
 
+def _with_errors(problem: Problem, parameters: Parameters) -> Parameters:
+    weights = problem.data.weights_by_variable(problem.process(parameters).smoothed().probability)
+    laws = zip(parameters.emissions, problem.data.samples, weights)
+    return parameters._replace(
+        emissions=tuple(with_errors(x, *y) if isinstance(x, WithEffects) else x for x, *y in laws)
+    )
+
+
 def _by_decreasing_mean(emissions: tuple[Emission, ...]) -> np.ndarray:
     """By decreasing mean of the first numeric variable; ties go to the next, categories last."""
     keys = []
@@ -142,9 +160,13 @@ def _one_state_log_likelihood(problem: Problem) -> float:
     """The vertices are then independent. A legacy law gives way to a negative binomial."""
     total = 0.0
     for blank, sample in zip(problem.laws, problem.data.samples):
-        settings = {name: vars(blank)[name] for name in blank._settings}
-        family = type(blank) if blank._arrays() else NegativeBinomial
-        if len(sample):
-            law = family._blank(sample, **settings)._reestimate(sample, sample.counts[None])
-            total += float((law._log_density(sample) * sample.counts).sum())
+        family = type(blank._plain) if blank._plain._arrays() else NegativeBinomial
+        if not len(sample):
+            continue
+        weights = sample.counts[None]
+        law = family._blank(sample, **settings_of(blank))._reestimate(sample, weights)
+        if isinstance(blank, WithEffects):
+            total += blank._take([0])._with(law=law).improved(sample, weights, _ONE_STATE_STEPS)[1]
+        else:
+            total += float((law._log_density(sample) * weights).sum())
     return total

@@ -11,6 +11,7 @@ from mtg_entropy.emissions.counts import Counts
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.registry import parse_family
 from mtg_entropy.errors import InputError, listing, unknown, warn, whole_number
+from mtg_entropy.fitting.effect_checks import laws_with_effects
 from mtg_entropy.fitting.em.problem import Constraints, Parameters, Problem
 from mtg_entropy.fitting.em.stationary_m_step import tied
 from mtg_entropy.fitting.options import Families, StructureOptions
@@ -58,10 +59,10 @@ def problem_from_families(
         )
         for name, column in trees.values.items()
     }
-    data = observations_of(trees, {name: family for name, (family, _) in chosen.items()})
+    data = observations_of(trees, {name: family for name, (family, _) in chosen.items()}, True)
     blanks = []
     for variable, (name, (family, settings)) in enumerate(chosen.items()):
-        sample = data.samples[variable]
+        sample, places = data.samples[variable].distinct
         if not len(sample):
             raise InputError(f"{trees.name}: {name} has no values. Leave it out.")
         if len(sample) == 1 < sample.counts[0] and len(chosen) > 1:
@@ -69,9 +70,9 @@ def problem_from_families(
             warn(f"{trees.name}: {name} is always {value}, so it cannot tell states apart.")
         _check_size(trees, data, variable, family, settings)
         blank = family._blank(sample, **settings)
-        if len(outside := data.vertices_with(variable, ~blank._supports(sample))):
+        if len(outside := data.vertices_with(variable, ~blank._supports(sample)[places])):
             row = outside[0]
-            value = sample.values[data.codes[data.row[row], variable]]
+            value = sample.values[places[data.codes[data.row[row], variable]]]
             needs_rounding = blank._is_discrete and not is_whole(sample.values)
             raise InputError(
                 f"{trees.place(row)}: {name} is {plain(value)}, but the family {family.family} "
@@ -86,7 +87,7 @@ def problem_from_families(
             f"{trees.name} has no branch here, so the matrix for branches is never used, and its "
             "parameters lower BIC for nothing. Leave out --edge-types."
         )
-    return Problem.of(data, trees.parent, edge, tuple(blanks), constraints)
+    return Problem.of(data, trees.parent, edge, laws_with_effects(trees, data, blanks), constraints)
 
 
 def problem_from_start(
@@ -125,11 +126,11 @@ def problem_from_start(
                 "is reducible.\nRemove its zeros, or do not ask for a stationary model."
             )
         transition = tied(transition[1])
-    data = observations_of(trees, emissions)
+    data = observations_of(trees, emissions, True)
     for variable, law in enumerate(emissions.values()):
-        _check_size(trees, data, variable, type(law), {})
+        _check_size(trees, data, variable, type(law._plain), {})
     edge = constraints.kinds.of_vertices(trees)
-    laws = tuple(emissions.values())
+    laws = laws_with_effects(trees, data, list(emissions.values()))
     problem = Problem.of(data, trees.parent, edge, laws, constraints)
     return problem, Parameters(transition, laws, packed_occupancy)
 

@@ -35,7 +35,7 @@ def scale_and_variables(
         return given or ROWS, _whole_names(named(chosen or ()), flat)
     if options.variables is None:
         scale, names = defaults.choose(flat, given)
-        variables = named([name for name in names if name != options.known_states] or names)
+        variables = named([name for name in names if name not in options.taken] or names)
     else:
         variables = _whole_names(named(options.variables), flat)
         scale = given or _scale_of(flat, variables)
@@ -87,4 +87,6 @@ def recipe_of(
         recipe["missing"] = list(codes)
     if options.transitions_by is not None:
         recipe["transitions_by"] = saved(options.transitions_by)
+    if options.effects:
+        recipe["effects"] = list(options.effects)
     return recipe

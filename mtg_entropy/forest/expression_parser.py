@@ -13,7 +13,7 @@ SUMMARIES = ("sum", "mean", "min", "max", "first", "last", "any")
 _TAKES = {
     **dict.fromkeys((*SUMMARIES, "complex"), "a feature, as in {}(Length)"),
     **dict.fromkeys(("count", "is"), "class symbols, as in {}(E)"),
-    **dict.fromkeys(("branches", "successors", "class", "index", "order"), ""),
+    **dict.fromkeys(("branches", "successors", "class", "index", "order", "plant"), ""),
     "lateral": "nothing, or an expression",
     "round": "an expression, as in {}(sum(Length))",
 }

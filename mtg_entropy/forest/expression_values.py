@@ -112,6 +112,8 @@ def _value(units: Units, expression: Expression) -> np.ndarray:
             return units.count(flat.parent[children[flat.edge[children] == edge]])
         case "lateral":
             return _lateral(units, arguments[0] if arguments else None)
+        case "plant":
+            return units.plants()
         case "class":
             return flat.classes[units.basal]
         case "index" if flat.linked and (years := _years_of_rows(flat.linked)) is not None:

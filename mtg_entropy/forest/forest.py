@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -45,6 +45,7 @@ class Forest:
         plants: Any = None,
         transitions_by: Definition | None = None,
         within: int | str | None = None,
+        effects: Iterable[str] | None = None,
     ) -> Forest:
         """The vertices of one scale of a graph, or of several graphs.
 
@@ -65,6 +66,9 @@ class Forest:
                 which leads to the vertices of that level.
             within: A coarser class, several such as "U,W", or a scale. Each of its vertices gives
                 one sequence, of its components in order.
+            effects: What moves the counts and measures beside their state, each as
+                `NAME[=EXPR]:KIND`, such as "year=index():random". The kinds are `slope`,
+                `slope_by_state`, `levels` and `random`. `fit` estimates them.
         """
         options = ForestOptions(
             scale=scale,
@@ -78,6 +82,7 @@ class Forest:
             plants=plants,
             transitions_by=transitions_by,
             within=within,
+            effects=effects,
         )
         return cls(trees_from_graphs(g, options))
 
@@ -97,6 +102,7 @@ class Forest:
         where: Definition | None = None,
         axes: bool = False,
         plants: Any = None,
+        effects: Iterable[str] | None = None,
     ) -> Forest:
         """Trees or sequences from a DataFrame, a file, a Series or an array, by their own ids.
 
@@ -121,6 +127,7 @@ class Forest:
             missing=missing,
             plants=plants,
             transitions_by=transitions_by,
+            effects=effects,
         )
         return cls(trees_from_graphs(g, options, own_ids=True))
 

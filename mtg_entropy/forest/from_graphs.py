@@ -15,6 +15,7 @@ from mtg_entropy.forest.choices import recipe_of, scale_and_variables
 from mtg_entropy.forest.cuts import grouped_units, kept_rows, why_empty
 from mtg_entropy.forest.dates import has_dates
 from mtg_entropy.forest.expression_values import evaluate, evaluate_variable
+from mtg_entropy.forest.factors import checked_factor, parse_effects
 from mtg_entropy.forest.options import ForestOptions
 from mtg_entropy.forest.plant_table import Features, attach_plant_table
 from mtg_entropy.forest.recipe import Definition
@@ -40,6 +41,7 @@ class _Piece(NamedTuple):
 
     source: Source
     columns: dict[str, np.ndarray]  # the variables
+    factors: dict[str, np.ndarray]
     shape: dict[str, np.ndarray]
     plants: list[Any]
     index: pd.Index
@@ -51,6 +53,7 @@ def trees_from_graphs(g: Any, options: ForestOptions, own_ids: bool = False) -> 
     """With `own_ids`, the rows of a table go by its ids, and not by those of its graph."""
     graphs = _by_name(g)
     flats = {key: flat for key, (_, flat) in graphs.items()}
+    options = options._replace(effects=list(map(str, parse_effects(options.effects))))
     attached = None if options.plants is None else attach_plant_table(options.plants, flats)
     added = attached.features if attached else {key: {} for key in graphs}
     flats = {key: replace(x, features=x.features | added[key]) for key, x in flats.items()}
@@ -66,7 +69,8 @@ def trees_from_graphs(g: Any, options: ForestOptions, own_ids: bool = False) -> 
     for key, flat in flats.items():
         flat = with_measures(flat, variables.values(), codes)
         own_scale = scale_in(flat, first, scale, options.scale is not None)
-        units = grouped_units(Units.of_scale(graphs[key][0], flat, own_scale, date, codes), options)
+        units = Units.of_scale(graphs[key][0], flat, own_scale, date, codes)
+        units = grouped_units(replace(units, key=key), options)
         if len(rows := kept_rows(units, options.where)):
             pieces.append(_piece(key, units, rows, variables, options, added[key], own_ids))
         else:
@@ -127,6 +131,8 @@ def _piece(
     if options.transitions_by is not None:
         shape["level"] = evaluate(units, options.transitions_by)[rows]
     columns = {name: evaluate_variable(units, how)[rows] for name, how in variables.items()}
+    effects = [x.within(flat.features) for x in parse_effects(options.effects)]
+    factors = {x.name: evaluate(units, x.expression)[rows] for x in effects}
     if linked:
         linked.table.doubts.tell()
     source = Source(
@@ -149,6 +155,7 @@ def _piece(
     return _Piece(
         source=source,
         columns=columns,
+        factors=factors,
         shape=shape,
         plants=flat.plant_names(plants),
         index=names[basal - first],
@@ -203,6 +210,10 @@ def _joined(pieces: list[_Piece], options: ForestOptions) -> Trees:
         plant=plant,
         plant_names=pd.DataFrame(names),
         level=level,
+        factors={
+            x.name: checked_factor(x, joined_column([y.factors[x.name] for y in pieces]), where_is)
+            for x in parse_effects(options.effects)
+        },
     )
 
 

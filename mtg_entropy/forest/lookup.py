@@ -48,6 +48,7 @@ def units_of(trees: Trees, source: Source) -> Units:
         owner=np.append(unit[flat.at_scale(scale)], -1),
         missing=tuple(trees.recipe.get("missing", ())),
         within=holders(flat, trees.recipe["within"])[0] if "within" in trees.recipe else None,
+        key=source.key,
     )
 
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from mtg_entropy.forest.factors import parse_effects
 from mtg_entropy.forest.recipe import Definition, Variables
 from mtg_entropy.formats.values.missing_codes import Missing
 
@@ -22,3 +24,9 @@ class ForestOptions(NamedTuple):
     plants: Any = None
     transitions_by: Definition | None = None
     within: int | str | None = None
+    effects: Iterable[str] | None = None
+
+    @property
+    def taken(self) -> list[object]:
+        """The features that have another job, and are no default variables."""
+        return [self.known_states, *(x.expression for x in parse_effects(self.effects))]

@@ -24,6 +24,7 @@ class Recipe(TypedDict, total=False):
     missing: list[int | float | str]
     transitions_by: str | None
     within: str
+    effects: list[str]
     columns: dict[str, Any]  # the roles that the user stated, in a table
 
 

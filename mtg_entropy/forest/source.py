@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from mtg_entropy.errors import InputError, warn
+from mtg_entropy.forest.units import UNNAMED
 from mtg_entropy.formats.mtg.flat_graph import flatten
 from mtg_entropy.formats.mtg.graph import Graph
 from mtg_entropy.formats.tables.links import LinkedTable
@@ -58,7 +59,7 @@ def source_keys(paths: Sequence[Path | None]) -> list[str]:
     """Sources are named after their files, and numbered where that would not tell them apart."""
     for twin in {path for path in paths if path and paths.count(path) > 1}:
         warn(f"{twin} is given more than once, so its plants count more than once.")
-    keys = [path.stem if path else "graph" for path in paths]
+    keys = [path.stem if path else UNNAMED for path in paths]
     if len({key.casefold() for key in keys}) < len(keys):
         return [f"{key}_{number}" for number, key in enumerate(keys, 1)]
     return keys

@@ -39,9 +39,9 @@ def default_variables(linked: LinkedTable, options: ForestOptions) -> list[str]:
         return [
             name
             for name in linked.table.declared
-            if name not in (options.known_states, options.transitions_by)
+            if name not in (*options.taken, options.transitions_by)
         ]
-    table, taken = linked.table, (options.known_states, options.transitions_by, options.group_by)
+    table, taken = linked.table, (*options.taken, options.transitions_by, options.group_by)
     columns = [name for name in value_columns(linked) if name not in taken]
     found = measured_columns(
         linked, columns, codes_of(options.missing), defaults.MOST_VARIABLES + 1

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from mtg_entropy.errors import InputError, counted, listing, unknown
+from mtg_entropy.forest.factors import Factor
 from mtg_entropy.forest.recipe import Recipe
 from mtg_entropy.forest.source import Source, place
 from mtg_entropy.formats.mtg.flat_graph import EDGE_TYPES
@@ -31,6 +32,7 @@ class Trees:
     plant: np.ndarray | None = None  # its row in `plant_names`; a plant may hold several trees
     plant_names: pd.DataFrame | None = None  # `source` and `plant`
     level: np.ndarray | None = None  # of the factor that chooses the matrix; a root needs none
+    factors: Mapping[str, Factor] = field(default_factory=dict)  # by the name of their effect
     remarks: tuple[str, ...] = ()  # how the files were understood
     families: Mapping[str, str] = field(default_factory=dict)  # typed with the variables
 

@@ -18,6 +18,8 @@ from mtg_entropy.formats.values.columns import as_column
 from mtg_entropy.formats.values.missing_codes import Code, retyped, without
 from mtg_entropy.runtime.parent_arrays import roots_of, take_rows
 
+UNNAMED = "graph"
+
 
 @dataclass(frozen=True, eq=False)
 class Units:
@@ -29,6 +31,7 @@ class Units:
     owner: np.ndarray  # the unit that holds each position, or -1; a last entry maps -1 to -1
     missing: tuple[Code, ...] = ()
     within: int | None = None  # the scale at which `lateral` and `complex` look
+    key: str = UNNAMED  # of its source, among the files of the forest
 
     @classmethod
     def of_scale(
@@ -97,7 +100,16 @@ class Units:
         return as_column(by_unit.reindex(range(len(self.basal))).to_numpy())
 
     def at_scale(self, scale: int) -> Units:
-        return Units.of_scale(self.graph, self.flat, scale, self.date, self.missing)
+        found = Units.of_scale(self.graph, self.flat, scale, self.date, self.missing)
+        return replace(found, key=self.key)
+
+    def plants(self) -> np.ndarray:
+        """With the name of their file, so that a saved model takes no new plant for one it knows."""
+        plants, plant = np.unique(self.flat.plant[self.basal], return_inverse=True)
+        names = self.flat.plant_names(plants)
+        return as_column(names if self.key == UNNAMED else [f"{self.key} {x}" for x in names])[
+            plant
+        ]
 
     def count(self, positions: np.ndarray) -> np.ndarray:
         return np.bincount(self.owner[positions] + 1, minlength=len(self.basal) + 1)[1:].astype(

@@ -13,6 +13,7 @@ from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.registry import spelled_family
 from mtg_entropy.emissions.sample import Sample
 from mtg_entropy.errors import counted, listing
+from mtg_entropy.model.effect_table import effect_words
 from mtg_entropy.model.parts import ModelParts
 
 Signatures = dict[str, list[str]]  # by variable, then by state
@@ -150,7 +151,7 @@ def description(model: ModelParts) -> list[str | list[list[str]]]:
         ]
         blocks += ["The laws of the zones' lengths:", [["state", "family", "mean"], *rows]]
     starts = [f"{j} ({p:.0%})" for j, p in enumerate(model.matrices[0, 0]) if p >= RARE]
-    return [*blocks, f"Roots start in state {listing(starts)}."]
+    return [*blocks, f"Roots start in state {listing(starts)}.", *effect_words(model.emissions)]
 
 
 def describe(model: ModelParts) -> str:
@@ -161,7 +162,7 @@ def parameter_table(model: ModelParts) -> pd.DataFrame:
     """Every parameter of the emissions, with a column a state."""
     rows: dict[tuple[str, str], dict[int, float]] = {}
     for name, law in model.emissions.items():
-        for key, value in zip(law._estimate_names(), law._estimates()):
+        for key, value in zip(law._plain._estimate_names(), law._plain._estimates()):
             parameter, state, category = re.split(r"\[|, ", key[:-1] + ", ", maxsplit=2)
             row = f"P({category[:-2]})" if category else parameter
             rows.setdefault((f"{name} ({law.family})", row), {})[int(state)] = value * (

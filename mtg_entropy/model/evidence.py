@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +16,13 @@ from mtg_entropy.inference.posterior import Impossible
 from mtg_entropy.inference.process import Process
 from mtg_entropy.model import observations
 from mtg_entropy.model.hidden_process import infer
+from mtg_entropy.model.new_levels import refuse_new_fixed_levels, with_new_levels
 from mtg_entropy.model.observations import Observations
 from mtg_entropy.model.parts import ModelParts
 
 
 class Evidence(NamedTuple):
-    emissions: dict[str, Emission]  # under the forest's names
+    emissions: dict[str, Emission]  # under the forest's names, and with its plants and years
     data: Observations
     tables: list[np.ndarray]  # (J, K) log densities, one a variable
     log_density: np.ndarray  # (n, J) their sum
@@ -31,11 +33,12 @@ def evidence_of(model: ModelParts, trees: Trees, unseen: str = "error") -> Evide
     emissions = model.laws_for(trees)
     observations.check_known_states(trees, model.n_states)
     data = observations.observations_of(trees, emissions)
+    kinds = model.kinds_on(trees)
+    process_of = partial(infer, trees.parent, kinds, model.matrices, model.packed_occupancy)
+    refuse_new_fixed_levels(trees, data, laws := list(emissions.values()))
+    emissions = dict(zip(emissions, with_new_levels(laws, data, process_of)))
     tables = observations.log_densities(trees, data, list(emissions.values()), unseen)
-    log_density = data.by_vertex(tables)
-    process = infer(
-        trees.parent, model.kinds_on(trees), model.matrices, model.packed_occupancy, log_density
-    )
+    process = process_of(log_density := data.by_vertex(tables))
     try:
         process.log_scale.sum()
     except Impossible as error:

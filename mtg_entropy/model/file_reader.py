@@ -26,6 +26,7 @@ _RECIPE_TYPES = {
     "within": str,
     "missing": list,
     "transitions_by": str | None,
+    "effects": list,
 }
 
 
@@ -99,6 +100,7 @@ def _recipe(source: Any) -> Recipe:
         isinstance(source, dict)
         and all(isinstance(value, _RECIPE_TYPES.get(key, object)) for key, value in source.items())
         and all(isinstance(value, str | None) for value in source.get("variables", {}).values())
+        and all(isinstance(text, str) for text in source.get("effects", []))
         and all(isinstance(code, str | int | float) for code in source.get("missing", []))
     )
     if not is_sound:

@@ -8,8 +8,9 @@ from typing import Any
 
 from mtg_entropy.model.parts import ModelParts
 
-FORMAT, VERSIONS = "mtg-entropy-model", (1, 2)
+FORMAT, VERSIONS = "mtg-entropy-model", (1, 2, 3)
 _SINCE_VERSION_2 = re.compile(r"\sif\s|\b(successors|lateral|complex\s*\(\s*\w+)\s*\(")
+_SINCE_VERSION_3 = re.compile(r"\bplant\s*\(")
 
 
 def document_of(model: ModelParts) -> dict[str, Any]:
@@ -46,14 +47,15 @@ def _oldest_version(model: ModelParts) -> int:
     texts = [*source.get("variables", {}).values(), source.get("group_by"), source.get("where")]
     is_new = model.kinds.has_levels or source.keys() & {"missing", "transitions_by", "within"}
     is_cut_table = "scale" not in source and source.keys() & {"group_by", "where", "axes"}
-    if (
+    is_second = (
         is_new
         or model.occupancy is not None
         or is_cut_table
         or any(_SINCE_VERSION_2.search(text or "") for text in texts)
-    ):
-        return 2
-    return max(law._since_version for law in model.emissions.values())
+    )
+    is_third = any(_SINCE_VERSION_3.search(x or "") for x in [*texts, source.get("transitions_by")])
+    own = 3 if is_third else 2 if is_second else 1
+    return max(own, *(law._since_version for law in model.emissions.values()))
 
 
 def as_json(value: Any, indent: str = "") -> str:

@@ -7,8 +7,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
+from mtg_entropy.emissions.effects.with_effects import WithEffects
+from mtg_entropy.model.effect_table import effect_table
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.errors import expect, listing
 from mtg_entropy.forest.forest import Forest, trees_of
@@ -44,7 +47,18 @@ class Model:
 
     @property
     def emissions(self) -> dict[str, Any]:
-        return dict(self._parts.emissions)
+        """The law of each variable. With effects, it is that of a vertex where they add up to 0."""
+        laws = self._parts.emissions.items()
+        return {name: x.at_zero() if isinstance(x, WithEffects) else x for name, x in laws}
+
+    @property
+    def effects(self) -> pd.DataFrame:
+        """A row for each level or slope, by `variable` and `effect`; none if there are no effects.
+
+        The `estimate` adds to a Gaussian's mean, to a binomial's logit, and to the logarithm of any
+        other mean. It has a `standard_error`, and `sd` is the spread of a random effect.
+        """
+        return effect_table(self._parts.emissions)
 
     @property
     def source(self) -> dict[str, Any]:
@@ -52,7 +66,7 @@ class Model:
         return copy.deepcopy(dict(self._parts.source))
 
     def log_likelihood(self, forest: Forest, *, unseen: str = "error") -> float:
-        """log P(x), summed over the trees. See `profiles` for `unseen`."""
+        """log P(x), summed over the trees, and given the effects if any. See `profiles` for `unseen`."""
         return float(evidence_of(self._parts, trees_of(forest), unseen).process.log_scale.sum())
 
     def entropy(self, forest: Forest, *, unseen: str = "error") -> float:
@@ -63,6 +77,7 @@ class Model:
         """State probabilities, entropies and Viterbi states of every vertex.
 
         A value that no state can emit is an error; `unseen="missing"` leaves it out instead.
+        The effects are taken as estimated, and random levels that are new are estimated first.
         `seed` serves only where a children entropy must be estimated.
         """
         return Profiles(self, forest, evidence_of(self._parts, trees_of(forest), unseen), seed)

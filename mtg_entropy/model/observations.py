@@ -11,12 +11,14 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
+from mtg_entropy.emissions.effects.with_effects import WithEffects
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.sample import Coded, Sample
 from mtg_entropy.errors import InputError, counted, unknown, warn
+from mtg_entropy.forest.factors import parse_effects
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.values import cells
-from mtg_entropy.formats.values.columns import as_numbers, plain
+from mtg_entropy.formats.values.columns import as_numbers, is_numeric, plain
 from mtg_entropy.inference.distinct_subtrees import distinct_rows
 
 _UNSEEN_REMEDY = (
@@ -67,9 +69,8 @@ class Observations:
 
     def column(self, variable: int) -> Coded:
         """The known states are variable -1."""
-        return Coded(
-            (*self.samples, self.known)[variable].values, self.codes[:, variable][self.row]
-        )
+        sample = (*self.samples, self.known)[variable]
+        return Coded(sample.values, self.codes[:, variable][self.row], sample.factors)
 
     def part(self, rows: np.ndarray) -> Observations:
         distinct, row = np.unique(self.row[rows], return_inverse=True)
@@ -77,9 +78,7 @@ class Observations:
         for sample, codes in zip((*self.samples, self.known), self.codes[distinct].T):
             used = np.unique(codes[codes >= 0])
             columns.append(np.where(codes < 0, -1, np.searchsorted(used, codes)))
-            samples.append(
-                Sample(sample.values[used], np.bincount(columns[-1][row] + 1)[1:], sample)
-            )
+            samples.append(sample.take(used, np.bincount(columns[-1][row] + 1)[1:]))
         return Observations(
             names=self.names,
             samples=tuple(samples[:-1]),
@@ -106,16 +105,73 @@ class Observations:
 _coded: WeakKeyDictionary[Trees, dict[object, Observations]] = WeakKeyDictionary()
 
 
-def observations_of(trees: Trees, laws: Mapping[str, Emission | type[Emission]]) -> Observations:
-    """Code the named variables. The result is kept as long as the forest lives."""
-    cache, key = (
-        _coded.setdefault(trees, {}),
-        tuple((name, law._is_numeric) for name, law in laws.items()),
+def observations_of(
+    trees: Trees, laws: Mapping[str, Emission | type[Emission]], to_fit: bool = False
+) -> Observations:
+    """Code the named variables. The result is kept as long as the forest lives.
+
+    Each comes with the factors of its law's effects; or, `to_fit` it, with all those of the forest.
+    """
+    cache = _coded.setdefault(trees, {})
+    key = tuple(
+        (name, law._is_numeric, _factors_for(trees, law, to_fit)) for name, law in laws.items()
     )
     if key not in cache:
-        columns = {name: coded(_column(trees, name, numeric)) for name, numeric in key}
+        columns = {
+            name: paired(
+                own := coded(_column(trees, name, numeric)), _factors(trees, name, own, by)
+            )
+            for name, numeric, by in key
+        }
         cache[key] = observed(columns, coded(np.where(trees.known < 0, np.nan, trees.known)))
     return cache[key]
+
+
+def _factors_for(trees: Trees, law: Emission | type[Emission], to_fit: bool) -> tuple[str, ...]:
+    own = law.effects if isinstance(law, WithEffects) else ()
+    for effect in own:
+        factor = trees.factors.get(effect.name)
+        if factor is None or (effect.is_slope and not is_numeric(factor.values)):
+            asked = f"{effect.name}=EXPR:{effect.kind}"
+            raise InputError(
+                f"The model has an effect {effect.name}, and {trees.name} gives no values for it.\n"
+                f'Say where they are: --effect "{asked}" (effects=["{asked}"] in a script).'
+            )
+    return tuple(trees.factors if to_fit and law._is_numeric else (x.name for x in own))
+
+
+def _factors(trees: Trees, variable: str, column: Coded, names: Sequence[str]) -> dict[str, Coded]:
+    found = {name: coded(trees.factors[name].values) for name in names}
+    for name, factor in found.items():
+        if len(rows := np.flatnonzero((factor.codes < 0) & (column.codes >= 0))):
+            raise InputError(
+                f"{trees.place(rows[0])}: the effect {name} has no value where {variable} has one "
+                f"({len(rows):,} in all).\nFill it in. Or make {variable} missing there: "
+                f'--var "{_only_with(trees, variable, name)}".'
+            )
+    return found
+
+
+def _only_with(trees: Trees, variable: str, effect: str) -> str:
+    """A value that is missing is not equal to anything, and not above anything either."""
+    given = {x.name: x.expression for x in parse_effects(trees.recipe.get("effects"))}
+    values, expression = trees.factors[effect].values, given.get(effect, effect)
+    least = np.nanmin(np.append(values, 1e100)) if is_numeric(values) else None
+    test = expression if least is None else f"{expression} >= {plain(np.floor(least))}"
+    return f"{variable}={trees.recipe.get('variables', {}).get(variable) or variable} if {test}"
+
+
+def paired(column: Coded, factors: Mapping[str, Coded]) -> Coded:
+    """A value for each pair of a measure and its factors, all of which are given by vertex."""
+    if not factors:
+        return column
+    rows, codes = np.flatnonzero(column.codes >= 0), np.full(len(column.codes), -1)
+    keys = np.column_stack([x.codes[rows] for x in (column, *factors.values())])
+    example, place = distinct_rows(keys)
+    order = np.lexsort(keys[example].T[::-1])
+    codes[rows], example = np.argsort(order)[place], rows[example[order]]
+    by_value = {name: Coded(x.values, x.codes[example]) for name, x in factors.items()}
+    return Coded(column.values[column.codes[example]], codes, by_value)
 
 
 def _column(trees: Trees, name: str, numeric: bool) -> np.ndarray:
@@ -140,7 +196,7 @@ def coded(column: np.ndarray) -> Coded:
 def observed(columns: Mapping[str, Coded], known: Coded) -> Observations:
     everything = [*columns.values(), known]
     samples = [
-        Sample(x.values, np.bincount(x.codes + 1, minlength=len(x.values) + 1)[1:])
+        Sample(x.values, np.bincount(x.codes + 1, minlength=len(x.values) + 1)[1:], None, x.factors)
         for x in everything
     ]
     codes = np.column_stack([x.codes for x in everything])

@@ -29,7 +29,7 @@ _CUTS = ("scale", "group_by", "date", "variables")
 def first_options(graphs: list[Any], stated: Options) -> tuple[Options, list[Step]]:
     """For options that name no variable. The table of plants is never looked at."""
     flats = [flatten(g) for g in graphs]
-    options = stated.changed(plants=None, known_states=None, transitions_by=None)
+    options = stated.changed(plants=None, known_states=None, transitions_by=None, effects=None)
     options, counted = _candidates(graphs, flats, options, stated)
     trees, steps = _trees(graphs, options), list[Step]()
     options = options.with_forest(trees)
@@ -72,7 +72,7 @@ def _candidates(
     ):
         options = options.changed(group_by="index()")
     measured = first_variables.measured_on_shoots(flats, scale, bool(options.forest.group_by))
-    measured = {name: x for name, x in measured.items() if name != stated.forest.known_states}
+    measured = {name: x for name, x in measured.items() if name not in stated.forest.taken}
     first_variables.tell_the_seldom_measured(flats, measured)
     counted = {name: x for name, x in counted.items() if name not in measured}
     date = options.forest.date or ("last" if any(has_dates(x, measured) for x in flats) else None)

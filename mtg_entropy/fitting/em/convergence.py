@@ -97,7 +97,7 @@ def _iterate(plan: Plan, work: Work, states: np.ndarray, turns: int, reached: fl
         following = (state.current + 1) % 3
         if isnan(reached):
             if state.source >= 0:
-                maximise(plan, work, work.counts[state.source])
+                maximise(plan, work, work.counts[state.source], state.iterations < 0)
             reached = expect(plan, work, work.counts[following])
             if isnan(reached):
                 return False

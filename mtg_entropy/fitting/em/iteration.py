@@ -13,6 +13,7 @@ import numpy as np
 from numba import types
 
 from mtg_entropy.emissions.compiled import EMPTY, SIGNATURE, Block
+from mtg_entropy.emissions.effects.design import STEP, Design, Room
 from mtg_entropy.emissions.proportions import SMALLEST
 from mtg_entropy.inference.expected_counts import Arrays
 from mtg_entropy.inference.traversal import Traversal
@@ -28,6 +29,8 @@ VARIABLE = np.dtype(
         ("setting", float),
         ("log_density", np.intp),  # the address of a kernel, or 0 to leave that step out
         ("maximise", np.intp),
+        ("moved_log_density", np.intp),  # with effects, these take over
+        ("moved_maximise", np.intp),
     ]
 )
 
@@ -39,6 +42,7 @@ class Plan(NamedTuple):
     values: np.ndarray  # (K, 2) as each family prepared them
     variables: np.ndarray  # of VARIABLE
     is_free: np.ndarray  # (E,) whether the M-step re-estimates each kind of transition
+    design: Design  # of the effects, for all the variables
 
 
 class Work(NamedTuple):
@@ -50,6 +54,7 @@ class Work(NamedTuple):
     proposed: np.ndarray
     counts: np.ndarray  # three of them, used in turn
     scratch: np.ndarray
+    room: Room  # for the effects
 
 
 _INDICES, _NUMBERS = types.uint32[::1], types.float64[::1]
@@ -69,11 +74,11 @@ RECURSION = Signature(
     types.NamedUniTuple(types.float64[:, ::1], len(Arrays._fields), Arrays),
     types.intp,
 )
-_call_family, _call_recursion = SIGNATURE.call, RECURSION.call
+_call_family, _call_effects, _call_recursion = SIGNATURE.call, STEP.call, RECURSION.call
 
 
 @inline
-def maximise(plan: Plan, work: Work, counts: np.ndarray) -> None:
+def maximise(plan: Plan, work: Work, counts: np.ndarray, is_first: bool) -> None:
     """The M-step, on the proposed estimate. Its zeros stay, and so does an empty row."""
     estimate, J, W = work.proposed, work.n_states, counts.shape[1]
     for e in range(len(plan.is_free)):
@@ -84,29 +89,45 @@ def maximise(plan: Plan, work: Work, counts: np.ndarray) -> None:
             for k in range(J):
                 if total > EMPTY and estimate[row, k] > 0:
                     estimate[row, k] = max(counts[seen, k] / total, SMALLEST)
-    _each_family(plan, work, counts[len(plan.is_free) * W :], True)
+    _each_family(plan, work, counts[len(plan.is_free) * W :], True, is_first)
 
 
 @inline
 def expect(plan: Plan, work: Work, counts: np.ndarray) -> float:
     """The E-step, on the proposed estimate: its log-likelihood, or NaN if scaling will not do."""
     first = len(plan.is_free) * counts.shape[1]
-    _each_family(plan, work, counts[first:], False)
+    penalty = _each_family(plan, work, counts[first:], False, False)
     arrays = Arrays(work.proposed[:first], counts[:first], counts[first:], work.scratch)
-    return _call_recursion(work.recursion, (plan.traversal, arrays, work.n_states))
+    return penalty + _call_recursion(work.recursion, (plan.traversal, arrays, work.n_states))
 
 
 @inline
-def _each_family(plan: Plan, work: Work, by_value: np.ndarray, is_m_step: bool) -> None:
-    parameters = work.proposed[len(plan.is_free) * by_value.shape[1] :]
+def _each_family(
+    plan: Plan, work: Work, by_value: np.ndarray, is_m_step: bool, is_first: bool
+) -> float:
+    """Returns the penalty of the random effects. A first M-step also sets out without effects."""
+    parameters, penalty = work.proposed[len(plan.is_free) * by_value.shape[1] :], 0.0
     for number in range(len(plan.variables)):
         v = plan.variables[number]
-        if address := v.maximise if is_m_step else v.log_density:
+        own, rows = slice(v.first_value, v.end_value), slice(v.first_parameter, v.end_parameter)
+        address = v.maximise if is_m_step else v.log_density
+        if address and (is_first or not v.moved_log_density):
             for low in range(0, work.n_states, 8):
-                block = Block(
-                    plan.values[v.first_value : v.end_value],
-                    v.setting,
-                    min(work.n_states - low, 8),
-                    parameters[v.first_parameter : v.end_parameter, low:],
-                )
-                _call_family(address, (block, by_value[v.first_value : v.end_value, low:]))
+                n_states = min(work.n_states - low, 8)
+                block = Block(plan.values[own], v.setting, n_states, parameters[rows, low:])
+                _call_family(address, (block, by_value[own, low:]))
+        if v.moved_log_density:
+            a, b, roles, shapes = plan.design
+            design = Design(a[own], b[own], roles[rows], shapes[number:])
+            penalty += _call_effects(
+                v.moved_maximise if is_m_step else v.moved_log_density,
+                (
+                    design,
+                    plan.values[own],
+                    parameters[rows],
+                    by_value[own],
+                    work.n_states,
+                    work.room,
+                ),
+            )
+    return penalty

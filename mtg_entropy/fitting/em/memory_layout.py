@@ -9,6 +9,10 @@ import numpy as np
 
 from mtg_entropy.emissions.categorical import Categorical
 from mtg_entropy.emissions.compiled import SIGNATURE, Compiled
+from mtg_entropy.emissions.effects import m_step
+from mtg_entropy.emissions.effects.design import STEP, Design, blank_design
+from mtg_entropy.emissions.effects.with_effects import WithEffects
+from mtg_entropy.emissions.sample import Sample
 from mtg_entropy.emissions.occupancy_kernels import KERNELS
 from mtg_entropy.fitting.em.iteration import VARIABLE, Plan
 from mtg_entropy.fitting.em.problem import Problem
@@ -33,9 +37,9 @@ def lay_out(problem: Problem) -> Layout:
         laws.append(Categorical._blank(data.known))
     n_lengths = problem.sequences.reach + 1 if constraints.semi_markov else 0
     values, places = np.zeros((K + n_lengths, 2)), np.append(np.arange(K), K + n_lengths)
-    variables = []
+    variables, design = [], _blank_design(problem)
     for v, (law, sample) in enumerate(zip(laws, (*data.samples, data.known))):
-        if not isinstance(law, Compiled):
+        if not isinstance(law := law._plain, Compiled):
             continue
         span, rows = problem.spans[v], problem.parameter_rows[v]
         if len(sample) > _CACHED_VALUES and not law._is_discrete:
@@ -44,8 +48,14 @@ def lay_out(problem: Problem) -> Layout:
         values[places[span], 0], values[places[span], 1], setting = law._prepared(sample)
         log_density = SIGNATURE.address(law._kernels.log_density)
         maximise = 0 if is_fixed[v] else SIGNATURE.address(law._kernels.maximise)
+        moved = 0, 0
+        if v in problem.moved:
+            own = _design_of(problem.moved[v], sample, is_fixed[v])
+            design.rows[places[span]], design.covariates[places[span]] = own[:2]
+            design.roles[rows], design.shapes[len(variables)] = own.roles, own.shapes[0]
+            moved = STEP.address(m_step.log_density), STEP.address(m_step.maximise)
         variables.append(
-            (span.start, span.stop, rows.start, rows.stop, setting, log_density, maximise)
+            (span.start, span.stop, rows.start, rows.stop, setting, log_density, maximise, *moved)
         )
     occurrences = np.zeros(K + n_lengths)
     occurrences[places[:K]] = problem.counts
@@ -57,7 +67,7 @@ def lay_out(problem: Problem) -> Layout:
     if constraints.semi_markov:  # the lengths of zones come last, as values and as parameters
         first, odds = problem.parameter_rows[-1].stop, SIGNATURE.address(KERNELS.log_density)
         maximise = 0 if "occupancy" in fixed else SIGNATURE.address(KERNELS.maximise)
-        variables.append((K, K + n_lengths, first, first + 3, 0, odds, maximise))
+        variables.append((K, K + n_lengths, first, first + 3, 0, odds, maximise, 0, 0))
         traversal = semi_markov_counts.traversal_of_sequences(
             problem.sequences, problem.edge, data.row, codes, occurrences
         )
@@ -65,9 +75,21 @@ def lay_out(problem: Problem) -> Layout:
     else:
         traversal = traversal_of_subtrees(subtrees, codes, occurrences)
         recursion = expected_counts.expected_counts, expected_counts.scratch_rows
-    return Layout(
-        Plan(traversal, values, np.array(variables, VARIABLE), is_free), places[:K], *recursion
-    )
+    plan = Plan(traversal, values, np.array(variables, VARIABLE), is_free, design)
+    return Layout(plan, places[:K], *recursion)
+
+
+def _blank_design(problem: Problem) -> Design:
+    """Every variable that has effects has the same ones."""
+    n_terms = max((len(law.effects) + 1 for law in problem.moved.values()), default=0)
+    n_rows = problem.parameter_rows[-1].stop
+    return blank_design(problem.data.bounds[-1], n_terms, n_rows, len(problem.laws))
+
+
+def _design_of(law: WithEffects, sample: Sample, is_fixed: bool) -> Design:
+    """Random levels are no parameters, so they are estimated even for a law that is held fixed."""
+    random = {x.name: np.arange(x.n_rows) for x in law.effects if x.is_random}
+    return law.design(sample, random if is_fixed else None)
 
 
 def _in_order_met(codes: np.ndarray, missing: int) -> np.ndarray:

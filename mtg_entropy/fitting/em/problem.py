@@ -10,6 +10,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from mtg_entropy.emissions.effects.levels import restricted
+from mtg_entropy.emissions.effects.with_effects import WithEffects
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.occupancy import n_occupancy_parameters
 from mtg_entropy.emissions.proportions import free_entries
@@ -110,7 +112,7 @@ class Problem:
             parent=parent,
             edge=edge,
             subtrees=cache[constraints.kinds],
-            laws=laws,
+            laws=tuple(map(restricted, laws, data.samples)),
             constraints=constraints,
         )
 
@@ -121,8 +123,16 @@ class Problem:
     @cached_property
     def parameter_rows(self) -> list[slice]:
         """Likewise, their parameters stand one above the other."""
-        sizes = [0, *(len(law._packed()) for law in self.laws), len(self.data.known)]
-        return [slice(*ends) for ends in pairwise(accumulate(sizes))]
+        sizes = [
+            law.n_rows(sample) if isinstance(law, WithEffects) else len(law._packed())
+            for law, sample in zip(self.laws, self.data.samples)
+        ]
+        return [slice(*ends) for ends in pairwise(accumulate([0, *sizes, len(self.data.known)]))]
+
+    @cached_property
+    def moved(self) -> dict[int, WithEffects]:
+        """The laws that have effects, by variable."""
+        return {v: law for v, law in enumerate(self.laws) if isinstance(law, WithEffects)}
 
     @cached_property
     def sequences(self) -> Sequences:

@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mtg_entropy.emissions.compiled import Compiled
+from mtg_entropy.emissions.effects.design import room_for
+from mtg_entropy.emissions.effects.levels import restricted
 from mtg_entropy.fitting.em.iteration import RECURSION, Work
 from mtg_entropy.fitting.em.memory_layout import Layout, lay_out
 from mtg_entropy.fitting.em.problem import Parameters, Problem
@@ -38,7 +40,10 @@ class EMSteps:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self._n_kinds = problem, len(problem.constraints.kinds)
-        self._interpreted = [v for v, x in enumerate(problem.laws) if not isinstance(x, Compiled)]
+        self._interpreted = [
+            v for v, x in enumerate(problem.laws) if not isinstance(x._plain, Compiled)
+        ]
+        self._sizes = [len(problem.data.samples[v]) for v in problem.moved]
         constraints = problem.constraints
         self._is_tied = constraints.stationary and "transition" not in constraints.fixed
         self._layout: Layout | None = None
@@ -62,8 +67,10 @@ class EMSteps:
         transition, rest = self._split(estimate, J)
         rest[end:] = packed_occupancy
         transition[:] = parameters.transition
-        for rows, law in zip(self.problem.parameter_rows, parameters.emissions):
-            rest[rows] = law._packed()
+        laws = map(restricted, parameters.emissions, self.problem.data.samples)
+        for rows, law in zip(self.problem.parameter_rows, laws):
+            packed = law._packed()
+            rest[rows][: len(packed)] = packed
         known = self.problem.data.known.values
         rest[self.problem.parameter_rows[-1]] = known[:, None] == np.arange(J)
         return estimate
@@ -106,6 +113,7 @@ class EMSteps:
             proposed=proposed,
             counts=three,
             scratch=memory[end:],
+            room=room_for(plan.design, self._sizes, width),
         )
         if counts:
             self._fill(work, 0, counts)
@@ -139,12 +147,20 @@ class EMSteps:
 
     def expect_in_logarithms(self, work: Work, target: int) -> float:
         """The slow and sure E-step on the proposed estimate. -inf for an impossible forest."""
-        process = self.problem.process(self.unpack(work.proposed, work.n_states))
+        problem, parameters = self.problem, self.unpack(work.proposed, work.n_states)
+        tables, penalty = problem.tables(parameters), 0.0
+        for v, law in problem.moved.items():
+            estimate = self._split(work.proposed, work.n_states)[1][problem.parameter_rows[v]]
+            order = self.layout.places[problem.spans[v]] - problem.spans[v].start
+            sample, in_plan = problem.data.samples[v], np.argsort(order)
+            table, own = law.doubted(sample.take(in_plan, sample.counts[in_plan]), estimate)
+            tables[v], penalty = table[:, order], penalty + own
+        process = problem.process(parameters, problem.data.by_vertex(tables))
         try:
-            self._fill(work, target, counts_of(self.problem, process))
+            self._fill(work, target, counts_of(problem, process))
         except Impossible:
             return -np.inf
-        return float(process.log_scale.sum())
+        return float(process.log_scale.sum()) + penalty
 
     def _split(self, array: np.ndarray, J: int) -> tuple[np.ndarray, np.ndarray]:
         W = array.shape[1]

@@ -1,0 +1,64 @@
+"""The effects of a model, as a table and in words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy.emissions.effects.effect import Effect
+from mtg_entropy.emissions.effects.with_effects import WithEffects
+from mtg_entropy.emissions.emission import Emission
+from mtg_entropy.errors import listing
+
+_COLUMNS = ["variable", "effect", "level", "state", "estimate", "sd", "standard_error"]
+
+
+def each_effect(laws: Mapping[str, Emission]) -> Iterator[tuple[str, WithEffects, Effect]]:
+    for name, law in laws.items():
+        if isinstance(law, WithEffects):
+            yield from ((name, law, effect) for effect in law.effects)
+
+
+def effect_table(laws: Mapping[str, Emission]) -> pd.DataFrame:
+    rows = [
+        (name, x.name, x.levels[i] if x.levels else None, i if x.is_by_state else None, b, x.sd, e)
+        for name, _, x in each_effect(laws)
+        for i, (b, e) in enumerate(zip(x.estimates, x.errors))
+    ]
+    kinds = {"state": "Int64", **dict.fromkeys(_COLUMNS[4:], float)}
+    return pd.DataFrame(rows, columns=_COLUMNS, dtype=object).astype(kinds)
+
+
+def size_of(eta: float, law: WithEffects) -> str:
+    """What so much does to the mean: a share, or an amount."""
+    if law.response.scale == "identity":
+        return f"{eta:+.3g}"
+    percent = 100 * np.expm1(min(eta, 50))
+    text = f"{percent:+,.0f} %" if abs(percent) >= 10 else f"{percent:+.2g} %"
+    return f"{text} in odds" if law.response.scale == "logit" else text
+
+
+def effect_words(laws: Mapping[str, Emission]) -> list[str]:
+    """A sentence for each effect on each variable."""
+    found = []
+    for name, law, x in each_effect(laws):
+        if x.is_slope:
+            sizes = listing(
+                f"{size_of(b, law)}{f' in state {j}' * x.is_by_state} "
+                f"({size_of(b - 1.96 * e, law)} to {size_of(b + 1.96 * e, law)})".replace(
+                    " (+nan to +nan)", ""
+                )
+                for j, (b, e) in enumerate(zip(x.estimates, x.errors))
+            )
+            words = f"{sizes} for each unit. The states are described at {x.centre:.4g}"
+        else:
+            low, high = x.estimates.argmin(), x.estimates.argmax()
+            words = (
+                f"{len(x.levels):,} levels, from {size_of(x.estimates[low], law)} "
+                f"({x.levels[low]}) to {size_of(x.estimates[high], law)} ({x.levels[high]})"
+            )
+            words += f", with a standard deviation of {x.sd:.2g}" * x.is_random
+        found.append(f"Effect of {x.name} on {name}: {words}.")
+    return found
