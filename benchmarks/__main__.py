@@ -18,6 +18,7 @@ NAMES = [
     "replication",
     "verdict",
     "guided",
+    "effects",
     "rounding",
     "coverage",
     "experiment",

@@ -57,6 +57,7 @@ if TYPE_CHECKING:
     from mtg_entropy.views.openalea import plantgl_scene as plantgl_scene
     from mtg_entropy.views.plots.comparison import plot_comparison as plot_comparison
     from mtg_entropy.views.plots.diagnostics import plot_diagnostics as plot_diagnostics
+    from mtg_entropy.views.plots.effects import plot_effects as plot_effects
     from mtg_entropy.views.plots.path import plot_path as plot_path
     from mtg_entropy.views.plots.plant import plot_plant as plot_plant
     from mtg_entropy.views.plots.selection import plot_selection as plot_selection
@@ -113,6 +114,7 @@ _HOMES = {
     "plot_model": "views.plots.transition_diagram",
     "plot_selection": "views.plots.selection",
     "plot_diagnostics": "views.plots.diagnostics",
+    "plot_effects": "views.plots.effects",
     "save_view": "views.save_view",
     "color_mtg": "views.openalea",
     "plantgl_scene": "views.openalea",

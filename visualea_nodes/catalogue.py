@@ -32,7 +32,7 @@ NODES = {
     "forest": Entry(
         "Choose the scale and the variables to analyse.",
         "source scale variables group_by where date known_states axes missing plants "
-        "transitions_by skip_unreadable columns within",
+        "transitions_by skip_unreadable columns within effects",
         "forest families",
     ),
     "fit model": Entry(
@@ -50,7 +50,7 @@ NODES = {
     "entropy profiles": Entry(
         "Probabilities, entropies and Viterbi states of every vertex.",
         "model forest unseen",
-        "profiles table trees segments",
+        "profiles table trees segments effects",
     ),
     "annotate mtg": Entry(
         "A copy of the MTG, with three entropies and the Viterbi state.", "g profiles prefix", "g"
@@ -60,7 +60,8 @@ NODES = {
         "source scale variables states criterion group_by where date known_states "
         "edge_types:choice stationary model:given seed missing replicate plants compare "
         "transitions_by skip_unreadable columns axes left_right start fixed unseen restarts "
-        "bootstrap relevance crosstab alternatives diagnose within semi_markov:choice guided",
+        "bootstrap relevance crosstab alternatives diagnose within semi_markov:choice guided "
+        "effects",
         "g analysis model profiles selection comparison",
     ),
     "guided analysis": Entry(
@@ -150,5 +151,10 @@ NODES = {
     ),
     "plot comparison": Entry(
         f"A graph of the shares by group. {_OPEN}", "comparison filename:figure palette", "figure"
+    ),
+    "plot effects": Entry(
+        f"A graph of the years, plants and slopes. {_OPEN}",
+        "profiles filename:figure palette",
+        "figure",
     ),
 }

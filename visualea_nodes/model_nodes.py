@@ -9,7 +9,7 @@ import mtg_entropy as me
 from mtg_entropy.analysis.inputs import forest_from, opened
 from mtg_entropy.cli.flags import parse_columns, parse_states, parse_variables
 from mtg_entropy.forest.forest import trees_of
-from mtg_entropy.model.profiles import WRITTEN, data_of
+from mtg_entropy.model.profiles import data_of
 from mtg_entropy.options.all_options import Options
 from visualea_nodes.memory import remembered
 from visualea_nodes.wrapping import items, node, number
@@ -31,6 +31,7 @@ def forest(
     skip_unreadable: bool = False,
     columns: str = "",
     within: str = "",
+    effects: str = "",
 ) -> tuple[me.Forest, dict[str, str]]:
     """For example, type V in scale, and in variables NbInternode:poisson on one line and
     ASNbComponents on the next."""
@@ -86,7 +87,7 @@ def entropy_profiles(model: Any, forest: me.Forest, unseen: str = "error") -> tu
     """For example, wire fit model and the same forest to it; or a saved model and a new plant."""
     profiles = model.profiles(forest, unseen=unseen)
     segments = profiles.segments if trees_of(forest).is_sequences else None
-    return profiles, profiles.table, profiles.trees, segments
+    return profiles, profiles.table, profiles.trees, segments, profiles.effects
 
 
 @node
@@ -132,6 +133,7 @@ def analyze(
     within: str = "",
     semi_markov: str = "no",
     guided: bool = False,
+    effects: str = "",
 ) -> tuple[Any, ...]:
     """For example, wire read mtg to it and leave the boxes as they are; then wire g to plot plant,
     and analysis to verdict."""
@@ -165,11 +167,11 @@ def guided_analysis(
 def _annotated(source: Any, analysis: me.Analysis) -> Any:
     """A copy of each graph, with the results on it."""
     given, annotated = source if isinstance(source, list) else [source], []
-    for at, own in enumerate(trees_of(analysis.forest).sources):
+    for at, own in enumerate((found := data_of(analysis.profiles)).trees.sources):
         # What is remembered may have come from an equal graph of another class.
         g = given[at] if at < len(given) and hasattr(given[at], "max_scale") else own.graph
         annotated.append(copy := cast(Any, g).copy())
-        data_of(analysis.profiles).write(own, copy, "", WRITTEN)
+        found.write(own, copy, "", found.written)
     return annotated[0] if len(annotated) == 1 else annotated or None
 
 
@@ -199,7 +201,7 @@ def _arguments(boxes: dict[str, Any], *left_out: str | None) -> dict[str, Any]:
     if "states" in found:
         found["n_states"] = parse_states(str(found.pop("states")) or None)
     readers: dict[str, Any] = {
-        **dict.fromkeys(("missing", "fixed", "crosstab"), items),
+        **dict.fromkeys(("missing", "fixed", "crosstab", "effects"), items),
         "columns": lambda text: parse_columns(items(text)),
         "tolerance": lambda text: number("tolerance", text),
         **dict.fromkeys(

@@ -186,3 +186,9 @@ def _named(text: Any, index: Any) -> Any:
         return None if text == "" else text
     otherwise = int(text) if text.isdecimal() else text  # a member of a group
     return next((key for key in index if vertex_name(key) == text), otherwise)
+
+
+@node
+def plot_effects(profiles: me.Profiles, filename: str = "", palette: str = "safe") -> tuple[Any]:
+    """For example, type plant:random in the box effects of analyze, and wire its profiles here."""
+    return figure(filename, me.plot_effects, profiles, palette=palette)

@@ -27,6 +27,7 @@ class Cure:
     definitions: Mapping[str, str] = field(default_factory=dict)  # by variable
     families: Mapping[str, str] = field(default_factory=dict)
     dropped: frozenset[str] = frozenset()  # variables
+    effects: tuple[str, ...] = ()  # to add
 
     def __bool__(self) -> bool:
         return self != Cure()
@@ -39,6 +40,7 @@ class Cure:
             definitions={**other.definitions, **self.definitions},
             families={**other.families, **self.families},
             dropped=self.dropped | other.dropped,
+            effects=tuple(dict.fromkeys(self.effects + other.effects)),
         )
 
     @property
@@ -53,6 +55,7 @@ class Cure:
             variables=variables,
             families={name: x for name, x in families.items() if name in variables} or None,
             missing=codes_of([*codes_of(options.forest.missing), *self.missing]) or None,
+            effects=list(dict.fromkeys([*(options.forest.effects or ()), *self.effects])) or None,
             **self.settings,
         )
 
@@ -69,7 +72,9 @@ class Cure:
             if self.dropped or name in self.definitions or name in self.families
         }
         changes = {"variables": variables or None, "families": cured.structure.families}
-        return as_flags({**self.settings, **changes, "missing": self.missing})
+        return as_flags(
+            {**self.settings, **changes, "missing": self.missing, "effects": self.effects}
+        )
 
 
 CHOOSE_AGAIN = Cure(settings={"guided": True, "n_states": None})

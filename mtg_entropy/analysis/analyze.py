@@ -60,6 +60,7 @@ def analyze(
     within: int | str | None = None,
     semi_markov: bool | Literal["both"] = False,
     guided: bool = False,
+    effects: Sequence[str] | None = None,
 ) -> Analysis:
     """Make the forest, choose and fit a model, and compute the profiles.
 

@@ -14,7 +14,7 @@ from mtg_entropy.model.rival_restorations import Restorations
 NAMES = (
     *("vertices", "trees", "selection", "relevance", "crosstab", "zones", "best_trees"),
     *("bootstrap_parameters", "bootstrap_vertices", "residuals", "distributions"),
-    *("checks", "replication", "plants", "comparison", "segments", "steps"),
+    *("checks", "replication", "plants", "comparison", "segments", "steps", "effects"),
 )
 
 
@@ -25,8 +25,12 @@ def tables(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
         [*results.profile_data.table.columns, *values.index.names]
     )
     values = values.rename(columns={name: f"{name}_value" for name in clashes})
-    yield "vertices", pd.concat([values, results.profile_data.table], axis=1).reset_index()
-    trees = results.trees
+    trees, values = results.trees, pd.concat([values, results.profile_data.table], axis=1)
+    taken = {*values, *values.index.names}
+    factors = {name: x.values for name, x in trees.factors.items() if name not in taken}
+    yield "vertices", values.join(pd.DataFrame(factors, values.index)).reset_index()
+    if results.has_effects:
+        yield "effects", profiles.effects
     plants = trees.plant_table.iloc[trees.plants[trees.roots]].reset_index(drop=True)
     yield "trees", profiles.trees.reset_index().join(plants)
     if trees.is_sequences:

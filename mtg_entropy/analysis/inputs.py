@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 
 from mtg_entropy.errors import InputError, counted, listing, warn, warnings_by_kind
 from mtg_entropy.forest.expression_parser import parse_condition
-from mtg_entropy.forest.forest import Forest
+from mtg_entropy.forest.factors import parse_effects
+from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.forest.from_graphs import trees_from_graphs
 from mtg_entropy.forest.options import ForestOptions
 from mtg_entropy.forest.recipe import named
+from mtg_entropy.forest.with_factors import with_factors
 from mtg_entropy.formats.files.encodings import PathLike
 from mtg_entropy.formats.files.sheet import ReadOptions, Sheet, read_sheet
 from mtg_entropy.formats.files.wildcards import expanded
@@ -53,8 +55,9 @@ def opened(source: Any, read_options: ReadOptions, model: ModelParts | None = No
 def forest_from(inputs: Inputs, forest_options: ForestOptions, model: ModelParts | None) -> Forest:
     graphs, own_ids, ready_made = inputs
     if ready_made is not None:
-        _refuse(forest_options._asdict(), "A Forest is ready made")
-        return ready_made
+        _refuse(forest_options._replace(effects=None)._asdict(), "A Forest is ready made")
+        effects = forest_options.effects
+        return Forest(with_factors(trees_of(ready_made), effects)) if effects else ready_made
     if model is not None and graphs:
         if model.is_positional and forest_options.variables is None and not _is_table(graphs[0]):
             raise InputError(
@@ -149,7 +152,9 @@ def _for_any_file(recipe: Mapping[str, Any], features: Collection[str]) -> dict[
     found = {x: recipe[x] for x in ("where", "axes", "missing", "transitions_by") if x in recipe}
     if "where" in found and not _can_test(found["where"], features):
         del found["where"]
-    return found
+    effects = parse_effects(recipe.get("effects"))
+    ready = [x._replace(expression=x.name) if x.name in features else x for x in effects]
+    return found | ({"effects": list(map(str, ready))} if effects else {})
 
 
 def _can_test(condition: str | None, features: Collection[str]) -> bool:
@@ -190,6 +195,9 @@ def _completed(
     stated = forest_options._asdict()
     left_out = [name for name in cuts if stated[name] is None or stated[name] is False]
     missing = codes_of([*recipe.get("missing", ()), *codes_of(forest_options.missing)])
+    asked = parse_effects(recipe.get("effects")) + parse_effects(forest_options.effects)
     return forest_options._replace(
-        missing=missing or None, **{name: recipe[name] for name in left_out if name in recipe}
+        effects=list({x.name: str(x) for x in asked}.values()) or None,
+        missing=missing or None,
+        **{name: recipe[name] for name in left_out if name in recipe},
     )

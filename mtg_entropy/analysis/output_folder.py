@@ -20,10 +20,9 @@ from mtg_entropy.formats.files.encodings import PathLike
 from mtg_entropy.formats.mtg.array_property import Property
 from mtg_entropy.formats.mtg.writer import write_annotated
 from mtg_entropy.formats.tables.writer import write_annotated_table
-from mtg_entropy.model.profiles import WRITTEN
 
 _OUR_NAMES = re.compile(
-    r"([^/\\:]*_)?annotated\.(mtg|csv)|(model|summary)\.json|(plant|sequence|zones|comparison)\.png|report\.html"
+    r"([^/\\:]*_)?annotated\.(mtg|csv)|(model|summary)\.json|(plant|sequence|zones|comparison|effects)\.png|report\.html"
     rf"|({'|'.join(NAMES)})\.csv"
 )
 
@@ -68,11 +67,13 @@ def _annotated(results: Results) -> Writers:
     sources = results.trees.sources
 
     def write(source: Source, path: Path) -> None:
-        columns = results.profile_data.columns(source, WRITTEN)
+        columns = results.profile_data.columns(source, results.profile_data.written)
         if source.linked:
             write_annotated_table(source.linked.table, source.table_rows, columns, path)
         else:
-            found = {name: Property(source.members, column) for name, column in columns.items()}
+            found = {
+                name: Property(source.members[x == x], x[x == x]) for name, x in columns.items()
+            }
             write_annotated(source.graph, {**source.added, **found}, path)
 
     def name(source: Source) -> str:

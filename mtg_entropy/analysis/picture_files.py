@@ -11,6 +11,7 @@ from mtg_entropy.formats.files.atomic_file import Writers, write_text
 from mtg_entropy.views.colors import GIVEN_EARLIER, color_values
 from mtg_entropy.views.geometry.whole_forest import has_plants, segments_of_forest
 from mtg_entropy.views.plots.comparison import plot_comparison
+from mtg_entropy.views.plots.effects import plot_effects
 from mtg_entropy.views.plots.figures import detached, save_figure
 from mtg_entropy.views.plots.plant import plant_figure
 from mtg_entropy.views.plots.sequence import plot_sequence
@@ -33,6 +34,8 @@ def pictures(results: Results) -> Writers:
             figures["sequence.png"] = plot_sequence(results.profiles)
         if trees.is_sequences and trees.n_trees > 1:
             figures["zones.png"] = plot_zones(results.profiles)
+        if results.has_effects:
+            figures["effects.png"] = plot_effects(results.profiles)
         if results.comparison:
             figures["comparison.png"] = plot_comparison(results.comparison)
     writers: Writers = {name: partial(save_figure, figure) for name, figure in figures.items()}

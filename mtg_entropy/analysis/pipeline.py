@@ -29,8 +29,10 @@ from mtg_entropy.fitting.model_selection import (
 from mtg_entropy.fitting.problem_setup import check_families
 from mtg_entropy.fitting.replication.result import replication_of
 from mtg_entropy.fitting.replication.scores import splits_for
+from mtg_entropy.forest.factors import parse_effects
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.forest.trees import Trees
+from mtg_entropy.model.effect_table import each_effect
 from mtg_entropy.model.file_reader import load_model
 from mtg_entropy.model.models import Model, parts_of
 from mtg_entropy.model.rival_restorations import NOT_FOR_CHAINS
@@ -153,6 +155,14 @@ def _model(
             raise InputError(
                 "The model has no matrix for each level, so transitions_by would have no effect.\n"
                 "To refit it, give it as the start (--start) instead."
+            )
+        own = {(x.name, x.kind) for _, _, x in each_effect(parts_of(saved).emissions)}
+        if idle := [
+            x for x in parse_effects(options.forest.effects) if (x.name, x.kind) not in own
+        ]:
+            raise InputError(
+                f"The model has no effect {idle[0].name} of the kind {idle[0].kind}, and is "
+                "applied as it is.\nTo refit it with that effect, give it as the start (--start)."
             )
         check_families(structure.families, trees, parts_of(saved).laws_for(trees))
         return saved, None

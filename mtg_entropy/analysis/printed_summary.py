@@ -14,6 +14,7 @@ from mtg_entropy.fitting.model_selection import legend_of
 from mtg_entropy.fitting.replication.grades import shown
 from mtg_entropy.fitting.replication.result import LEGEND, Replication, graded_overlaps
 from mtg_entropy.model.description import aligned, observed_signature, signature, state_table
+from mtg_entropy.model.effect_table import effect_words
 
 _WIDEST = 14  # columns of a cross table
 
@@ -81,6 +82,11 @@ def signatures(results: Results) -> dict[str, list[str]]:
     return found
 
 
+def effect_lines(results: Results) -> list[str]:
+    given = "The states are described without these effects. The entropies take them for true."
+    return [*effect_words(results.model.emissions), given]
+
+
 def overlap_words(replication: Replication) -> list[str]:
     lower = graded_overlaps(replication.states)
     return [f"{grade}, {shown(x)}" for grade, x in zip(replication.states["grade"], lower)]
@@ -126,6 +132,7 @@ def printed_summary(results: Results) -> str:
         f"{aligned(criteria_rows(results))}\n{legend(results)}",
         f"The states, with their means or main categories{applied}:\n"
         + aligned(state_rows(results)),
+        *(["\n".join(fill(x, 100) for x in effect_lines(results))] if results.has_effects else []),
         f"Global entropy G = {g:.1f} nats, {g / len(trees):.3f} a vertex. "
         f"Its upper bounds: C = {c:.1f}, M = {m:.1f}.",
     ]

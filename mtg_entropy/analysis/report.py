@@ -10,16 +10,16 @@ import numpy as np
 from matplotlib.colors import to_hex
 
 from mtg_entropy.analysis import report_tables
-from mtg_entropy.analysis.printed_summary import legend, overlap_words, signatures
+from mtg_entropy.analysis.printed_summary import effect_lines, legend, overlap_words, signatures
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.errors import counted, listing
 from mtg_entropy.model.description import in_words
-from mtg_entropy.model.profiles import WRITTEN
 from mtg_entropy.views import web_page
 from mtg_entropy.views.colors import GIVEN_EARLIER, GIVEN_LATER, color_values, state_colors
 from mtg_entropy.views.geometry.segments import Segments
 from mtg_entropy.views.plots.comparison import plot_comparison
 from mtg_entropy.views.plots.diagnostics import plot_diagnostics
+from mtg_entropy.views.plots.effects import plot_effects
 from mtg_entropy.views.plots.figures import detached
 from mtg_entropy.views.plots.path import relative_viterbi_profiles
 from mtg_entropy.views.plots.selection import plot_selection
@@ -42,6 +42,8 @@ def report_html(results: Results, segments: Segments, rows: np.ndarray) -> str:
             figures["sequence"] = plot_sequence(profiles)
         if trees.is_sequences and trees.n_trees > 1:
             figures["zones"] = plot_zones(profiles)
+        if results.has_effects:
+            figures["effects"] = plot_effects(profiles)
         if results.comparison:
             figures["comparison"] = plot_comparison(results.comparison)
     colors = [to_hex(color) for color in state_colors(model.n_states)]
@@ -64,6 +66,7 @@ def report_html(results: Results, segments: Segments, rows: np.ndarray) -> str:
         legend=legend(results),
         verdict=results.verdict,
         steps=results.steps,
+        effects=effect_lines(results) if results.has_effects else [],
         is_applied=results.selection is None,
         has_wrong_family=not results.verdict.checks.query(
             "check == 'family' and subject != 'states'"
@@ -81,7 +84,7 @@ def _data(results: Results, segments: Segments, rows: np.ndarray) -> dict[str, A
     trees, _, _, table = results.profile_data
     columns = {
         name: table[name].to_numpy(float, na_value=np.nan)
-        for name in (*WRITTEN, "model_entropy", "rival_state")
+        for name in (*results.profile_data.written, "model_entropy", "rival_state")
         if name in table
     }
     if results.bootstrap:

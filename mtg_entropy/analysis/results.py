@@ -24,6 +24,7 @@ from mtg_entropy.fitting.model_selection import Selection
 from mtg_entropy.fitting.replication.grades import BLURRED, grade, shown
 from mtg_entropy.fitting.replication.result import Replication, graded_overlaps
 from mtg_entropy.forest.trees import Trees
+from mtg_entropy.model.effect_table import each_effect
 from mtg_entropy.model.models import Model, parts_of
 from mtg_entropy.model.parts import ModelParts
 from mtg_entropy.model.profiles import ProfileData, Profiles, data_of
@@ -64,6 +65,10 @@ class Results:
         )
 
     @property
+    def has_effects(self) -> bool:
+        return any(each_effect(self.model.emissions))
+
+    @property
     def command(self) -> str:
         return full_command(self.options, self.trees, self.model)
 
@@ -98,7 +103,8 @@ class Results:
             "n_trees": self.trees.n_trees,
             "n_states": self.model.n_states,
             "n_parameters": int(best["n_parameters"]),
-            **{name: float(totals[name]) for name in ("log_likelihood", *entropies)},
+            "log_likelihood": float((best if self.has_effects else totals)["log_likelihood"]),
+            **{name: float(totals[name]) for name in entropies},
             **{
                 name: float(best[name]) if isfinite(best[name]) else None
                 for name in ("bic", "icl", "nec", "aic")

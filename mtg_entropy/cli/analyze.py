@@ -86,6 +86,15 @@ def analyze(
         str | None,
         option("--transitions-by", "EXPR", 'One matrix for each level, as of "order()".'),
     ] = None,
+    effects: Annotated[
+        list[str] | None,
+        option(
+            "--effect",
+            "NAME[=EXPR]:KIND",
+            'What moves the measures beside their state, such as "year=index():random". Repeat '
+            "for more. Kinds: slope, slope_by_state, levels, random.",
+        ),
+    ] = None,
     edge_types: Annotated[
         bool, option("--edge-types", None, "One matrix for successors and one for branches.")
     ] = False,

@@ -10,8 +10,8 @@ _GROUPS = {
     "To start with": "files guided var states scale out help",
     "What to read": "missing group_by where date within axes plants skip_unreadable columns "
     "encoding sheet",
-    "Which model": "edge_types semi_markov transitions_by left_right stationary known_states "
-    "model unseen start fixed",
+    "Which model": "effects edge_types semi_markov transitions_by left_right stationary "
+    "known_states model unseen start fixed",
     "How to choose": "criterion compare_edge_types compare_semi_markov replicate restarts "
     "max_iterations tolerance seed",
     "What to add": "compare crosstab bootstrap relevance alternatives diagnose no_views",

@@ -71,9 +71,13 @@ class Emission(ABC):
     def _draw(self, states: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """One value for each entry of `states`."""
 
-    def _at(self, sample: Sample, states: np.ndarray, codes: np.ndarray) -> Emission:
-        """A law with a state for each vertex, which is in that state and has that value's effects."""
-        return self._take(states)
+    def _cumulative_of(self, sample: Sample) -> np.ndarray:
+        """(J, K) The same for the values of a sample, each with its own effects."""
+        return self._cumulative(sample.values)
+
+    def _mixture(self, sample: Sample, weights: np.ndarray) -> Emission:
+        """J m states: over the effects of a sample, each of ours is an even mixture of m."""
+        return self
 
     def _draw_coded(self, states: np.ndarray, rng: np.random.Generator) -> Coded:
         return Coded(*np.unique(self._draw(states, rng).astype(float), return_inverse=True))

@@ -19,8 +19,8 @@ from mtg_entropy.emissions.compiled import (
 )
 from mtg_entropy.emissions.response import Moves, Response
 from mtg_entropy.emissions.sample import Sample
-from mtg_entropy.runtime.compiling import vector_math
 from mtg_entropy.emissions.special_functions import digamma_gap
+from mtg_entropy.runtime.compiling import vector_math
 from mtg_entropy.runtime.compiling.kernel import inline, kernel
 from mtg_entropy.runtime.compiling.vector_lanes import EIGHT, full, lane, load, store
 

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from mtg_entropy import limits
+from mtg_entropy.emissions.effects.with_effects import WithEffects, effects_of
+from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.sample import Coded
 from mtg_entropy.errors import InputError, warn, whole_number
 from mtg_entropy.evaluation.refit import Refitter
@@ -19,7 +22,10 @@ from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.inference.marginal_entropy import marginal_entropy
 from mtg_entropy.inference.posterior import Impossible
 from mtg_entropy.inference.process import Process
+from mtg_entropy.model.drawn_values import drawn_values
 from mtg_entropy.model.models import parts_of
+from mtg_entropy.model.new_levels import settled_levels
+from mtg_entropy.model.observations import coded, paired
 from mtg_entropy.runtime.notebook_html import as_html
 from mtg_entropy.runtime.workers.pool import PoolOptions, open_pool
 from mtg_entropy.runtime.workers.tasks import Workers
@@ -79,7 +85,8 @@ def bootstrap(
     """Simulate the fitted model on the observed trees, refit, and profile the observed values.
 
     Missing values and known states stay where they are. Each refit starts from `fit`, and its
-    states are matched to those of `fit`. `n_jobs` and `scheduler` are as in `fit`.
+    states are matched to those of `fit`. Random effects are drawn anew each time. `n_jobs` and
+    `scheduler` are as in `fit`.
     """
     with open_pool(PoolOptions(n_jobs=n_jobs, scheduler=scheduler)) as workers:
         return run_bootstrap(fit, replicates, seed, workers, level)
@@ -134,22 +141,52 @@ def _replicate(
 ) -> _Outcome | None:
     (refitter, prior, probability, entropy), rng = shared, np.random.default_rng(seed)
     states, observed, variables = prior.draw(rng), refitter.problem, {}
-    for name, (law, (_, codes)) in refitter.variables().items():
-        is_seen = codes >= 0
-        values, codes[is_seen] = law._draw_coded(states[is_seen], rng)
-        variables[name] = law, Coded(values, codes)
+    for name, (law, column) in refitter.variables().items():
+        variables[name] = _drawn(law, column, states, rng)
+    truth = refitter.parameters._replace(emissions=tuple(law for law, _ in variables.values()))
     simulated, run = refitter.refit(variables)
     try:
-        outcome, found = _outcome(observed, run.parameters, run.converged)
+        own = _for_observed(refitter, run.parameters)
+        outcome, found = _outcome(observed, own, run.converged)
     except Impossible:
         return None
     order = match_states(np.einsum("uj,uk->jk", probability, found))
     has_meaning = observed.has_known_states or observed.constraints.fixed or _has_zeros(refitter)
     if not has_meaning and (order != np.arange(len(order))).any():
-        outcome, _ = _outcome(observed, run.parameters.take(order), run.converged)
-    true, fitted = (simulated.process(x).entropy() for x in (refitter.parameters, run.parameters))
+        outcome, _ = _outcome(observed, own.take(order), run.converged)
+    true, fitted = (simulated.process(x).entropy() for x in (truth, run.parameters))
     outcome.values[0] = _corrected(entropy, true, fitted)
     return outcome._replace(entropies=outcome.entropies.astype(np.float32))
+
+
+def _drawn(
+    law: Emission, column: Coded, states: np.ndarray, rng: np.random.Generator
+) -> tuple[Emission, Coded]:
+    """New values where there are some; and, with random effects, other years and plants."""
+    is_seen, codes = column.codes >= 0, column.codes.copy()
+    if not isinstance(law, WithEffects):
+        values, codes[is_seen], _ = law._draw_coded(states[is_seen], rng)
+        return law, Coded(values, codes)
+    for x in (x for x in law.effects if x.is_random):
+        law = law.with_effect(x.with_estimates(rng.normal(0, x.sd, x.n_rows)))
+    factors = {n: Coded(x.values, np.append(x.codes, -1)[codes]) for n, x in column.factors.items()}
+    return law, paired(coded(drawn_values(law, states, factors, rng)), factors)
+
+
+def _for_observed(refitter: Refitter, found: Parameters) -> Parameters:
+    """A replicate's random levels are of its own plants and years, so ours are estimated anew."""
+    problem, laws, free = refitter.problem, list(found.emissions), {}
+    for v in problem.moved:
+        law = laws[v]
+        assert isinstance(law, WithEffects)
+        for own, ours in zip(law.effects, effects_of(refitter.parameters.emissions[v])):
+            laws[v] = law = law.with_effect(ours._replace(sd=own.sd) if own.is_random else own)
+        if places := law.random_levels:
+            free[v] = places
+    process_of = partial(problem.process, found)
+    return found._replace(
+        emissions=tuple(settled_levels(laws, problem.data, process_of, free, 0.01))
+    )
 
 
 def _corrected(entropy: float, true: float, fitted: float) -> float:
@@ -200,7 +237,7 @@ def _names(fit: Fit) -> list[str]:
         *(f"transition{kind.tag}[{j}, {k}]" for kind in kinds for j in states for k in states),
         *(
             f"{name}.{key}"
-            for name, law in fit.model.emissions.items()
+            for name, law in parts_of(fit.model).emissions.items()
             for key in law._estimate_names()
         ),
         *(f"occupancy.{name}[{j}]" for name in ("mean", "sd") for j in zoned),

@@ -141,7 +141,7 @@ def _predict(
         chances = weights @ law._arrays()["probabilities"]
         p = (chances * (chances <= mass[:, None] * (1 + 1e-9))).sum(axis=1)
         return np.full(len(codes), np.nan), p.clip(_RESOLUTION, 1), log_density
-    at_most = (weights * law._cumulative(sample.values).T[codes]).sum(axis=1)
+    at_most = (weights * law._cumulative_of(sample).T[codes]).sum(axis=1)
     p = 2 * np.minimum(at_most, 1 - at_most + mass)
     return (
         ndtri((at_most - mass / 2).clip(_RESOLUTION, 1 - _RESOLUTION)),
@@ -164,9 +164,10 @@ def _shares(
         else:
             edges = np.linspace(low, low + (span or 1) * (1 + 1e-9), _MOST_BINS // 2 + 1)
         names, uppers, bins = edges[:-1], edges[1:], np.searchsorted(edges, values, "right") - 1
-        fitted = np.diff(
-            law._cumulative(edges - 1 if law._is_discrete else np.nextafter(edges, -np.inf)), axis=1
-        )
+        weights = np.array([np.bincount(codes, x, len(sample)) for x in probability.T])
+        below = edges - 1 if law._is_discrete else np.nextafter(edges, -np.inf)
+        fitted = np.diff(law._mixture(sample, weights)._cumulative(below), axis=1)
+        fitted = fitted.reshape(law.n_states, -1, len(names)).mean(axis=1)
     else:
         names, fitted = vars(law)["categories"], law._arrays()["probabilities"]
         uppers, bins = np.full(len(names), np.nan), sample.positions(names)[codes]

@@ -12,10 +12,10 @@ import pandas as pd
 
 from mtg_entropy.emissions.effects.information import with_errors
 from mtg_entropy.emissions.effects.with_effects import WithEffects
-from mtg_entropy.emissions.registry import settings_of
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.negative_binomial import NegativeBinomial
 from mtg_entropy.emissions.occupancy import unpack_occupancy
+from mtg_entropy.emissions.registry import settings_of
 from mtg_entropy.errors import expect
 from mtg_entropy.fitting.criteria import LEGEND, aic, bic, icl
 from mtg_entropy.fitting.em.problem import Parameters, Problem, Variant
@@ -139,7 +139,9 @@ def _with_errors(problem: Problem, parameters: Parameters) -> Parameters:
     weights = problem.data.weights_by_variable(problem.process(parameters).smoothed().probability)
     laws = zip(parameters.emissions, problem.data.samples, weights)
     return parameters._replace(
-        emissions=tuple(with_errors(x, *y) if isinstance(x, WithEffects) else x for x, *y in laws)
+        emissions=tuple(
+            with_errors(x, y, z) if isinstance(x, WithEffects) else x for x, y, z in laws
+        )
     )
 
 

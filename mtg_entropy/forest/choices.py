@@ -87,6 +87,4 @@ def recipe_of(
         recipe["missing"] = list(codes)
     if options.transitions_by is not None:
         recipe["transitions_by"] = saved(options.transitions_by)
-    if options.effects:
-        recipe["effects"] = list(options.effects)
     return recipe

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -45,7 +45,7 @@ class Forest:
         plants: Any = None,
         transitions_by: Definition | None = None,
         within: int | str | None = None,
-        effects: Iterable[str] | None = None,
+        effects: Sequence[str] | None = None,
     ) -> Forest:
         """The vertices of one scale of a graph, or of several graphs.
 
@@ -102,7 +102,7 @@ class Forest:
         where: Definition | None = None,
         axes: bool = False,
         plants: Any = None,
-        effects: Iterable[str] | None = None,
+        effects: Sequence[str] | None = None,
     ) -> Forest:
         """Trees or sequences from a DataFrame, a file, a Series or an array, by their own ids.
 

@@ -15,7 +15,6 @@ from mtg_entropy.forest.choices import recipe_of, scale_and_variables
 from mtg_entropy.forest.cuts import grouped_units, kept_rows, why_empty
 from mtg_entropy.forest.dates import has_dates
 from mtg_entropy.forest.expression_values import evaluate, evaluate_variable
-from mtg_entropy.forest.factors import checked_factor, parse_effects
 from mtg_entropy.forest.options import ForestOptions
 from mtg_entropy.forest.plant_table import Features, attach_plant_table
 from mtg_entropy.forest.recipe import Definition
@@ -29,6 +28,7 @@ from mtg_entropy.forest.source import Source, Uncut, place, source_keys
 from mtg_entropy.forest.table_variables import ROWS, row_labels, with_measures
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.forest.units import Units
+from mtg_entropy.forest.with_factors import with_factors
 from mtg_entropy.forest.within import cut_within
 from mtg_entropy.formats.mtg.flat_graph import BRANCH, ROOT, FlatGraph, flatten
 from mtg_entropy.formats.mtg.graph import Graph
@@ -41,7 +41,6 @@ class _Piece(NamedTuple):
 
     source: Source
     columns: dict[str, np.ndarray]  # the variables
-    factors: dict[str, np.ndarray]
     shape: dict[str, np.ndarray]
     plants: list[Any]
     index: pd.Index
@@ -53,7 +52,6 @@ def trees_from_graphs(g: Any, options: ForestOptions, own_ids: bool = False) -> 
     """With `own_ids`, the rows of a table go by its ids, and not by those of its graph."""
     graphs = _by_name(g)
     flats = {key: flat for key, (_, flat) in graphs.items()}
-    options = options._replace(effects=list(map(str, parse_effects(options.effects))))
     attached = None if options.plants is None else attach_plant_table(options.plants, flats)
     added = attached.features if attached else {key: {} for key in graphs}
     flats = {key: replace(x, features=x.features | added[key]) for key, x in flats.items()}
@@ -88,12 +86,13 @@ def trees_from_graphs(g: Any, options: ForestOptions, own_ids: bool = False) -> 
     recipe = recipe_of(None if first.linked and scale == ROWS else scale, variables, options)
     if first.linked and first.linked.stated:
         recipe["columns"] = first.linked.stated
-    return replace(
+    trees = replace(
         _joined(pieces, options),
         recipe=recipe,
         remarks=(*remarks, *([attached.remark] if attached else [])),
         has_edge_types=all(flat.has_edge_types for flat in flats.values()),
     )
+    return with_factors(trees, options.effects)
 
 
 def _piece(
@@ -131,8 +130,6 @@ def _piece(
     if options.transitions_by is not None:
         shape["level"] = evaluate(units, options.transitions_by)[rows]
     columns = {name: evaluate_variable(units, how)[rows] for name, how in variables.items()}
-    effects = [x.within(flat.features) for x in parse_effects(options.effects)]
-    factors = {x.name: evaluate(units, x.expression)[rows] for x in effects}
     if linked:
         linked.table.doubts.tell()
     source = Source(
@@ -155,7 +152,6 @@ def _piece(
     return _Piece(
         source=source,
         columns=columns,
-        factors=factors,
         shape=shape,
         plants=flat.plant_names(plants),
         index=names[basal - first],
@@ -210,10 +206,6 @@ def _joined(pieces: list[_Piece], options: ForestOptions) -> Trees:
         plant=plant,
         plant_names=pd.DataFrame(names),
         level=level,
-        factors={
-            x.name: checked_factor(x, joined_column([y.factors[x.name] for y in pieces]), where_is)
-            for x in parse_effects(options.effects)
-        },
     )
 
 

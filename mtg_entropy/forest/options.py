@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from mtg_entropy.forest.factors import parse_effects
@@ -24,7 +24,7 @@ class ForestOptions(NamedTuple):
     plants: Any = None
     transitions_by: Definition | None = None
     within: int | str | None = None
-    effects: Iterable[str] | None = None
+    effects: Sequence[str] | None = None
 
     @property
     def taken(self) -> list[object]:

@@ -104,7 +104,7 @@ class Units:
         return replace(found, key=self.key)
 
     def plants(self) -> np.ndarray:
-        """With the name of their file, so that a saved model takes no new plant for one it knows."""
+        """With their file's name, so that a saved model takes no new plant for one it knows."""
         plants, plant = np.unique(self.flat.plant[self.basal], return_inverse=True)
         names = self.flat.plant_names(plants)
         return as_column(names if self.key == UNNAMED else [f"{self.key} {x}" for x in names])[

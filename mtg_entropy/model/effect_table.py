@@ -12,6 +12,7 @@ from mtg_entropy.emissions.effects.with_effects import WithEffects
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.errors import listing
 
+Z = 1.96  # standard errors, for an interval of 95 %
 _COLUMNS = ["variable", "effect", "level", "state", "estimate", "sd", "standard_error"]
 
 
@@ -47,7 +48,7 @@ def effect_words(laws: Mapping[str, Emission]) -> list[str]:
         if x.is_slope:
             sizes = listing(
                 f"{size_of(b, law)}{f' in state {j}' * x.is_by_state} "
-                f"({size_of(b - 1.96 * e, law)} to {size_of(b + 1.96 * e, law)})".replace(
+                f"({size_of(b - Z * e, law)} to {size_of(b + Z * e, law)})".replace(
                     " (+nan to +nan)", ""
                 )
                 for j, (b, e) in enumerate(zip(x.estimates, x.errors))

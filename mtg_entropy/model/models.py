@@ -11,13 +11,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mtg_entropy.emissions.effects.with_effects import WithEffects
-from mtg_entropy.model.effect_table import effect_table
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.errors import expect, listing
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.formats.files.atomic_file import write_text
 from mtg_entropy.formats.files.encodings import PathLike
 from mtg_entropy.model.description import describe, description, parameter_table
+from mtg_entropy.model.effect_table import effect_table
 from mtg_entropy.model.evidence import evidence_of
 from mtg_entropy.model.file_writer import as_json, document_of
 from mtg_entropy.model.parts import ModelParts, checked_parts
@@ -66,7 +66,7 @@ class Model:
         return copy.deepcopy(dict(self._parts.source))
 
     def log_likelihood(self, forest: Forest, *, unseen: str = "error") -> float:
-        """log P(x), summed over the trees, and given the effects if any. See `profiles` for `unseen`."""
+        """log P(x), summed over the trees, given any effects. See `profiles` for `unseen`."""
         return float(evidence_of(self._parts, trees_of(forest), unseen).process.log_scale.sum())
 
     def entropy(self, forest: Forest, *, unseen: str = "error") -> float:

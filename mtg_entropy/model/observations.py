@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.emissions.effects.with_effects import WithEffects
+from mtg_entropy.emissions.effects.with_effects import effects_of
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.sample import Coded, Sample
 from mtg_entropy.errors import InputError, counted, unknown, warn
@@ -97,6 +97,15 @@ class Observations:
         """The same as a (J, K) array for each variable."""
         return np.split(self.weights(probability).T, self.bounds[1:-1], axis=1)[:-1]
 
+    @cached_property
+    def without_effects(self) -> Observations:
+        columns = {}
+        for v, (name, sample) in enumerate(zip(self.names, self.samples)):
+            distinct, places = sample.distinct
+            columns[name] = Coded(distinct.values, np.append(places, -1)[self.column(v).codes])
+        has_effects = any(sample.factors for sample in self.samples)
+        return observed(columns, self.column(-1)) if has_effects else self
+
     def vertices_with(self, variable: int, values: np.ndarray) -> np.ndarray:
         """The vertices whose value of a variable is one of those marked in `values` (K,)."""
         return np.flatnonzero(np.append(values, False)[self.codes[:, variable]][self.row])
@@ -128,8 +137,12 @@ def observations_of(
 
 
 def _factors_for(trees: Trees, law: Emission | type[Emission], to_fit: bool) -> tuple[str, ...]:
-    own = law.effects if isinstance(law, WithEffects) else ()
-    for effect in own:
+    check_factors(trees, law)
+    return tuple(trees.factors if to_fit and law._is_numeric else (x.name for x in effects_of(law)))
+
+
+def check_factors(trees: Trees, law: Emission | type[Emission]) -> None:
+    for effect in effects_of(law):
         factor = trees.factors.get(effect.name)
         if factor is None or (effect.is_slope and not is_numeric(factor.values)):
             asked = f"{effect.name}=EXPR:{effect.kind}"
@@ -137,7 +150,6 @@ def _factors_for(trees: Trees, law: Emission | type[Emission], to_fit: bool) -> 
                 f"The model has an effect {effect.name}, and {trees.name} gives no values for it.\n"
                 f'Say where they are: --effect "{asked}" (effects=["{asked}"] in a script).'
             )
-    return tuple(trees.factors if to_fit and law._is_numeric else (x.name for x in own))
 
 
 def _factors(trees: Trees, variable: str, column: Coded, names: Sequence[str]) -> dict[str, Coded]:

@@ -16,6 +16,7 @@ from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.mtg.graph import Graph
 from mtg_entropy.inference.marginal_entropy import marginal_entropy
 from mtg_entropy.model import rival_restorations
+from mtg_entropy.model.effect_table import effect_table
 from mtg_entropy.model.evidence import Evidence
 from mtg_entropy.model.rival_restorations import Restorations
 from mtg_entropy.model.zones import zone_table
@@ -26,6 +27,7 @@ Model = TypeVar("Model")
 
 ENTROPIES = ("conditional_entropy", "marginal_entropy", "children_entropy")
 WRITTEN = (*ENTROPIES, "viterbi_state")
+ADJUSTED = "_without_effects"  # after the name of a variable
 
 
 class ProfileData(NamedTuple):
@@ -36,6 +38,11 @@ class ProfileData(NamedTuple):
     probability: np.ndarray  # (n, J)
     table: pd.DataFrame
 
+    @property
+    def written(self) -> list[str]:
+        """The columns that go onto the plant."""
+        return [*WRITTEN, *(name for name in self.table if name.endswith(ADJUSTED))]
+
     def columns(self, source: Source, names: Iterable[str]) -> dict[str, np.ndarray]:
         """Columns of the table, with a value for each member of a source."""
         names = list(names)
@@ -44,6 +51,7 @@ class ProfileData(NamedTuple):
         return {name: self.table[name].to_numpy()[source.rows] for name in names}
 
     def write_to(self, g: Graph, prefix: str, columns: Iterable[str]) -> None:
+        columns = self.written if columns is WRITTEN else columns
         self.write(source_of(g, self.trees.sources), g, prefix, columns)
 
     def write(self, source: Source, g: Graph, prefix: str, columns: Iterable[str]) -> None:
@@ -51,7 +59,8 @@ class ProfileData(NamedTuple):
         for name, values in self.columns(
             source, [columns] if isinstance(columns, str) else columns
         ).items():
-            g.properties()[prefix + name] = dict(zip(source.members.tolist(), values.tolist()))
+            pairs = zip(source.members.tolist(), values.tolist())
+            g.properties()[prefix + name] = {vertex: x for vertex, x in pairs if x == x}
 
 
 class Profiles(Generic[Model]):
@@ -63,6 +72,7 @@ class Profiles(Generic[Model]):
     Attributes:
         forest, model: What they were computed from.
         table: A row a vertex, indexed by its id, or by (source, vertex) for several files.
+            A variable that has effects adds `NAME_without_effects`: its value with them removed.
         trees: A row a tree, with the sums G (`global_entropy`), C and M, and the paper's ratios.
     """
 
@@ -96,6 +106,7 @@ class Profiles(Generic[Model]):
             **process.partial_entropies(conditional, children, marginal)._asdict(),
             "viterbi_state": best.state,
             **{f"viterbi_log_profile_{j}": column for j, column in enumerate(log_profile.T)},
+            **{name + ADJUSTED: x for name, x in evidence.without_effects(probability).items()},
         }
         g, c, m = by_tree(conditional), by_tree(children), by_tree(marginal)
         base = np.where(g > 1e-12, g, np.nan)
@@ -123,6 +134,11 @@ class Profiles(Generic[Model]):
         return (
             f"<Profiles of {len(self.forest):,} vertices, with a global entropy of {entropy:.4g}>"
         )
+
+    @property
+    def effects(self) -> pd.DataFrame:
+        """As `model.effects`, with the plants and years that the model had not seen."""
+        return effect_table(self._data.evidence.emissions)
 
     @property
     def segments(self) -> pd.DataFrame:
@@ -196,7 +212,7 @@ class Profiles(Generic[Model]):
     def write_to(self, g: Graph, prefix: str = "", *, columns: Iterable[str] = WRITTEN) -> None:
         """Put columns of the table on a graph as properties, replacing any of the same names.
 
-        Every member of a group gets the group's value.
+        Every member of a group gets the group's value. By default, values without effects go too.
         """
         data_of(self).write_to(g, prefix, columns)
 

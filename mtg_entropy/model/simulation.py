@@ -9,9 +9,12 @@ import numpy as np
 import pandas as pd
 
 from mtg_entropy import limits
+from mtg_entropy.emissions.effects.with_effects import effects_of
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.proportions import draw
-from mtg_entropy.errors import InputError, unknown, whole_number
+from mtg_entropy.emissions.sample import Coded
+from mtg_entropy.errors import InputError, listing, unknown, warn, whole_number
+from mtg_entropy.forest.factors import Factor, parse_effects
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.forest.to_graph import graph_of
 from mtg_entropy.forest.trees import Trees
@@ -20,7 +23,10 @@ from mtg_entropy.formats.files.encodings import PathLike
 from mtg_entropy.formats.mtg.flat_graph import BRANCH, ROOT, SUCCESSOR
 from mtg_entropy.formats.mtg.writer import write_mtg
 from mtg_entropy.formats.values.columns import as_column, is_numeric, is_whole
+from mtg_entropy.model.drawn_values import drawn_values, with_drawn_levels
 from mtg_entropy.model.hidden_process import infer
+from mtg_entropy.model.new_levels import refuse_new_fixed_levels
+from mtg_entropy.model.observations import check_factors, coded
 from mtg_entropy.model.parts import ModelParts
 from mtg_entropy.runtime.notebook_html import as_html
 
@@ -52,6 +58,8 @@ class Simulation:
         )
         if trees.level is not None:
             added[LEVEL] = trees.level
+        for name in (x for x in trees.factors if x not in self.forest.table):
+            added[name] = trees.factors[name].values
         if suffix == ".csv":
             write_csv(path, self.forest.table.join(added).reset_index())
         elif suffix == ".mtg":
@@ -74,9 +82,12 @@ def simulate(
     if isinstance(forest, Forest) and depth is None and branching is None and n_trees == 1:
         trees = trees_of(forest)
         states = _states(model, trees.parent, model.kinds_on(trees), rng)
+        emissions = {name: _on_forest(law, trees, rng) for name, law in emissions.items()}
     elif forest is None and depth is not None:
         n_trees, depth = whole_number("n_trees", n_trees, 1), whole_number("depth", depth, 1)
         _check_size(n_trees * depth)
+        plants = _plant_effects(model)
+        emissions = {name: _on_new(law, plants, n_trees, rng) for name, law in emissions.items()}
         if branching is None:
             rows = np.arange(n_trees * depth)
             parent, edge = (
@@ -103,17 +114,57 @@ def simulate(
             lines=np.zeros(n, int),
             known=np.full(n, -1),
         )
+        names = _new_plants(n_trees)[trees.tree]
+        trees = replace(trees, factors=dict.fromkeys(plants, Factor("random", names)))
     else:
         raise InputError(
             "Say what to simulate on: either a Forest, whose shape is kept, or the depth of new "
             "trees, with n_trees and branching if wished."
         )
-    index, values = trees.values.index, {}
+    index, values, factors = trees.values.index, {}, _coded_factors(trees)
     for name, law in emissions.items():
-        column = as_column(drawn[name] if name in drawn else law._draw(states, rng))
+        own = drawn[name] if name in drawn else drawn_values(law, states, factors, rng)
+        column = as_column(own)
         values[name] = pd.Series(column, index, column.dtype)
     trees = replace(trees.with_values(pd.DataFrame(values)), known=np.full(len(index), -1))
     return Simulation(Forest(trees), pd.Series(states, index, name="true_state"))
+
+
+def _coded_factors(trees: Trees) -> dict[str, Coded]:
+    return {name: coded(factor.values) for name, factor in trees.factors.items()}
+
+
+def _on_forest(law: Emission, trees: Trees, rng: np.random.Generator) -> Emission:
+    check_factors(trees, law)
+    refuse_new_fixed_levels(trees, law, np.ones(len(trees), bool))
+    return with_drawn_levels(law, _coded_factors(trees), rng)
+
+
+def _plant_effects(model: ModelParts) -> list[str]:
+    """The only ones that new trees can have."""
+    asked = parse_effects(model.source.get("effects"))
+    found = [x.name for x in asked if x.is_plant and x.kind == "random"]
+    others = {x.name for law in model.emissions.values() for x in effects_of(law)} - set(found)
+    if others:
+        warn(
+            f"New trees have no {listing(sorted(others))}, so they are drawn without that effect. "
+            "To keep it, simulate on the shape of your plants (--like)."
+        )
+    return found
+
+
+def _new_plants(n_trees: int) -> np.ndarray:
+    return np.array([f"simulated {tree}" for tree in range(n_trees)], object)
+
+
+def _on_new(law: Emission, plants: list[str], n_trees: int, rng: np.random.Generator) -> Emission:
+    if not (kept := [x for x in effects_of(law) if x.name in plants]):
+        return law._plain
+    names, blank = tuple(_new_plants(n_trees)), np.full(n_trees, np.nan)
+    drawn = (
+        x._replace(levels=names, estimates=rng.normal(0, x.sd, n_trees), errors=blank) for x in kept
+    )
+    return law._with(effects=tuple(drawn))
 
 
 def _states(
@@ -129,11 +180,12 @@ def _grow(
 ) -> tuple[np.ndarray, ...]:
     """Parents, edges, states and numbers of branches. Those of the last generation stay buds."""
     parent, edge, above = np.full(n_trees, -1), np.full(n_trees, ROOT), np.zeros(n_trees, int)
-    generations, size = [], 0
+    generations, size, plant = [], 0, Coded(_new_plants(n_trees), np.arange(n_trees))
     for generation in range(1, depth + 1):
         rows = model.kinds.of_edges(edge) * model.n_states + above
         states = draw(model.matrices.reshape(-1, model.n_states), rows, rng)
-        branches = as_column(branching._draw(states, rng))
+        factors = {effect.name: plant for effect in effects_of(branching)}
+        branches = as_column(drawn_values(branching, states, factors, rng))
         if not (is_numeric(branches) and is_whole(branches) and branches.min() >= 0):
             raise InputError("The variable for branching must be a count. Choose another.")
         generations.append((parent, edge, states, branches))
@@ -142,6 +194,7 @@ def _grow(
             bearer = np.repeat(np.arange(len(states)), branches.astype(int) + 1)
             edge = np.where(np.diff(bearer, append=-1), SUCCESSOR, BRANCH)
             parent, above, size = bearer + size, states[bearer], size + len(states)
+            plant = plant._replace(codes=plant.codes[bearer])
     return tuple(map(np.concatenate, zip(*generations)))
 
 

@@ -16,6 +16,7 @@ from mtg_entropy.evaluation.groups.membership import By
 from mtg_entropy.fitting.criteria import checked_criterion
 from mtg_entropy.fitting.options import StructureOptions
 from mtg_entropy.fitting.search.options import SearchOptions
+from mtg_entropy.forest.factors import parse_effects
 from mtg_entropy.forest.options import ForestOptions
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.files.encodings import PathLike
@@ -105,13 +106,14 @@ class Options(NamedTuple):
         _refuse_idle(self)
         whole_number("alternatives", extras.alternatives, 0, limits.RESTORATIONS)
         whole_number("bootstrap", extras.bootstrap, 2 if extras.bootstrap else 0, limits.REPEATS)
-        sizes = wanted.n_states
+        sizes, effects = wanted.n_states, parse_effects(self.forest.effects)
         if isinstance(sizes, Iterable) and not isinstance(sizes, str | range):
             sizes = list(islice(sizes, limits.REPEATS))
         return self._replace(
             selection=wanted._replace(
                 n_states=sizes, criterion=checked_criterion(wanted.criterion)
             ),
+            forest=self.forest._replace(effects=[*map(str, effects)] or None),
             structure=self.structure._replace(fixed=_several(self.structure.fixed)),
             extras=extras._replace(crosstab=_several(extras.crosstab)),
         )

@@ -14,7 +14,7 @@ from mtg_entropy.runtime.shell_quoting import command_line
 # What makes the forest comes first, then the model, then the rest, and then these last two.
 _FIRST = (
     *("scale", "group_by", "where", "date", "within", "axes", "missing", "transitions_by"),
-    *("variables", "n_states", "criterion"),
+    *("variables", "effects", "n_states", "criterion"),
 )
 _LAST = ("seed", "guided")
 _ORDER = (*_FIRST, *(x for x in DEFAULTS if x not in (*_FIRST, "families", *_LAST)), *_LAST)
@@ -59,7 +59,7 @@ def _words(name: str, value: Any, values: Mapping[str, Any]) -> Iterator[object]
 
 
 def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    return "--effect" if name == "effects" else "--" + name.replace("_", "-")
 
 
 def _word(value: Any) -> object:

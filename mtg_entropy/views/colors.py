@@ -92,7 +92,10 @@ def color_values(
     palette: str = "safe",
 ) -> Coloring:
     """States and text get a palette; other numbers, a colormap."""
-    title, missing = TITLES.get(name, name), pd.isna(values)
+    title, missing = (
+        TITLES.get(name, name.replace("_without_effects", " without effects")),
+        pd.isna(values),
+    )
     scale, _ = _colormap(colormap), state_colors(1, palette)
     is_state = name.lower().endswith("state") and is_numeric(values) and is_whole(values)
     is_state = is_state and bool(((values[~missing] >= 0) & (values[~missing] < 1000)).all())

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
 from mtg_entropy.advice.cure import Cure
+from mtg_entropy.emissions.emission import Emission
+from mtg_entropy.emissions.sample import Sample
 from mtg_entropy.errors import listing
 from mtg_entropy.fitting.replication.result import Replication
 from mtg_entropy.forest.trees import Trees
@@ -77,6 +80,25 @@ class CheckInput:
     def weights(self) -> list[np.ndarray]:
         """(J, K) for each variable: how often each value is seen in each state."""
         return self.evidence.data.weights_by_variable(self.probability)
+
+    def as_measured(self) -> Iterator[tuple[str, Emission, Sample, np.ndarray]]:
+        """Each variable with its distinct values and their weights, whatever their effects."""
+        variables = zip(self.model.emissions.items(), self.evidence.data.samples, self.weights)
+        for (name, law), sample, weights in variables:
+            distinct, places = sample.distinct
+            yield name, law, distinct, np.array([np.bincount(places, x) for x in weights])
+
+    @cached_property
+    def residuals(self) -> dict[str, np.ndarray]:
+        """For each count or measure: the Gaussian score of each value in its drawn state."""
+        found, data = {}, self.evidence.data
+        for v, (name, law) in enumerate(self.model.emissions.items()):
+            if law._is_numeric and len(sample := data.samples[v]):
+                mass = np.exp(np.where(law._atoms(sample.values), self.evidence.tables[v], -np.inf))
+                scores = ndtri((law._cumulative_of(sample) - mass / 2).clip(1e-4, 1 - 1e-4))
+                codes = data.column(v).codes
+                found[name] = np.where(codes < 0, np.nan, scores[self.drawn_states, codes])
+        return found
 
 
 def without(case: CheckInput, variable: str) -> Cure:

@@ -9,6 +9,7 @@ from mtg_entropy.advice.verdict.censoring import censoring
 from mtg_entropy.advice.verdict.collapse import collapse
 from mtg_entropy.advice.verdict.dependence import dependence
 from mtg_entropy.advice.verdict.edge_types import edge_types
+from mtg_entropy.advice.verdict.effects import effects
 from mtg_entropy.advice.verdict.family import family
 from mtg_entropy.advice.verdict.few_values import few_values
 from mtg_entropy.advice.verdict.missing_code import missing_code
@@ -26,6 +27,7 @@ ALL_IS_WELL: dict[Check, str] = {
     censoring: "No count of children was found to be cut short by the last year.",
     restates: "The states do not repeat a category, the file, the year, the order or the plant.",
     family: "No other family fits a variable much better.",
+    effects: "Neither the year nor the plant explains much of what the states leave.",
     dependence: "No two variables stay strongly correlated within a state.",
     collapse: "No state is empty, or shrunk onto one value.",
     edge_types: "Successors and branches need no more matrices than the model has.",

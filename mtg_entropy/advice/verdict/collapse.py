@@ -23,8 +23,7 @@ def collapse(case: CheckInput) -> Iterator[Fault | Caveat]:
         yield (
             Caveat(subject, finding) if case.is_applied else Fault(subject, finding, *_fewer(case))
         )
-    variables = zip(case.model.emissions.items(), case.evidence.data.samples, case.weights)
-    for (name, law), sample, weights in variables:
+    for name, law, sample, weights in case.as_measured():
         # A count may well be the same on every shoot, and a law that is not fitted cannot shrink.
         if law._is_discrete or len(sample) < 2 or case.is_applied:
             continue

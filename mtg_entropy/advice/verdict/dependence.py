@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 
 from mtg_entropy.advice.correlated_variables import linked_groups
 from mtg_entropy.advice.cure import Cure
@@ -23,6 +24,8 @@ def dependence(case: CheckInput) -> Iterator[Fault]:
     data, names = case.evidence.data, list(case.model.emissions)
     rows = np.arange(0, len(case.trees), len(case.trees) // _MOST_VERTICES + 1)
     scores = {name: _scores(case, v, data.codes[data.row[rows], v]) for v, name in enumerate(names)}
+    for name, values in case.evidence.without_effects(case.probability).items():
+        scores[name] = [pd.Series(values[rows]).rank(pct=True).to_numpy()]
     states, tied = case.drawn_states[rows], {}
     for a, b in combinations(names, 2):
         strength, overall = (

@@ -14,8 +14,7 @@ HANDFUL = 5.5  # values, each counted in a state by its probability
 
 
 def few_values(case: CheckInput) -> Iterator[Caveat]:
-    variables = zip(case.model.emissions, case.evidence.data.samples, case.weights)
-    for name, sample, weights in variables:
+    for name, _, sample, weights in case.as_measured():
         counts = weights.sum(axis=1)
         states = np.flatnonzero(counts < HANDFUL).tolist()
         if len(sample) == 1:

@@ -22,17 +22,13 @@ _CHANCE = 2  # over the square root of their number: Kolmogorov's bound, at 0.00
 
 def new_data(case: CheckInput) -> Iterator[Fault | Caveat]:
     variables = zip(case.model.emissions.items(), case.evidence.data.samples, case.weights)
-    found = [
-        (
-            _gap(law, sample, shares := weights.sum(axis=1) / weights.sum()),
-            name,
-            law,
-            sample,
-            shares,
-        )
-        for (name, law), sample, weights in variables
-        if len(sample)
-    ]
+    found = []
+    for (name, law), sample, weights in variables:
+        if len(sample):
+            mixed, shares = law._mixture(sample, weights), weights.sum(axis=1) / weights.sum()
+            parts = mixed.n_states // law.n_states
+            shares, sample = shares.repeat(parts) / parts, sample.distinct[0]
+            found.append((_gap(mixed, sample, shares), name, mixed, sample, shares))
     # The worst first: it forces the states, and the others then miss too.
     for gap, name, law, sample, shares in sorted(found, key=lambda x: -x[0]):
         if gap < max(_UNLIKE, _CHANCE / np.sqrt(sample.counts.sum())):

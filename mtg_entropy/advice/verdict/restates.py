@@ -31,7 +31,7 @@ def _category(case: CheckInput) -> Iterator[Fault]:
     most = FEW_VALUES if len(case.model.emissions) == 1 else case.model.n_states + 1
     shares = {
         name: _explained(case, case.trees.values[name].to_numpy())
-        for (name, law), sample in zip(case.model.emissions.items(), case.evidence.data.samples)
+        for name, law, sample, _ in case.as_measured()
         if not law._is_numeric or len(sample) <= most
     }
     if shares and shares[name := max(shares, key=shares.__getitem__)] >= _REPEATS:

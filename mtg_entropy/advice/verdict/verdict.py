@@ -71,7 +71,9 @@ def _with_size_cured_last(
     cures = [x.cure for check, xs in found.items() for x in xs if _helps(x, case)]
     if replication not in found:
         return found
-    is_stale = any(x.changes_the_data or x.families or x == CHOOSE_AGAIN for x in cures)
+    is_stale = any(
+        x.changes_the_data or x.families or x.effects or x == CHOOSE_AGAIN for x in cures
+    )
     again = {"cure": CHOOSE_AGAIN, "remedy": "With the other cures, let the size be chosen: {}"}
     return found | {
         replication: [

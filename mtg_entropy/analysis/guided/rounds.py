@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 from mtg_entropy.advice.cure import Cure, Step
 from mtg_entropy.advice.info.first_options import first_options
-from mtg_entropy.advice.verdict.case import Fault
+from mtg_entropy.advice.verdict.case import CheckInput, Fault
 from mtg_entropy.advice.verdict.censoring import censoring
 from mtg_entropy.advice.verdict.checks import faults_before_replication
 from mtg_entropy.advice.verdict.edge_types import edge_types
+from mtg_entropy.advice.verdict.effects import effects, year_taken_for_age
 from mtg_entropy.advice.verdict.missing_code import missing_code
 from mtg_entropy.analysis.guided.families import tried_families
 from mtg_entropy.analysis.guided.size import chosen_size
@@ -65,9 +66,13 @@ def guided(inputs: Inputs, options: Options, may_drop: bool, workers: Workers) -
     for message in guide.doubts:
         warn(message)
     warn_of_unfinished([size.selection.best])
-    return End(
-        options, size.selection, [*guide.steps, *_kind_steps(found), size.step], size.why_no_states
-    )
+    steps = [*guide.steps, *_effects_left_out(case), *_kind_steps(found), size.step]
+    return End(options, size.selection, steps, size.why_no_states)
+
+
+def _effects_left_out(case: CheckInput) -> Iterator[Step]:
+    if unsafe := year_taken_for_age(case):
+        yield Step("Do without an effect of the year", unsafe.finding)
 
 
 def _kind_of(fit: Fit) -> dict[str, bool]:
@@ -121,6 +126,10 @@ class _Guide:
             case = case_of(found.best, self.options)
             if self.cure([*missing_code(case), *censoring(case)]):
                 found = searched(self.forest, quick(), self.workers)
+            if self.cure(
+                x for x in effects(case_of(found.best, self.options)) if isinstance(x, Fault)
+            ):
+                found = searched(self.forest, quick(), self.workers)
             for cure, reason in tried_families(found, quick(), self._stated_families, self.workers):
                 self._take(cure, reason)
             if self.options.structure.edge_types != "both":
@@ -153,8 +162,7 @@ class _Guide:
         cured = cure.applied_to(named)
         self.steps.append(Step.of(cure, named, reason))
         self._taken.append(cure)
-        self.options = (
-            cured if cure.changes_the_data else cured._replace(forest=self.options.forest)
-        )
-        if cure.changes_the_data:
+        kept = self.options.forest._replace(effects=cured.forest.effects)
+        self.options = cured if cure.changes_the_data else cured._replace(forest=kept)
+        if cure.changes_the_data or cure.effects:
             self._draw_forest()

@@ -15,7 +15,7 @@ import numpy as np
 from numba import from_dtype, types
 
 from mtg_entropy.runtime.compiling.call_by_address import Signature
-from mtg_entropy.runtime.compiling.vector_lanes import Width, aligned
+from mtg_entropy.runtime.compiling.vector_lanes import EIGHT, Width, aligned
 
 FIXED, HELD = -1, -2  # the role of a row; otherwise the number of its random effect
 SPARE_ROWS = 8
@@ -78,9 +78,9 @@ def room_for(design: Design, sizes: Sequence[int], width: Width) -> Room:
     P, S = int(shapes["largest"].max()), int(shapes["by_state"].max())
     M = int((shapes["shared"] - shapes["largest"]).max()) + S * W
     return Room(
-        lanes=aligned((4 * K + SPARE_ROWS + len(design.roles),), width),
-        matrix=aligned((2 * (P + M) + S, (M + W + 8) // 8), ((),) * 8).reshape(2 * (P + M) + S, -1),
-        numbers=np.empty(K + P + M),
+        lanes=aligned((4 * K + SPARE_ROWS + 2 * len(design.roles),), width),
+        matrix=aligned((2 * (P + M), (M + 9) // 8), EIGHT).reshape(2 * (P + M), -1),
+        numbers=np.empty(2 * K + P + M),
     )
 
 

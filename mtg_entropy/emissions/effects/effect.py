@@ -21,7 +21,12 @@ class Effect(NamedTuple):
     levels: tuple[Any, ...] = ()
     sd: float = nan  # of a random effect
     centre: float = 0.0  # the value of the covariate at which a slope adds nothing
-    unit: float = 1.0  # the covariate's reach from there, by which fitting measures it
+    span: tuple[float, float] = (-1.0, 1.0)  # its least and greatest values
+
+    @property
+    def unit(self) -> float:
+        """What fitting measures the covariate by."""
+        return max(abs(end - self.centre) for end in self.span) or 1.0
 
     @property
     def is_slope(self) -> bool:
@@ -64,10 +69,11 @@ class Effect(NamedTuple):
         return np.append(self.estimates, 0)[None, self.places(sample)]
 
     def document(self) -> dict[str, Any]:
+        where = {"centre": self.centre, "range": list(self.span)}
         return {
             "name": self.name,
             "kind": self.kind,
-            **({"centre": self.centre} if self.is_slope else {"levels": list(self.levels)}),
+            **(where if self.is_slope else {"levels": list(self.levels)}),
             "estimates": self.estimates.tolist(),
             "standard_errors": [None if isnan(x) else x for x in self.errors.tolist()],
             **({"sd": self.sd} if self.is_random else {}),
@@ -89,7 +95,10 @@ def effect_from(document: Any, n_states: int) -> Effect:
     if not (isinstance(errors, list) and len(estimates) == len(errors) == size):
         raise InputError(f"the effect {name} needs {size} estimates, and as many standard errors.")
     known = per_state(f"The error of {name}", [0 if x is None else x for x in errors], 0)
-    is_random = kind == "random"
+    is_random, span = (
+        kind == "random",
+        per_state(f"The range of {name}", given.get("range", [-1, 1])),
+    )
     return Effect(
         name=name,
         kind=str(kind),
@@ -100,4 +109,5 @@ def effect_from(document: Any, n_states: int) -> Effect:
         if is_random
         else nan,
         centre=per_state(f"The centre of {name}", [given.get("centre", 0)]).item(),
+        span=(span[0].item(), span[-1].item()),
     )

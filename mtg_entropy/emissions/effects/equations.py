@@ -12,6 +12,8 @@ import numpy as np
 from mtg_entropy.runtime.compiling.kernel import inline
 from mtg_entropy.runtime.compiling.vector_lanes import EIGHT, load, store
 
+_ONE = np.uintp(1)  # an unsigned index spares a test for negative ones
+
 
 @inline
 def column_of(unknown: int, P: int) -> int:
@@ -22,7 +24,7 @@ def column_of(unknown: int, P: int) -> int:
 def add_row(matrix: np.ndarray, target: int, source: int, times: float, low: int, end: int) -> None:
     """From the column `low` to `end`, or a few further on each side."""
     for column in range(low & -8, end, 8):
-        part = matrix[:, column:]
+        part = matrix[:, np.uintp(column) :]
         store(part, target, load(part, target, EIGHT) + load(part, source, EIGHT) * times)
 
 
@@ -41,10 +43,10 @@ def eliminate(matrix: np.ndarray, P: int, M: int) -> None:
 def solve(matrix: np.ndarray, P: int, M: int, step: np.ndarray) -> None:
     """After `eliminate`."""
     for x in range(P + M - 1, -1, -1):
-        own, rest = column_of(x, P), matrix[x, M + 1]
-        for column in range(own + 1, M + 1):
-            rest -= matrix[x, column] * step[P + column - 1]
-        step[x] = rest / matrix[x, own]
+        own, row, later, rest = column_of(x, P), matrix[x], step[P:], matrix[x, M + 1]
+        for i in range(np.uintp(own), np.uintp(M)):
+            rest -= row[i + _ONE] * later[i]
+        step[x] = rest / row[own]
 
 
 @inline

@@ -15,16 +15,17 @@ from mtg_entropy.emissions.sample import Sample
 _NEGLIGIBLE = 1e-9  # of the information that a column would have alone
 
 
-def with_errors(law: WithEffects, sample: Sample, weights: np.ndarray) -> WithEffects:
-    """From (J, K) weights. A level's is that of its distance from the mean of the levels.
-
-    The doubt on the states takes some information away, by Louis's formula for each value alone.
-    """
-    (_, score, information), J = law.derivatives(sample), law.n_states
-    score, information = (np.where(weights > 1e-12, x, 0) for x in (score, information))
+def left_information(law: WithEffects, sample: Sample, weights: np.ndarray) -> np.ndarray:
+    """(J, K) The doubt on the states takes some away, by Louis's formula for each value alone."""
+    score, information = (np.where(weights > 1e-12, x, 0) for x in law.derivatives(sample)[1:])
     pull = (weights * score).sum(axis=0) / sample.counts.clip(min=1)
     lost, information = (weights * (score - pull) ** 2).sum(), weights * information
-    information *= max(1 - lost / (information.sum() + 1e-300), 0.1)
+    return information * max(1 - lost / (information.sum() + 1e-300), 0.1)
+
+
+def with_errors(law: WithEffects, sample: Sample, weights: np.ndarray) -> WithEffects:
+    """From (J, K) weights. A level's is that of its distance from the mean of the levels."""
+    information, J = left_information(law, sample, weights), law.n_states
     effects = sorted(law.effects, key=lambda x: -len(x.levels))
     blocks = [*(_columns(x, sample, J) for x in effects), _by_state(np.ones(len(sample)), J)]
     spans = [slice(*x) for x in pairwise(accumulate([0, *(x.shape[1] for x in blocks)]))]
@@ -32,7 +33,7 @@ def with_errors(law: WithEffects, sample: Sample, weights: np.ndarray) -> WithEf
     for effect, span in zip(effects, spans):
         prior[span] = effect.sd**-2 if effect.is_random else 0
     pivots, ties, rest = _reduced(blocks, information.ravel(), prior, len(effects[0].levels))
-    scale = np.sqrt(rest.diagonal().clip(min=1e-300))
+    scale = np.sqrt(rest.diagonal() + pivots @ ties**2 + 1e-300)
     inverse = np.linalg.pinv(rest / np.outer(scale, scale), _NEGLIGIBLE, hermitian=True)
     inverse /= np.outer(scale, scale)
     # The whole inverse is diag(1 / pivots, 0) + carried × inverse × carried′.

@@ -8,7 +8,7 @@ from math import nan
 import numpy as np
 
 from mtg_entropy.emissions.effects.effect import Effect
-from mtg_entropy.emissions.effects.with_effects import WithEffects
+from mtg_entropy.emissions.effects.with_effects import WithEffects, effects_of
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.sample import Sample, places_among
 from mtg_entropy.forest.factors import SLOPES
@@ -21,7 +21,7 @@ def with_effects(law: Emission, sample: Sample, kinds: Mapping[str, str]) -> Emi
     """To set out from: those that the law has keep their estimates, and the others are 0."""
     if not sample.factors:
         return law
-    own = {(x.name, x.kind): x for x in law.effects} if isinstance(law, WithEffects) else {}
+    own = {(x.name, x.kind): x for x in effects_of(law)}
     bare = WithEffects(law._plain, ())
     effects = (own.get(key) or _blank(bare, sample, *key) for key in kinds.items())
     return restricted(bare._with(effects=tuple(effects)), sample)
@@ -33,7 +33,9 @@ def _blank(law: WithEffects, sample: Sample, name: str, kind: str) -> Effect:
 
     effect = Effect(name, kind, np.zeros(0), np.zeros(0))
     if kind in SLOPES:
-        effect = effect._replace(centre=mean(effect.covariate(sample)))
+        covariate = effect.covariate(sample)
+        span = covariate.min().item(), covariate.max().item()
+        effect = effect._replace(centre=mean(covariate), span=span)
         return effect.with_estimates(np.zeros(law.n_states if effect.is_by_state else 1))
     spread = mean((sample.values - mean(sample.values)) ** 2) ** 0.5 or 1
     spread = _FIRST_SPREAD * (spread if law.response.scale == "identity" else 1)
@@ -44,7 +46,7 @@ def restricted(law: Emission, sample: Sample) -> Emission:
     """With just the levels of the sample."""
     if not isinstance(law, WithEffects):
         return law
-    return law._with(effects=tuple(_on(x, sample, _levels_in(sample, x)) for x in law.effects))
+    return law._with(effects=tuple(_on(x, _levels_in(sample, x)) for x in law.effects))
 
 
 def extended(law: WithEffects, sample: Sample) -> tuple[WithEffects, dict[str, np.ndarray]]:
@@ -53,7 +55,7 @@ def extended(law: WithEffects, sample: Sample) -> tuple[WithEffects, dict[str, n
     for x in law.effects:
         known = set(map(str, x.levels))
         added = tuple(level for level in _levels_in(sample, x) if str(level) not in known)
-        effects.append(_on(x, sample, x.levels + added))
+        effects.append(_on(x, x.levels + added))
         if added:
             new[x.name] = len(x.levels) + np.arange(len(added))
     return law._with(effects=tuple(effects)), new
@@ -64,9 +66,9 @@ def _levels_in(sample: Sample, effect: Effect) -> tuple[object, ...]:
     return () if effect.is_slope else tuple(map(plain, names[np.unique(codes)]))
 
 
-def _on(effect: Effect, sample: Sample, levels: tuple[object, ...]) -> Effect:
+def _on(effect: Effect, levels: tuple[object, ...]) -> Effect:
     if effect.is_slope:
-        return effect._replace(unit=float(np.abs(effect.covariate(sample)).max(initial=0)) or 1.0)
+        return effect
     places = places_among(effect.levels, levels)
     return effect._replace(
         levels=levels,

@@ -14,7 +14,7 @@ the others, with MacKay's step for the spreads. It is kept only if it gains, and
 
 from __future__ import annotations
 
-from math import inf, log, sqrt
+from math import log, sqrt
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,7 @@ from mtg_entropy.emissions.effects.design import FIXED, HELD, SPARE_ROWS, Design
 from mtg_entropy.emissions.effects.equations import column_of
 from mtg_entropy.emissions.response import RESPONSE, Moves, weighted
 from mtg_entropy.runtime.compiling.kernel import inline, kernel
-from mtg_entropy.runtime.compiling.vector_lanes import EIGHT, full, load, pruned, store, total
+from mtg_entropy.runtime.compiling.vector_lanes import EIGHT, full, load, store, total
 
 _UNKNOWN = -1e6  # the penalty, until an M-step has found a C
 _LONGEST = 3.0  # step, on a logarithmic scale
@@ -145,42 +145,62 @@ def _weighted_sum(weights: np.ndarray, logs: np.ndarray, J: int) -> float:
     return total(found)
 
 
-@inline
-def _add_lanes(matrix: np.ndarray, row: int, column: int, lanes: Any) -> None:
-    store(matrix[:, column:], row, load(matrix[:, column:], row, EIGHT) + lanes)
-
-
 @kernel
 def _gather(design: Design, weights: np.ndarray, J: int, room: Room) -> None:
     """The information and the gradient, as `equations` lays them out."""
     (rows, covariates, _, shapes), matrix, (K, W) = design, room.matrix, weights.shape
     P, Q, S = shapes[0].largest, shapes[0].shared, shapes[0].by_state
-    n_shared, own, M = rows.shape[1] - S, Q - P + 1, Q - P + S * W
-    tally = 2 * (P + M)  # the terms by state gather here, with the states side by side
-    for row in range(tally + S):
-        for low in range(0, matrix.shape[1], 8):
-            store(matrix[:, low:], row, full(0.0, EIGHT))
+    n_shared, M, pooled = rows.shape[1] - S, Q - P + S * W, room.numbers[K : 2 * K]
+    for low in range(0, matrix.shape[1], 8):
+        _clear(matrix[: 2 * (P + M), low:])
+    for k in range(K):
+        pooled[k] = 0.0
     for low in range(0, J, 8):
+        score, information = room.lanes[2 * K :, low:], room.lanes[3 * K :, low:]
         for k in range(K):
-            score = weighted(weights[:, low:], room.lanes[2 * K :, low:], k)
-            information = weighted(weights[:, low:], room.lanes[3 * K :, low:], k)
-            pooled = total(information)
-            for a in range(n_shared + S):
-                x, c = rows[k, a] if a < n_shared else tally + a - n_shared, covariates[k, a]
-                for b in range(a, n_shared):
-                    matrix[x, column_of(rows[k, b], P)] += c * covariates[k, b] * pooled
-                for s in range(S):
-                    both = information * (c * covariates[k, n_shared + s])
-                    _add_lanes(matrix, x, own + s * W + low, both)
-                _add_lanes(matrix, x, M + 1 + low, score * c)
-    for x in range(Q):
-        for j in range(1, J):
-            matrix[x, M + 1] += matrix[x, M + 1 + j]
-    for s in range(S):
-        for j in range(J):
-            matrix[Q + s * W + j, M + 1] = matrix[tally + s, M + 1 + j]
-            for t in range(s, S):
-                matrix[Q + s * W + j, own + t * W + j] = matrix[tally + s, own + t * W + j]
+            store(score, k, weighted(weights[:, low:], score, k))
+            store(information, k, weighted(weights[:, low:], information, k))
+            pooled[k] += total(load(information, k, EIGHT))
+        sums = room.lanes[4 * K + SPARE_ROWS + len(design.roles) :, low:][: Q + S]
+        for s in range(S + 1):  # against each term by state, and then the gradient
+            column = Q - P + 1 + s * W + low if s < S else M + 1
+            _sum_by_row(design, information if s < S else score, n_shared + min(s, S - 1), sums)
+            for x in range(Q):
+                if s < S:
+                    store(matrix[:, column:], x, load(sums, x, EIGHT))
+                else:
+                    matrix[x, column] += total(load(sums, x, EIGHT))
+            for t in range(S):
+                for j in range(8):
+                    matrix[Q + t * W + low + j, column + j * (s < S)] = sums[Q + t, j]
+    for a in range(n_shared):
+        for b in range(a, n_shared):
+            for k in range(K):
+                matrix[_entry(rows, k, a, b, P)] += covariates[k, a] * covariates[k, b] * pooled[k]
+
+
+@inline
+def _entry(rows: np.ndarray, k: int, a: int, b: int, P: int) -> tuple[Any, Any]:
+    """Where two terms of a value meet."""
+    return np.uintp(rows[k, a]), np.uintp(column_of(rows[k, b], P))
+
+
+@inline
+def _clear(lanes: np.ndarray) -> None:
+    for row in range(len(lanes)):
+        store(lanes, row, full(0.0, EIGHT))
+
+
+@inline
+def _sum_by_row(design: Design, by_value: np.ndarray, other: int, sums: np.ndarray) -> None:
+    """Σ by_value × each row's covariate × that of another term."""
+    rows, covariates, _, _ = design
+    _clear(sums)
+    for k in range(len(rows)):
+        own = load(by_value, k, EIGHT) * covariates[k, other]
+        for term in range(rows.shape[1]):
+            x = rows[k, term]
+            store(sums, x, load(sums, x, EIGHT) + own * covariates[k, term])
 
 
 @kernel
@@ -224,12 +244,12 @@ def _weigh_doubt(
     shape, rows = design.shapes[0], design.rows
     P, T, roles = shape.largest, shape.spreads, design.roles[shape.first :]
     spreads, penalty = estimate[_penalty_row(shape) - 2 * T :], -1e-300
-    for k in range(len(rows)):
-        v = 0.0
-        for a in range(T):
-            for b in range(a, T):
-                v += C[rows[k, a], column_of(rows[k, b], P)] * (1 if a == b else 2)
-        spreads[2 * T + 1 + (k >> 3), k & 7] = v
+    doubts = spreads[2 * T + 1 :]
+    _clear(doubts)
+    for a in range(T):
+        for b in range(a, T):
+            for k in range(len(rows)):
+                doubts[k >> 3, k & 7] += C[_entry(rows, k, a, b, P)] * (1 if a == b else 2)
     for t in range(T):
         variance, squares, freedom = spreads[t, 0] ** 2, 0.0, 0.0
         for x in range(shape.random):

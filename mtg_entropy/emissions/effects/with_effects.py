@@ -33,6 +33,7 @@ from mtg_entropy.runtime.compiling.vector_lanes import width_for
 _FURTHEST = 300  # on a logarithmic scale: the exponential of twice as much is still a number
 _FAR = 10  # a level where nothing was ever counted lies at minus infinity
 _SETTLING_STEPS = 4
+_MIXED = 100
 
 
 class WithEffects(Emission):
@@ -43,7 +44,7 @@ class WithEffects(Emission):
     effects: tuple[Effect, ...]
 
     def __init__(self, law: Emission, effects: Iterable[Effect]) -> None:
-        if getattr(law, "_response", None) is None:
+        if not can_move(law):
             raise InputError(
                 f"The family {law.family} does not say how an effect moves it.\n"
                 "Choose another family, or leave the effects out."
@@ -74,6 +75,11 @@ class WithEffects(Emission):
     def means(self) -> np.ndarray:
         return self.law.means()
 
+    @property
+    def random_levels(self) -> dict[str, np.ndarray]:
+        """The places of all of them, by effect."""
+        return {x.name: np.arange(x.n_rows) for x in self.effects if x.is_random}
+
     def with_effect(self, new: Effect) -> Self:
         return self._with(effects=tuple(new if x.name == new.name else x for x in self.effects))
 
@@ -90,8 +96,30 @@ class WithEffects(Emission):
     def _bounded(self, eta: np.ndarray) -> np.ndarray:
         return eta if self.response.scale == "identity" else eta.clip(-_FURTHEST, _FURTHEST)
 
-    def _at(self, sample: Sample, states: np.ndarray, codes: np.ndarray) -> Emission:
-        return self.law._take(states)._moved(self.shifts(sample)[states, codes])
+    def at(self, sample: Sample, states: np.ndarray) -> Emission:
+        """A law with a state for each value: the one given, moved by that value's effects."""
+        return self.law._take(states)._moved(self.shifts(sample)[states, np.arange(len(sample))])
+
+    def removed(self, sample: Sample) -> np.ndarray:
+        """(J, K) Each value as it would be in each state, if its effects added up to 0."""
+        eta, values, law = self.shifts(sample), sample.values, self.law
+        if self.response.scale == "log":
+            shift = vars(law).get("shift", 0)
+            return shift + (values - shift) * np.exp(-eta)
+        moved = law._take(np.arange(self.n_states).repeat(len(values)))._moved(eta.ravel())
+        return values - moved.means().reshape(eta.shape) + law.means()[:, None]
+
+    def _cumulative_of(self, sample: Sample) -> np.ndarray:
+        laws = (self.at(sample, np.full(len(sample), j)) for j in range(self.n_states))
+        return np.array([law._cumulative(sample.values[:, None])[:, 0] for law in laws])
+
+    def _mixture(self, sample: Sample, weights: np.ndarray) -> Emission:
+        shares = (np.arange(_MIXED) + 0.5) / _MIXED
+        eta = [
+            np.quantile(own, shares, weights=weight + 1e-300, method="inverted_cdf")
+            for own, weight in zip(self.shifts(sample), weights)
+        ]
+        return self.law._take(np.arange(self.n_states).repeat(_MIXED))._moved(np.concatenate(eta))
 
     @classmethod
     def _blank(cls, sample: Sample, **settings: int) -> Self:
@@ -146,15 +174,15 @@ class WithEffects(Emission):
             reached = STEP.entry(m_step.maximise)(design, values, estimate, by_value, J, room)
         return estimate[:, :J], reached
 
-    def doubted(self, sample: Sample, estimate: np.ndarray) -> tuple[np.ndarray, float]:
+    def doubted(self, sample: Sample, estimate: np.ndarray, J: int) -> tuple[np.ndarray, float]:
         """The (J, K) log densities and the penalty of a run's own estimate."""
-        design, J = self.design(sample), estimate.shape[1]
+        design = self.design(sample)
         table, room = (
             _padded(np.zeros((len(sample), J))),
             room_for(design, [len(sample)], width_for(J)),
         )
         penalty = STEP.entry(m_step.log_density)(
-            design, self.law._values(sample)[0], _padded(estimate), table, J, room
+            design, self.law._values(sample)[0], estimate, table, J, room
         )
         return table[:, :J].T, penalty
 
@@ -180,7 +208,8 @@ class WithEffects(Emission):
                 design.covariates[:, term] = effect.covariate(sample) / effect.unit
             else:
                 design.rows[:, term] = row + effect.places(sample)
-                free = np.arange(effect.n_rows) if only is None else only.get(effect.name, [])
+                every = np.arange(effect.n_rows)
+                free = every if only is None else only.get(effect.name, every[:0])
                 design.roles[first + row :][free] = term if effect.is_random else FIXED
             row += effect.n_rows
         design.rows[:, -1], by_state = row, sum(x.is_by_state for x in effects)
@@ -221,6 +250,12 @@ class WithEffects(Emission):
     def _intercept_row(self) -> int:
         return len(self.law._packed()) + sum(effect.n_rows for effect in self.effects)
 
+    @property
+    def shared_rows(self) -> np.ndarray:
+        """Those of the effects that are the same in every state, and of the spreads."""
+        end = self._intercept_row - sum(effect.is_by_state for effect in self.effects)
+        return np.r_[len(self.law._packed()) : end, self._intercept_row + 1 : len(self._packed())]
+
     def _unpacked(self, packed: np.ndarray) -> Self:
         """The states take in their intercepts, and the mean of any fixed levels."""
         eta, effects = packed[self._intercept_row], []
@@ -258,6 +293,14 @@ class WithEffects(Emission):
 
     def _document(self) -> dict[str, Any]:
         return self.law._document() | {"effects": [effect.document() for effect in self.effects]}
+
+
+def can_move(family: object) -> bool:
+    return getattr(family, "_response", None) is not None
+
+
+def effects_of(law: object) -> tuple[Effect, ...]:
+    return law.effects if isinstance(law, WithEffects) else ()
 
 
 def _padded(array: np.ndarray, n_rows: int = 0) -> np.ndarray:

@@ -11,8 +11,6 @@ from mtg_entropy.emissions.categorical import Categorical
 from mtg_entropy.emissions.compiled import SIGNATURE, Compiled
 from mtg_entropy.emissions.effects import m_step
 from mtg_entropy.emissions.effects.design import STEP, Design, blank_design
-from mtg_entropy.emissions.effects.with_effects import WithEffects
-from mtg_entropy.emissions.sample import Sample
 from mtg_entropy.emissions.occupancy_kernels import KERNELS
 from mtg_entropy.fitting.em.iteration import VARIABLE, Plan
 from mtg_entropy.fitting.em.problem import Problem
@@ -37,7 +35,7 @@ def lay_out(problem: Problem) -> Layout:
         laws.append(Categorical._blank(data.known))
     n_lengths = problem.sequences.reach + 1 if constraints.semi_markov else 0
     values, places = np.zeros((K + n_lengths, 2)), np.append(np.arange(K), K + n_lengths)
-    variables, design = [], _blank_design(problem)
+    variables, design = list[tuple[Any, ...]](), _blank_design(problem)
     for v, (law, sample) in enumerate(zip(laws, (*data.samples, data.known))):
         if not isinstance(law := law._plain, Compiled):
             continue
@@ -50,7 +48,8 @@ def lay_out(problem: Problem) -> Layout:
         maximise = 0 if is_fixed[v] else SIGNATURE.address(law._kernels.maximise)
         moved = 0, 0
         if v in problem.moved:
-            own = _design_of(problem.moved[v], sample, is_fixed[v])
+            # Random levels are no parameters, so even a law that is held fixed estimates them.
+            own = (x := problem.moved[v]).design(sample, x.random_levels if is_fixed[v] else None)
             design.rows[places[span]], design.covariates[places[span]] = own[:2]
             design.roles[rows], design.shapes[len(variables)] = own.roles, own.shapes[0]
             moved = STEP.address(m_step.log_density), STEP.address(m_step.maximise)
@@ -84,12 +83,6 @@ def _blank_design(problem: Problem) -> Design:
     n_terms = max((len(law.effects) + 1 for law in problem.moved.values()), default=0)
     n_rows = problem.parameter_rows[-1].stop
     return blank_design(problem.data.bounds[-1], n_terms, n_rows, len(problem.laws))
-
-
-def _design_of(law: WithEffects, sample: Sample, is_fixed: bool) -> Design:
-    """Random levels are no parameters, so they are estimated even for a law that is held fixed."""
-    random = {x.name: np.arange(x.n_rows) for x in law.effects if x.is_random}
-    return law.design(sample, random if is_fixed else None)
 
 
 def _in_order_met(codes: np.ndarray, missing: int) -> np.ndarray:

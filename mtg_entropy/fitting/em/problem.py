@@ -177,6 +177,10 @@ class Problem:
         edge = np.where(parent < 0, 0, self.edge[rows])
         return Problem.of(data.part(rows), parent, edge, self.laws, self.constraints)
 
+    def without_effects(self) -> Problem:
+        laws = tuple(law._plain for law in self.laws)
+        return Problem.of(self.data.without_effects, self.parent, self.edge, laws, self.constraints)
+
     def blank(self, n_states: int) -> Parameters:
         """All states alike, with just the zeros that the constraints ask for."""
         allowed = self.constraints.allowed(n_states)

@@ -150,10 +150,14 @@ class EMSteps:
         problem, parameters = self.problem, self.unpack(work.proposed, work.n_states)
         tables, penalty = problem.tables(parameters), 0.0
         for v, law in problem.moved.items():
-            estimate = self._split(work.proposed, work.n_states)[1][problem.parameter_rows[v]]
+            estimate = self._split(work.proposed, work.proposed.shape[1])[1][
+                problem.parameter_rows[v]
+            ]
             order = self.layout.places[problem.spans[v]] - problem.spans[v].start
             sample, in_plan = problem.data.samples[v], np.argsort(order)
-            table, own = law.doubted(sample.take(in_plan, sample.counts[in_plan]), estimate)
+            table, own = law.doubted(
+                sample.take(in_plan, sample.counts[in_plan]), estimate, work.n_states
+            )
             tables[v], penalty = table[:, order], penalty + own
         process = problem.process(parameters, problem.data.by_vertex(tables))
         try:

@@ -22,6 +22,7 @@ from mtg_entropy.fitting.replication.state_matching import (
     cross_counts,
     match_states,
     under_model_of_half,
+    with_levels_of,
 )
 from mtg_entropy.fitting.search.best_optimum import converge, search_sizes
 from mtg_entropy.fitting.search.options import SearchOptions
@@ -146,7 +147,7 @@ def _compare(
 ) -> dict[int, Split]:
     scored = {}
     for n in sizes:
-        first, second = (models[n] for models in found)
+        first, second = (with_levels_of(both, models[n]) for models in found)
         a, b = (under_model_of_half(both, model).viterbi().state for model in (first, second))
         together = cross_counts(a, b, n)
         together = together[:, order := match_states(together)]

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from mtg_entropy.fitting.em.problem import Parameters, Problem
 from mtg_entropy.inference.process import Process
+from mtg_entropy.model.new_levels import with_new_levels
 
 
 def cross_counts(first: np.ndarray, second: np.ndarray, n_states: int) -> np.ndarray:
@@ -19,10 +22,21 @@ def match_states(together: np.ndarray) -> np.ndarray:
     return linear_sum_assignment(together, maximize=True)[1]
 
 
+def with_levels_of(problem: Problem, model: Parameters) -> Parameters:
+    """The plants and years of the other half get their effects, as from a saved model."""
+    laws = with_new_levels(model.emissions, problem.data, partial(_process, problem, model), 0.02)
+    return model._replace(emissions=tuple(laws))
+
+
 def under_model_of_half(problem: Problem, model: Parameters) -> Process:
-    """A half's roots are artificial, so any state may start; and it has not seen every value."""
+    """It has not seen every value."""
+    tables = problem.tables(with_levels_of(problem, model))
+    return _process(problem, model, problem.data.by_vertex([x.clip(min=-1e4) for x in tables]))
+
+
+def _process(problem: Problem, model: Parameters, log_density: np.ndarray) -> Process:
+    """A half's roots are artificial, so any state may start."""
     transition = model.transition.copy()
     transition[0] = 1 / model.n_states
-    log_density = problem.data.by_vertex([x.clip(min=-1e4) for x in problem.tables(model)])
     # A known zone may be of a length that the half's laws rule out.
     return problem.process(model._replace(transition=transition), log_density.clip(min=-1e7))

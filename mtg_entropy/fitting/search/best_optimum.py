@@ -8,7 +8,7 @@ model and dropping a state of the best larger one, until no size gains any more.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from math import inf
+from math import ceil, inf
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,17 +16,34 @@ import numpy as np
 from mtg_entropy.fitting.em.convergence import Run, expected, run_em
 from mtg_entropy.fitting.em.problem import Parameters, Problem
 from mtg_entropy.fitting.em.python_steps import Counts, EMSteps
+from mtg_entropy.fitting.search.effect_moves import relevelled, with_effects_of
 from mtg_entropy.fitting.search.options import SearchOptions
 from mtg_entropy.fitting.search.semi_markov_moves import absorbed, refined
-from mtg_entropy.fitting.search.starting_points import drop_start, lifted, random_start, split_start
+from mtg_entropy.fitting.search.starting_points import (
+    drop_start,
+    lifted,
+    plain_start,
+    random_start,
+    split_start,
+)
 from mtg_entropy.runtime.workers.tasks import Workers
 
-# So many runs of each size go on after so many iterations, or once one gains less than this.
-_HEATS = ((10, 25, 1e-3), (3, 125, 1e-3), (1, inf, 1e-5))
-_SPLITS = 4  # of each state
 _SIZES_BELOW = 4
 _MOST_ROUNDS = 8
 _GAIN = 0.01  # a smaller one is the same optimum again
+
+
+class _Effort(NamedTuple):
+    # So many runs of each size go on after so many iterations, or once one gains less than this.
+    heats: tuple[tuple[int, float, float], ...]
+    splits: int  # of each state
+    share: float  # of the random starts
+    gain: float  # that makes a size guide its neighbours again
+
+
+_FULL = _Effort(((10, 25, 1e-3), (3, 125, 1e-3), (1, inf, 1e-5)), 4, 1, _GAIN)
+# An iteration with effects is dearer, and the search without them has shown where to look.
+_LIGHT = _Effort(((3, 10, 1e-2), (1, 60, 1e-2), (1, inf, 1e-3)), 1, 0.2, 3)
 
 
 class Optimum(NamedTuple):
@@ -49,7 +66,19 @@ def search_sizes(
     problem: Problem, sizes: Sequence[int], search_options: SearchOptions, workers: Workers
 ) -> dict[int, Optimum]:
     """The best that was found for each of `sizes`."""
-    steps, lowest = EMSteps(problem), max(min(sizes) - _SIZES_BELOW, problem.fewest_states)
+    steps = EMSteps(problem)
+    best = _best_runs(steps, sizes, search_options, workers)
+    tasks = [(best[n], search_options) for n in reversed(sizes)]
+    return dict(
+        zip(sizes, reversed(workers.map(finish_search, steps, tasks, "Search, last steps")))
+    )
+
+
+def _best_runs(
+    steps: EMSteps, sizes: Sequence[int], search_options: SearchOptions, workers: Workers
+) -> dict[int, Run]:
+    problem, effort = steps.problem, _LIGHT if steps.problem.moved else _FULL
+    lowest = max(min(sizes) - _SIZES_BELOW, problem.fewest_states)
     visited = [
         n
         for n in range(max(sizes) + 1, lowest - 1, -1)
@@ -62,26 +91,27 @@ def search_sizes(
         _Start(blank, (search_options.seed, 0, n, i), random_start, (n,))
         for n, blank in blanks.items()
         if n <= max(sizes)  # the one above only serves as a guide, and splits are enough for that
-        for i in range(search_options.restarts if n > 1 else 1)
+        for i in range(ceil(search_options.restarts * effort.share) if n > 1 else 1)
     ]
+    if problem.moved:
+        plain = EMSteps(problem.without_effects())
+        for n, run in _best_runs(plain, sizes, search_options, workers).items():
+            if run.log_likelihood > -inf:
+                model = plain.unpack(run.estimate, n)
+                starts.append(_Start(blanks[n], (0,), plain_start, (model,)))
     best: dict[int, Run] = {}
     for round_ in range(1, _MOST_ROUNDS + 1):
-        winners, starts = (
-            _race(steps, starts, search_options, workers, f"Search, round {round_}"),
-            [],
-        )
+        title = f"Search, round {round_}"
+        winners, starts = _race(steps, starts, effort, search_options, workers, title), []
         for n, run in winners.items():
             gain = run.log_likelihood - best[n].log_likelihood if n in best else np.inf
             if gain > 0:
                 best[n] = run
-            if gain > _GAIN and run.log_likelihood > -np.inf:
-                starts += _neighbours(steps, run, blanks, (search_options.seed, round_))
+            if gain > effort.gain and run.log_likelihood > -np.inf:
+                starts += _neighbours(steps, run, blanks, effort, (search_options.seed, round_))
         if not starts:
             break
-    tasks = [(best[n], search_options) for n in reversed(sizes)]
-    return dict(
-        zip(sizes, reversed(workers.map(finish_search, steps, tasks, "Search, last steps")))
-    )
+    return best
 
 
 def finish_search(
@@ -90,6 +120,8 @@ def finish_search(
     """The last climb of a search, which unlike a user's start may change the kind of a state."""
     if steps.problem.constraints.semi_markov:
         start, counts = absorbed(steps, start, search_options.max_iterations, counts), None
+    if steps.problem.moved:
+        start, counts = relevelled(steps, start, search_options.max_iterations, counts), None
     return converge(steps, start, search_options, counts)
 
 
@@ -108,13 +140,14 @@ def converge(
 
 
 def _neighbours(
-    steps: EMSteps, guide: Run, blanks: dict[int, Run], seed: tuple[int, ...]
+    steps: EMSteps, guide: Run, blanks: dict[int, Run], effort: _Effort, seed: tuple[int, ...]
 ) -> list[_Start]:
     n, counts = guide.n_states, lifted(steps.problem, expected(steps, guide)[1])
     return [
-        _Start(blanks[size], (*seed, size, state, i, n), make, (counts, state))
-        for size, make, times in ((n + 1, split_start, _SPLITS), (n - 1, drop_start, 1))
+        _Start(blank, (*seed, size, state, i, n), make, (counts, state))
+        for size, make, times in ((n + 1, split_start, effort.splits), (n - 1, drop_start, 1))
         if size in blanks and size > 1
+        for blank in [with_effects_of(steps, blanks[size], guide)]
         for state in range(n)
         for i in range(times)
     ]
@@ -123,6 +156,7 @@ def _neighbours(
 def _race(
     steps: EMSteps,
     starts: list[_Start],
+    effort: _Effort,
     search_options: SearchOptions,
     workers: Workers,
     title: str,
@@ -130,7 +164,7 @@ def _race(
     """Run all starts briefly, the better ones for longer, and the best until they barely gain."""
     runs: Sequence[Run | _Start] = starts
     least = search_options.tolerance_for(len(steps.problem.parent))
-    for kept, iterations, tolerance in _HEATS:
+    for kept, iterations, tolerance in effort.heats:
         limits = min(iterations, search_options.max_iterations), max(tolerance, least)
         found = [run for run in runs if isinstance(run, Run) and run.gain < limits[1]]
         tasks = [(run, *limits) for run in runs if isinstance(run, _Start) or run.gain >= limits[1]]

@@ -70,6 +70,11 @@ def drop_start(problem: Problem, rng: np.random.Generator, larger: Counts, state
     return _taken(larger, [j for j in range(larger.flows.shape[1]) if j != state])
 
 
+def plain_start(problem: Problem, rng: np.random.Generator, plain: Parameters) -> Counts:
+    """From the best model without effects."""
+    return carried_over(problem, plain)
+
+
 def carried_over(problem: Problem, model: Parameters) -> Counts:
     """From a model of part of the data, loosened so that no value of the whole is impossible."""
     log_density = problem.data.by_vertex([x.clip(min=-1e6) for x in problem.tables(model)])
