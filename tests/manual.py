@@ -5,6 +5,13 @@ import io
 import re
 import warnings
 
+# What each tutorial has its reader download, as it lies in ../shared.
+PUBLIC_FILES = {
+    "fuji.md": ["mtg/fuji_42_47.txt"],
+    "zones.md": ["mtg/apple_F4?A99.mtg"],
+    "orchard.md": ["orchard/*"],
+    "corsican_pines.md": [f"semi_markov/seq/pin_laricio_{age}.seq" for age in (6, 12, 18, 23)],
+}
 _EXAMPLE = re.compile(r"```python\n(.*?)```\n(?:\n```text\n(.*?)```)?", re.S)
 
 

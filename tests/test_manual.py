@@ -7,7 +7,7 @@ import typer.main
 
 from mtg_entropy.cli import app
 from tests.conftest import ROOT
-from tests.manual import run_page
+from tests.manual import PUBLIC_FILES, run_page
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "data" / "README.md"]
 
@@ -18,13 +18,9 @@ def text(page):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if "```python" in text(p)], ids=lambda p: p.name)
 def test_the_examples_run_and_print_what_the_page_shows(page, tmp_path, monkeypatch, request):
-    if pattern := {"fuji.md": "fuji_42_47.txt", "zones.md": "apple_F4?A99.mtg"}.get(page.name):
-        for file in (request.getfixturevalue("shared") / "mtg").glob(pattern):
+    for pattern in PUBLIC_FILES.get(page.name, ()):
+        for file in request.getfixturevalue("shared").glob(pattern):
             shutil.copy(file, tmp_path)
-    if page.name == "orchard.md":
-        shutil.copytree(
-            request.getfixturevalue("shared") / "orchard", tmp_path := tmp_path / "data"
-        )
     if page.name == "openalea.md":
         request.getfixturevalue("plantgl")
     monkeypatch.chdir(tmp_path)

@@ -131,7 +131,15 @@ def test_the_public_surface_is_the_listed_one():
 
 @pytest.mark.parametrize(
     "name",
-    ["every_family", "edge_types", "by_state", "version_2", "version_2_levels", "version_2_zones"],
+    [
+        "every_family",
+        "edge_types",
+        "by_state",
+        "version_2",
+        "version_2_levels",
+        "version_2_zones",
+        "version_3",
+    ],
 )
 def test_a_stored_model_opens_whole(name, tmp_path):
     me.load_model(STORED / f"{name}.json").save(tmp_path / "again.json")

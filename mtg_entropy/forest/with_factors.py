@@ -10,6 +10,7 @@ import numpy as np
 from mtg_entropy.errors import InputError
 from mtg_entropy.forest.factors import SLOPES, Asked, Factor, parse_effects
 from mtg_entropy.forest.lookup import look_up
+from mtg_entropy.forest.source import Source
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.values import cells
 from mtg_entropy.formats.values.columns import as_column, as_numbers, as_years, is_numeric
@@ -46,6 +47,11 @@ def _values(trees: Trees, effect: Asked) -> np.ndarray:
         return trees.factors[effect.name].values
     if effect.is_plant and not trees.sources:
         return as_column(trees.plant_table["plant"].to_numpy()[trees.plants])
-    features = [{*x.added, *x.graph.properties()} for x in trees.sources]
-    is_bare = effect.is_plant and not all("plant" in x for x in features)
+    is_bare = effect.is_plant and not all(_has_own(x, len(trees.sources)) for x in trees.sources)
     return look_up(trees, "plant()" if is_bare else effect.expression)
+
+
+def _has_own(source: Source, n_sources: int) -> bool:
+    """A feature `plant`; but not one that numbers the plants, which the next file may do anew."""
+    numbers_them = n_sources > 1 and source.linked and "plant" in source.linked.roles.tree
+    return "plant" in {*source.added, *source.graph.properties()} and not numbers_them

@@ -81,8 +81,9 @@ def test_a_saved_model_estimates_new_plants_and_years_and_keeps_the_rest(analysi
 def test_plants_of_one_name_in_two_files_are_two(tmp_path):
     for seed, name in enumerate("ab"):
         table = stand(n_plants=5, seed=seed)
-        table.assign(tree=table["tree"].str[-1]).to_csv(tmp_path / f"{name}.csv", index=False)
-    found = quietly(analysed, str(tmp_path / "?.csv"), ["vigour=plant():random"])
+        table = table.assign(plant=table.pop("tree").str[-1])
+        table.to_csv(tmp_path / f"{name}.csv", index=False)
+    found = quietly(analysed, str(tmp_path / "?.csv"), ["plant:random"])
     assert found.model.effects["level"].tolist()[4:6] == ["a 4", "b 0"]
 
 
@@ -187,7 +188,7 @@ def test_families_that_effects_cannot_move():
 
 
 def test_the_check_fires_and_its_cure_is_taken():
-    plain = analysed(stand(), None)
+    plain = analysed(stand(seed=1), None)
     assert findings(plain)["severity"].to_dict() == {"year": "fault", "plant": "fault"}
     assert '--effect year:random --effect "plant=plant():random"' in plain.next_command
     guided = me.analyze(stand(), variables=["x"], n_states=range(1, 5), guided=True)

@@ -23,7 +23,7 @@ def search_any_size(
     problem: Problem, sizes: Sequence[int], search_options: SearchOptions, workers: Workers
 ) -> dict[int, Optimum]:
     """The last run is always on the whole forest, so the result is a maximum of its likelihood."""
-    if len(problem.subtrees.row) <= LARGE:
+    if len(problem.subtrees.row) <= LARGE // _dearness(problem):
         return search_sizes(problem, sizes, search_options, workers)
     rough = search_options._replace(tolerance=search_options.tolerance_for(len(problem.parent)))
     found = search_sizes(_part(problem), sizes, rough, workers)
@@ -31,6 +31,10 @@ def search_any_size(
     return dict(
         zip(sizes, workers.map(_finish, EMSteps(problem), tasks, "Fit to the whole forest"))
     )
+
+
+def _dearness(problem: Problem) -> int:
+    return 2 if problem.moved else 1
 
 
 def _finish(whole: EMSteps, parameters: Parameters, search_options: SearchOptions) -> Optimum:
@@ -46,7 +50,7 @@ def _finish(whole: EMSteps, parameters: Parameters, search_options: SearchOption
 
 def _part(problem: Problem) -> Problem:
     """Evenly spaced stretches of the forest, in depth-first order."""
-    starts = np.linspace(0, len(problem.parent) - _PIECE, _PIECES).astype(int)
+    starts = np.linspace(0, len(problem.parent) - _PIECE, _PIECES // _dearness(problem)).astype(int)
     return problem.part(
         depth_first(problem.parent)[starts[:, None] + np.arange(_PIECE)].ravel(), 50
     )
