@@ -147,5 +147,5 @@ def main() -> None:
         skip_unreadable=True,
     )
     recovery("stands", stand_shape, TRIALS)
-    recovery("Fuji's shape", fuji_shape, TRIALS // 4)
+    recovery("Fuji's shape", fuji_shape, TRIALS // 2)
     the_check()

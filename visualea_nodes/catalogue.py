@@ -50,7 +50,7 @@ NODES = {
     "entropy profiles": Entry(
         "Probabilities, entropies and Viterbi states of every vertex.",
         "model forest unseen",
-        "profiles table trees segments effects",
+        "profiles table trees segments",
     ),
     "annotate mtg": Entry(
         "A copy of the MTG, with three entropies and the Viterbi state.", "g profiles prefix", "g"
@@ -155,6 +155,6 @@ NODES = {
     "plot effects": Entry(
         f"A graph of the years, plants and slopes. {_OPEN}",
         "profiles filename:figure palette",
-        "figure",
+        "figure effects",
     ),
 }

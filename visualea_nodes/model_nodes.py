@@ -87,7 +87,7 @@ def entropy_profiles(model: Any, forest: me.Forest, unseen: str = "error") -> tu
     """For example, wire fit model and the same forest to it; or a saved model and a new plant."""
     profiles = model.profiles(forest, unseen=unseen)
     segments = profiles.segments if trees_of(forest).is_sequences else None
-    return profiles, profiles.table, profiles.trees, segments, profiles.effects
+    return profiles, profiles.table, profiles.trees, segments
 
 
 @node

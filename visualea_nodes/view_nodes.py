@@ -189,6 +189,8 @@ def _named(text: Any, index: Any) -> Any:
 
 
 @node
-def plot_effects(profiles: me.Profiles, filename: str = "", palette: str = "safe") -> tuple[Any]:
+def plot_effects(
+    profiles: me.Profiles, filename: str = "", palette: str = "safe"
+) -> tuple[Any, Any]:
     """For example, type plant:random in the box effects of analyze, and wire its profiles here."""
-    return figure(filename, me.plot_effects, profiles, palette=palette)
+    return *figure(filename, me.plot_effects, profiles, palette=palette), profiles.effects
