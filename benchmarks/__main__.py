@@ -19,6 +19,7 @@ NAMES = [
     "verdict",
     "guided",
     "effects",
+    "comparisons",
     "rounding",
     "coverage",
     "experiment",

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import subprocess
-import sys
 import tempfile
-from pathlib import Path
 from statistics import geometric_mean, mean
 
 import mtg_entropy as me
-from benchmarks.measure import ROOT, process, shared
+from benchmarks.measure import process, shared
+from benchmarks.releases import FIRST, then_and_now
 
-COMMIT, SEEDS = "49a0e4a", 3
+SEEDS = 3
 SEARCH = """
 import time, warnings, mtg_entropy as me
 warnings.simplefilter("ignore")
@@ -26,11 +24,10 @@ COMMAND = "from mtg_entropy.cli import main; main()"
 
 def main() -> None:
     pines = me.example_path("pines.mtg")
-    with tempfile.TemporaryDirectory() as folder:
-        releases = [
-            {"PYTHONPATH": str(home), "NUMBA_CACHE_DIR": f"{folder}/cache {number}"}
-            for number, home in enumerate((_install(Path(folder)), ROOT))
-        ]
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        then_and_now(FIRST, "joblib", "cloudpickle") as releases,
+    ):
         for name in ("cold", "warm"):
             words = "analyze", pines, "--out", f"{folder}/out"
             then, now = (process(COMMAND, *words, **release)[0] for release in releases)
@@ -42,16 +39,6 @@ def main() -> None:
         }
         ratios = [_search(name, *words, releases=releases) for name, words in cases.items()]
     print(f"  geometric mean: 1/{geometric_mean(ratios):.1f} of the processor time")
-
-
-def _install(folder: Path) -> Path:
-    """From the repository's history, over the same libraries as ours."""
-    archive, home = folder / "first.tar", folder / "first"
-    if subprocess.run(["git", "archive", "-o", archive, COMMIT], cwd=ROOT).returncode:
-        raise FileNotFoundError(f"this checkout lacks commit {COMMIT}")
-    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", home]
-    subprocess.run([*pip, archive, "joblib", "cloudpickle"], check=True, capture_output=True)
-    return home
 
 
 def _search(name: str, path: object, *variables: object, releases: list[dict[str, str]]) -> float:

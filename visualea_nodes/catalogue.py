@@ -61,12 +61,12 @@ NODES = {
         "edge_types:choice stationary model:given seed missing replicate plants compare "
         "transitions_by skip_unreadable columns axes left_right start fixed unseen restarts "
         "bootstrap relevance crosstab alternatives diagnose within semi_markov:choice guided "
-        "effects",
+        "effects unit blocks",
         "g analysis model profiles selection comparison",
     ),
     "guided analysis": Entry(
         "From a file to a conclusion. It chooses what you leave open, and says why.",
-        "source scale variables:guided plants compare skip_unreadable seed",
+        "source scale variables:guided plants compare skip_unreadable seed unit blocks",
         "g analysis text steps command",
     ),
     "simulate": Entry(
@@ -86,8 +86,8 @@ NODES = {
     ),
     "compare": Entry(
         "Do groups of plants differ in their states?",
-        "profiles by permutations seed",
-        "comparison text p_value plants shares transitions",
+        "profiles by permutations seed unit blocks",
+        "comparison text p_value plants shares transitions tests contrasts measures totals",
     ),
     "bootstrap": Entry(
         "Intervals for the parameters and the entropies.",
@@ -150,7 +150,7 @@ NODES = {
         f"A graph of the criteria. {_OPEN}", "selection criterion:shown filename:figure", "figure"
     ),
     "plot comparison": Entry(
-        f"A graph of the shares by group. {_OPEN}", "comparison filename:figure palette", "figure"
+        f"A graph of the groups. {_OPEN}", "comparison filename:figure palette", "figure"
     ),
     "plot effects": Entry(
         f"A graph of the years, plants and slopes. {_OPEN}",

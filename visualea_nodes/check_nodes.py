@@ -37,13 +37,20 @@ def replicate(selection: Any, splits: int = 3, seed: int = 0) -> tuple[Any, ...]
 
 @node
 def compare(
-    profiles: me.Profiles, by: Any = "", permutations: int = 999, seed: int = 0
+    profiles: me.Profiles,
+    by: Any = "",
+    permutations: int = 999,
+    seed: int = 0,
+    unit: Any = "",
+    blocks: Any = "",
 ) -> tuple[Any, ...]:
     """For example, give the node forest a table of plants, and type its column treatment in by."""
     if isinstance(by, str) and not by:
         raise me.InputError("Nothing to compare by. Type a feature of the plants in the box by.")
-    found = remembered(me.compare, profiles, by=by, permutations=permutations, seed=seed)
-    return found, str(found), found.p_value, found.plants, found.shares, found.transitions
+    design = {name: x for name, x in (("unit", unit), ("blocks", blocks)) if len(x)}
+    found = remembered(me.compare, profiles, by=by, permutations=permutations, seed=seed, **design)
+    tables = "plants", "shares", "transitions", "tests", "contrasts", "measures", "totals"
+    return found, str(found), found.p_value, *(getattr(found, name) for name in tables)
 
 
 @node

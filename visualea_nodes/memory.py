@@ -52,7 +52,7 @@ def _content(value: Any) -> Iterator[Any]:
         trees = trees_of(value)
         yield from (value.table.to_csv(), trees.recipe, trees.families)
         sources = [(source.graph, source.added) for source in trees.sources]
-        yield from _content([trees.known, trees.level, trees.plant, sources])
+        yield from _content([trees.known, trees.level, trees.plant, trees.dealt, sources])
     elif isinstance(value, me.Fit):
         problem, search_options, start = setup_of(value)
         yield from _content(

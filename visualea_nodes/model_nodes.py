@@ -134,6 +134,8 @@ def analyze(
     semi_markov: str = "no",
     guided: bool = False,
     effects: str = "",
+    unit: str = "",
+    blocks: str = "",
 ) -> tuple[Any, ...]:
     """For example, wire read mtg to it and leave the boxes as they are; then wire g to plot plant,
     and analysis to verdict."""
@@ -157,6 +159,8 @@ def guided_analysis(
     compare: str = "",
     skip_unreadable: bool = False,
     seed: int = 0,
+    unit: str = "",
+    blocks: str = "",
 ) -> tuple[Any, ...]:
     """For example, wire read mtg to it, run it, and open the node to read its steps and its
     verdict. For more choices, tick guided in the node analyze."""

@@ -80,6 +80,8 @@ PORTS = {
     "missing": _text("Codes that stand for no value, one a line, such as -9"),
     "plants": Port("file", "", "Optional: a table with a row a plant, such as its treatment"),
     "effects": _text("One a line, as NAME[=EXPR]:KIND, such as year=index():random"),
+    "unit": _text("What was randomised, such as the plot. Empty: the plant"),
+    "blocks": _text("Optional: what the units were randomised within"),
     "transitions_by": _text("A matrix for each level of this, such as order()"),
     "compare": _text("Optional: a feature of the plants whose groups to compare"),
     "by": _text("A feature of the plants, such as treatment"),

@@ -61,6 +61,8 @@ def analyze(
     semi_markov: bool | Literal["both"] = False,
     guided: bool = False,
     effects: Sequence[str] | None = None,
+    unit: By | None = None,
+    blocks: By | None = None,
 ) -> Analysis:
     """Make the forest, choose and fit a model, and compute the profiles.
 
@@ -75,7 +77,8 @@ def analyze(
     On request: `bootstrap` replicates, the `relevance` of the variables, and a `crosstab` of the
     states against features. `save` then writes them too, and with `alternatives=k` the k best
     restorations of each patch and tree, and with `diagnose` the residuals and distributions.
-    `compare` names a feature of the plants, whose groups are compared: see `compare`.
+    `compare` names a feature of the plants, whose groups are compared: see `compare`, also for
+    `unit` and `blocks`. Replication deals whole units too.
 
     The other arguments are those of `read_mtg`, `Forest.from_mtg`, `select`, `fit` and `profiles`.
     """

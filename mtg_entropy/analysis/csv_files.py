@@ -15,6 +15,7 @@ NAMES = (
     *("vertices", "trees", "selection", "relevance", "crosstab", "zones", "best_trees"),
     *("bootstrap_parameters", "bootstrap_vertices", "residuals", "distributions"),
     *("checks", "replication", "plants", "comparison", "segments", "steps", "effects"),
+    *("tests", "contrasts", "measures", "totals"),
 )
 
 
@@ -41,6 +42,10 @@ def tables(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
         parts = {"share": results.comparison.shares, "transition": results.comparison.transitions}
         both = pd.concat(parts, names=["quantity"]).astype({"parent_state": "Int64"})
         yield "comparison", both[list(parts["transition"])].reset_index(0)
+        yield "tests", results.comparison.tests.reset_index()
+        yield from (
+            (x, getattr(results.comparison, x)) for x in ("contrasts", "measures", "totals")
+        )
     # Other software minimises what the paper maximises, so the table says which way is up.
     better = " ".join(f"{name}:{'higher' if sign > 0 else 'lower'}" for name, sign in SIGNS.items())
     criteria = results.criteria.reset_index()

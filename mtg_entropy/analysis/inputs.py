@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from mtg_entropy.errors import InputError, counted, listing, warn, warnings_by_kind
+from mtg_entropy.evaluation.groups.membership import with_units
 from mtg_entropy.forest.expression_parser import parse_condition
 from mtg_entropy.forest.factors import parse_effects
 from mtg_entropy.forest.forest import Forest, trees_of
@@ -26,6 +27,7 @@ from mtg_entropy.formats.tables.from_memory import as_table
 from mtg_entropy.formats.values.missing_codes import codes_of
 from mtg_entropy.model.parts import ModelParts
 from mtg_entropy.model.simulation import LEVEL
+from mtg_entropy.options.all_options import Options
 from mtg_entropy.options.as_command import as_flags
 
 
@@ -66,6 +68,13 @@ def forest_from(inputs: Inputs, forest_options: ForestOptions, model: ModelParts
             )
         forest_options = _completed(forest_options, model, _recipe_for(graphs[0], model))
     return Forest(trees_from_graphs(graphs, forest_options, own_ids))
+
+
+def forest_to_analyse(inputs: Inputs, options: Options, model: ModelParts | None) -> Forest:
+    forest, extras = forest_from(inputs, options.forest, model), options.extras
+    if extras.unit is None:
+        return forest
+    return Forest(with_units(trees_of(forest), extras.unit, extras.blocks))
 
 
 def shape_of(

@@ -9,13 +9,14 @@ from typing import Any
 from mtg_entropy import limits
 from mtg_entropy.analysis.guided.rounds import first_choices, guided
 from mtg_entropy.analysis.guided.trials import searched
-from mtg_entropy.analysis.inputs import forest_from, opened
+from mtg_entropy.analysis.inputs import forest_from, forest_to_analyse, opened
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.errors import InputError, withheld_warnings
 from mtg_entropy.evaluation.bootstrap import run_bootstrap
 from mtg_entropy.evaluation.diagnostics import crosstab, levels_to_cross
+from mtg_entropy.evaluation.groups.blinding import refuse_groups_as_variables
 from mtg_entropy.evaluation.groups.comparison import compare
-from mtg_entropy.evaluation.groups.membership import groups_of
+from mtg_entropy.evaluation.groups.membership import design_of
 from mtg_entropy.evaluation.relevance import run_relevance
 from mtg_entropy.fitting.fit import fit_from
 from mtg_entropy.fitting.fitted_model import Fit, setup_of
@@ -51,7 +52,7 @@ def run_analysis(source: Any, options: Options) -> Results:
         load_model(wanted.given) if isinstance(wanted.given, str | os.PathLike) else wanted.given
     )
     parts = None if saved is None else parts_of(saved)
-    forest = forest_from(opened(source, options.read, parts), options.forest, parts)
+    forest = forest_to_analyse(opened(source, options.read, parts), options, parts)
     has_zones = parts is not None and parts.occupancy is not None
     if wanted.model is not None and options.structure.semi_markov and not has_zones:
         raise InputError(
@@ -68,7 +69,8 @@ def _run_guided(source: Any, stated: Options) -> Results:
     with withheld_warnings():
         _check_extras(trees_of(forest_from(inputs, options.forest, None)), stated, False)
     with open_pool(stated.pool) as workers:
-        blind = options._replace(extras=ExtraOptions())  # so that no p-value can steer it
+        design = ExtraOptions(unit=stated.extras.unit, blocks=stated.extras.blocks)
+        blind = options._replace(extras=design)  # so that no p-value can steer it
         end = guided(inputs, blind, stated.forest.variables is None, workers)
         best, options = end.selection.best, end.options._replace(extras=stated.extras)
         results = _results(best.forest, best.model, end.selection, options, workers)
@@ -88,7 +90,9 @@ def _check_extras(trees: Trees, options: Options, has_zones: bool) -> None:
     for feature in extras.crosstab:
         levels_to_cross(trees, feature)
     if extras.compare is not None:
-        groups_of(trees, extras.compare)
+        refuse_groups_as_variables(
+            trees, design_of(trees, extras.compare, extras.unit, extras.blocks)
+        )
 
 
 def results_of(found: Selection | Fit) -> Results:
@@ -129,7 +133,9 @@ def _results(
         relevance=relevance,
         crosstabs={feature: crosstab(profiles, feature) for feature in extras.crosstab},
         replication=replication,
-        comparison=None if extras.compare is None else compare(profiles, extras.compare, seed=seed),
+        comparison=None
+        if extras.compare is None
+        else compare(profiles, extras.compare, seed=seed, unit=extras.unit, blocks=extras.blocks),
     )
 
 

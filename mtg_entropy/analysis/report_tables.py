@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from mtg_entropy.analysis.printed_summary import criteria_rows
 from mtg_entropy.analysis.results import Results
+from mtg_entropy.evaluation.groups.comparison import findings_of
+from mtg_entropy.evaluation.groups.findings import SUBJECTS, Findings, is_significant, p_words
 from mtg_entropy.forest.source import vertex_name
 from mtg_entropy.model.description import number
 from mtg_entropy.model.profiles import ProfileData, Profiles, data_of
@@ -57,24 +59,35 @@ def main_tables(results: Results) -> Iterator[Table]:
         cells.append(["…", "see trees.csv", *[""] * 7])
     yield Table("trees", cells)
     if comparison := results.comparison:
-        yield _by_group("shares", comparison.shares, ["state"])
-        moves = comparison.transitions.dropna(subset="p_value")
-        yield _by_group("transitions", moves, ["edge_type", "parent_state", "state"])
+        yield from (_by_group(findings_of(comparison), test) for test in SUBJECTS)
+        yield _contrasts(findings_of(comparison))
         yield _frame("plants", comparison.plants.set_index("source"))
 
 
-def _by_group(name: str, table: pd.DataFrame, keys: list[str]) -> Table:
+def _by_group(found: Findings, test: str) -> Table:
     """A column a group, with the clearest differences first."""
-    groups = table["group"].unique().tolist()
-    cells = [[*(["edge", "from", "to"] if keys[1:] else keys), *groups, "corrected p"]]
-    for key, rows in sorted(table.groupby(keys), key=lambda pair: pair[1]["p_value"].iloc[0]):
-        shown = [
-            f"{x.estimate:.0%}\xa0({100 * x.lower:.0f}–\u2060{100 * x.upper:.0f})"
-            for x in rows.itertuples()
-        ]
-        shown = [x.replace("\xa0(nan–\u2060nan)", "").replace("nan%", "") for x in shown]
-        cells.append([*key, *shown, f"{rows['p_value'].iloc[0]:.2g}"])
-    return Table(name, cells[: _MOST_ROWS + 1])
+    cells: list[list[object]] = [["", "corrected p", *found.design.groups.levels]]
+    for quantity in found.clearest(test)[:_MOST_ROWS]:
+        rows = found.means.loc[[quantity]]
+        shown = [_with_interval(found, quantity, x.estimate, x) for x in rows.itertuples()]
+        cells.append([found.title(quantity), p_words(rows["p_value"].iloc[0])[4:], *shown])
+    return Table(test, cells)
+
+
+def _contrasts(found: Findings) -> Table:
+    """The significant ones."""
+    rows = found.contrasts[is_significant(found.contrasts["p_value"])]
+    cells: list[list[object]] = [["", "group", "less", "difference", "corrected p"]]
+    for quantity in (x for test in SUBJECTS for x in found.clearest(test) if x in rows.index):
+        for x in rows.loc[[quantity]].itertuples():
+            gap = _with_interval(found, quantity, x.difference, x).replace("%", "points")
+            cells.append([found.title(quantity), x.group, x.other, gap, p_words(x.p_value)[4:]])
+    return Table("contrasts", cells[: _MOST_ROWS + 1])
+
+
+def _with_interval(found: Findings, quantity: int, value: float, row: Any) -> str:
+    ends = " to ".join(found.amount(quantity, x, "") for x in (row.lower, row.upper))
+    return found.amount(quantity, value) + ("" if np.isnan(row.lower) else f" ({ends})")
 
 
 def extra_tables(results: Results) -> Iterator[tuple[Table, str, str]]:

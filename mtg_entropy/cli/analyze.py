@@ -82,6 +82,13 @@ def analyze(
         str | None,
         option("--compare", "EXPR", "Compare the groups that a feature of the plants makes."),
     ] = None,
+    unit: Annotated[
+        str | None,
+        option("--unit", "EXPR", "What was randomised, such as the plot. Default: the plant."),
+    ] = None,
+    blocks: Annotated[
+        str | None, option("--blocks", "EXPR", "What the units were randomised within.")
+    ] = None,
     transitions_by: Annotated[
         str | None,
         option("--transitions-by", "EXPR", 'One matrix for each level, as of "order()".'),

@@ -225,7 +225,7 @@ def warn_at_the_end_of_the_range(selection: Selection) -> None:
     if len(sizes) == 1 or not (chosen == sizes[-1] or chosen == sizes[0] > fewest):
         return
     replicated = fits_and_splits_of(selection)[1].get(variant_of(selection.best), {})
-    bar = bar_for(trees_of(selection.best.forest).plants)
+    bar = bar_for(trees_of(selection.best.forest).dealt)
     advice = f"Try {'more' if chosen == sizes[-1] else 'fewer'} states before you rely on it."
     if replicated and not holds(replicated[chosen], BLURRED):
         held = max(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,27 @@ from mtg_entropy.forest.recipe import Recipe
 from mtg_entropy.forest.source import Source, place
 from mtg_entropy.formats.mtg.flat_graph import EDGE_TYPES
 from mtg_entropy.runtime.parent_arrays import n_children, roots_of
+
+
+class RandomisedUnits(NamedTuple):
+    name: str
+    codes: np.ndarray  # (n,)
+
+
+def plural_of(unit: str) -> str:
+    word = unit.removesuffix("()")
+    is_noun = word.lower() in (
+        "plant",
+        "plot",
+        "tree",
+        "unit",
+        "pot",
+        "cage",
+        "tray",
+        "row",
+        "site",
+    )
+    return f"{word.lower()}s" if is_noun else f"units of {unit}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,6 +55,7 @@ class Trees:
     plant_names: pd.DataFrame | None = None  # `source` and `plant`
     level: np.ndarray | None = None  # of the factor that chooses the matrix; a root needs none
     factors: Mapping[str, Factor] = field(default_factory=dict)  # by the name of their effect
+    units: RandomisedUnits | None = None  # if they are not the plants
     remarks: tuple[str, ...] = ()  # how the files were understood
     families: Mapping[str, str] = field(default_factory=dict)  # typed with the variables
 
@@ -70,6 +93,11 @@ class Trees:
     @property
     def plants(self) -> np.ndarray:
         return self.tree if self.plant is None else self.plant
+
+    @property
+    def dealt(self) -> np.ndarray:
+        """(n,) What replication keeps whole: the unit that was randomised, or else the plant."""
+        return self.plants if self.units is None else self.units.codes
 
     @cached_property
     def plant_table(self) -> pd.DataFrame:

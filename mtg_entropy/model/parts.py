@@ -34,6 +34,14 @@ class ModelParts(NamedTuple):
     def packed_occupancy(self) -> np.ndarray | None:
         return None if self.occupancy is None else pack_occupancy(self.occupancy)
 
+    def take(self, states: np.ndarray) -> ModelParts:
+        """With its states in another order."""
+        return self._replace(
+            matrices=np.ascontiguousarray(self.matrices[:, states][:, :, states]),
+            emissions={name: law._take(states) for name, law in self.emissions.items()},
+            occupancy=self.occupancy and tuple(self.occupancy[j] for j in states),
+        )
+
     def kinds_on(self, trees: Trees) -> np.ndarray:
         """The matrix that leads to each vertex, of a forest that the model can have."""
         if self.occupancy is not None:

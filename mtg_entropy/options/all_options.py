@@ -54,6 +54,8 @@ class ExtraOptions(NamedTuple):
     diagnose: bool = False
     replicate: bool = True
     compare: By | None = None
+    unit: By | None = None
+    blocks: By | None = None
 
 
 class Options(NamedTuple):
@@ -135,6 +137,8 @@ def _refuse_idle(options: Options) -> None:
         )
     if wanted.guided and not options.extras.replicate:
         raise InputError("A guided analysis must replicate. Leave out --no-replicate.")
+    if options.extras.blocks is not None and options.extras.compare is None:
+        raise InputError("Blocks are for a comparison. Add --compare, or leave out --blocks.")
     if wanted.model is not None:
         for_fits = "start", *StructureOptions._fields, "bootstrap", "relevance"
         told = "families", "semi_markov"  # which are checked against the model

@@ -11,15 +11,21 @@ import pandas as pd
 from mtg_entropy import limits
 from mtg_entropy.advice.info.first_options import first_options
 from mtg_entropy.errors import InputError, warn, withheld_warnings
+from mtg_entropy.evaluation.groups.hidden_levels import (
+    is_named_as_design,
+    level_between,
+    likely_blocks,
+    plant_features,
+)
 from mtg_entropy.forest.from_graphs import trees_from_graphs
-from mtg_entropy.forest.lookup import look_up
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.mtg.flat_graph import flatten
 from mtg_entropy.formats.mtg.graph import MTG
-from mtg_entropy.formats.values.columns import FEW_VALUES
+from mtg_entropy.formats.tables import column_names
 from mtg_entropy.options.all_options import Options
 
 _LONG_SEQUENCE, _FEWEST_SEQUENCES = 10, 10  # for zones to show
+_TREATMENT, _MOST_GROUPS = "treatment|traitement|trt|genotype|cultivar|variety|variete", 12
 
 
 class Suggestions(NamedTuple):
@@ -39,17 +45,23 @@ def suggestions(graphs: list[MTG], plants: Any) -> Suggestions:
     options = options.changed(guided=len(trees) >= limits.TO_SPLIT)
     others = dict(_zones(graphs, trees, options))
     if plants is not None:
-        options = options.changed(plants=plants, compare=_factor(trees))
-    return Suggestions(options, others, trees.remarks)
+        options = options.changed(plants=plants)
+    return Suggestions(options.changed(**_design(trees)), others, trees.remarks)
 
 
-def _factor(trees: Trees) -> str | None:
-    """The first column of the table of plants that sorts them into a few groups."""
-    for name in trees.sources[0].added:
-        by_plant = pd.Series(look_up(trees, name)).groupby(trees.plants).first()
-        if by_plant.notna().all() and 1 < by_plant.nunique() <= min(len(by_plant) / 2, FEW_VALUES):
-            return name
-    return None
+def _design(trees: Trees) -> dict[str, str | None]:
+    """The first feature that sorts the plants into a few groups, with any plots and blocks.
+
+    It is one of the table of plants, or else one that is named like a treatment.
+    """
+    features, n_plants = list(plant_features(trees)), len(trees.plant_table)
+    for x in features:
+        is_offered = x.name in trees.sources[0].added and not is_named_as_design(x.name)
+        is_offered = is_offered or bool(column_names.matching(_TREATMENT, [x.name]))
+        if is_offered and 1 < x.size <= min(n_plants / 2, _MOST_GROUPS):
+            unit = level_between(features, x, np.arange(n_plants))
+            return {"compare": x.name, "unit": unit, "blocks": likely_blocks(features, x)}
+    return {}
 
 
 def _zones(graphs: list[MTG], trees: Trees, options: Options) -> Iterator[tuple[str, Options]]:

@@ -14,7 +14,7 @@ from mtg_entropy.errors import listing
 from mtg_entropy.fitting.replication.grades import BLURRED, bar_for, shown
 from mtg_entropy.fitting.replication.halves import FEWEST_PLANTS, deals_whole_plants, is_one_plant
 from mtg_entropy.fitting.replication.result import Replication, graded_overlaps
-from mtg_entropy.forest.trees import Trees
+from mtg_entropy.forest.trees import Trees, plural_of
 
 _MANY_VERTICES = 2000
 
@@ -44,23 +44,29 @@ def replication(case: CheckInput) -> Iterator[Fault | Caveat]:
 
 
 def the_halves(trees: Trees) -> str:
-    n_plants = len(trees.plant_table)
-    if deals_whole_plants(trees.plants):
-        return f"The halves were whole plants, of {n_plants:,} in all."
-    if n_plants == 1:
+    count, plants = _n_dealt(trees), plural_of(trees.units.name if trees.units else "plant")
+    if deals_whole_plants(trees.dealt):
+        return f"The halves were whole {plants}, of {count:,} in all."
+    if count == 1:
         return f"The halves were pieces of one {_plants(trees)}."
-    if n_plants < FEWEST_PLANTS:
-        return f"The halves were pieces of the same {n_plants} plants."
-    return f"The halves were pieces of {n_plants} plants, one of which outweighs the rest."
+    if count < FEWEST_PLANTS:
+        return f"The halves were pieces of the same {count} {plants}."
+    return f"The halves were pieces of {count} {plants}, one of which outweighs the rest."
+
+
+def _n_dealt(trees: Trees) -> int:
+    return int(trees.dealt.max()) + 1
 
 
 def _plants(trees: Trees) -> str:
+    if trees.units:
+        return "unit"
     return "sequence" if trees.is_sequences and trees.n_trees == 1 else "plant"
 
 
 def more_data(case: CheckInput) -> str:
     trees, wishes = case.trees, []
-    if len(trees.plant_table) < FEWEST_PLANTS:
+    if _n_dealt(trees) < FEWEST_PLANTS:
         wishes.append(f"{FEWEST_PLANTS} {_plants(trees)}s or more")
     if len(trees) < _MANY_VERTICES:
         wishes.append(f"more than these {len(trees):,} {case.units}")
@@ -127,15 +133,15 @@ def _close_call(case: CheckInput, found: Replication) -> Iterator[Caveat]:
         yield Caveat(
             "number of states",
             f"The data could as well support {listing(sizes[:-1])} or {sizes[-1]} states: the "
-            f"worst state's overlap is {scores}, where {bar_for(case.trees.plants)} is asked.",
+            f"worst state's overlap is {scores}, where {bar_for(case.trees.dealt)} is asked.",
         )
 
 
 def _few_plants(trees: Trees, found: Replication) -> Iterator[Caveat]:
-    if deals_whole_plants(trees.plants):
+    if deals_whole_plants(trees.dealt):
         return
     finding = f"{the_halves(trees)[:-1]}, so the states are untested on other {_plants(trees)}s."
-    if not is_one_plant(trees.plants):
+    if not is_one_plant(trees.dealt):
         worst = found.states["across_plants"].min()
-        finding += f" Between these plants, the worst state's overlap is {shown(worst)}."
+        finding += f" Between these {_plants(trees)}s, the worst state's overlap is {shown(worst)}."
     yield Caveat("plants", finding)

@@ -20,7 +20,7 @@ from mtg_entropy.advice.verdict.missing_code import missing_code
 from mtg_entropy.analysis.guided.families import tried_families
 from mtg_entropy.analysis.guided.size import chosen_size
 from mtg_entropy.analysis.guided.trials import case_of, searched
-from mtg_entropy.analysis.inputs import Inputs, forest_from
+from mtg_entropy.analysis.inputs import Inputs, forest_to_analyse
 from mtg_entropy.errors import warn, withheld_warnings
 from mtg_entropy.fitting.fitted_model import Fit, variant_of
 from mtg_entropy.fitting.model_selection import Selection, sizes_to_try, warn_of_unfinished
@@ -107,7 +107,7 @@ class _Guide:
 
     def _draw_forest(self) -> None:
         with withheld_warnings() as self.doubts:
-            self.forest: Forest = forest_from(self.inputs, self.options.forest, None)
+            self.forest: Forest = forest_to_analyse(self.inputs, self.options, None)
 
     def cure_on_a_quick_fit(self) -> None:
         """What does not hang on the number of states need not wait for a full search."""

@@ -37,7 +37,7 @@ class Size(NamedTuple):
 def chosen_size(found: Selection, options: Options, workers: Workers) -> Size:
     """Each candidate is fitted and replicated just as its plain command would do it."""
     best, trees, seed = found.best, trees_of(found.best.forest), options.search.seed
-    top, bar, criterion = best.model.n_states, bar_for(trees.plants), found.criterion.upper()
+    top, bar, criterion = best.model.n_states, bar_for(trees.dealt), found.criterion.upper()
 
     def plain(n: int) -> Selection:
         with step(f"Testing {counted(n, 'state')}"):

@@ -1,4 +1,4 @@
-"""Do groups of plants differ? The plant is the unit: its shoots are no independent witnesses.
+"""Do groups of plants differ? The unit is what was randomised, and never the shoot.
 
 Read `comparison.py` first.
 """

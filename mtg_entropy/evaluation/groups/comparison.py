@@ -1,132 +1,155 @@
-"""Groups of plants, compared by the shares of common states and by their transitions."""
+"""Groups of plants, compared by common states: their shares, transitions, measures and totals."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import block_diag
 
 from mtg_entropy import limits
-from mtg_entropy.errors import warn, whole_number
-from mtg_entropy.evaluation.groups.intervals import mean_with_interval
-from mtg_entropy.evaluation.groups.membership import By, factor_name, groups_of
-from mtg_entropy.evaluation.groups.paragraph import SIGNIFICANT, paragraph
+from mtg_entropy.errors import expect, warn, whole_number
+from mtg_entropy.evaluation.groups import tables
+from mtg_entropy.evaluation.groups.blinding import blind
+from mtg_entropy.evaluation.groups.deals import deals_of
+from mtg_entropy.evaluation.groups.findings import Findings
+from mtg_entropy.evaluation.groups.hidden_levels import level_between, plant_features
+from mtg_entropy.evaluation.groups.membership import By, Design, design_of
+from mtg_entropy.evaluation.groups.paragraph import paragraph, too_few
 from mtg_entropy.evaluation.groups.permutation_test import permutation_test
-from mtg_entropy.evaluation.groups.plant_counts import PlantCounts, count_by_plant
-from mtg_entropy.model.models import parts_of
+from mtg_entropy.evaluation.groups.quantities import plant_shares, quantities_of
+from mtg_entropy.forest.trees import Trees
+from mtg_entropy.model.evidence import Evidence, evidence_of
 from mtg_entropy.model.profiles import Profiles, data_of
-from mtg_entropy.model.transition_kinds import TransitionKinds
 from mtg_entropy.runtime.notebook_html import as_html
-
-_FEWEST_EDGES = 5  # expected in all plants; testing a rarer transition would only cost power
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
     """What `compare` returns. Printing it gives a paragraph to quote.
 
+    The p-values of its tables are all corrected together, and one under 0.05 is significant. An
+    `estimate` or a `difference` has a 95 % interval of its own, from `lower` to `upper`.
+
     Attributes:
         by: The name of the factor.
-        p_value: Of the hypothesis that the groups differ in nothing.
+        tests: The `p_value` of `shares`, `transitions`, `measures` and `totals`.
+        p_value: Of the shares and the transitions together, without regard to the other two.
+        contrasts: By `group`, `other`, `quantity` and `state`: the first group less the other.
         plants: A row a plant: `source`, `plant`, `group`, `n_vertices`, `mean_entropy` given the
-            parent, and `share_j` for each state.
-        shares: By `group` and `state`: the `estimate`, which is the mean over its plants; `lower`
-            and `upper` at 95 %; and the state's `p_value`, corrected for the number of tests.
-        transitions: Likewise by `group`, `edge_type`, `parent_state` and `state`. One that is
-            expected fewer than 5 times has no p-value.
+            parent, `share_j` for each state, and any `unit` and `block`.
+        shares: By `group` and `state`: the mean over its units.
+        transitions: By `group`, `edge_type`, `parent_state` and `state`. One that is expected
+            fewer than 5 times has no p-value.
+        measures: By `group`, `variable` and `state`: the mean, or the share of a `category`. A row
+            with an `effect` has the mean of the plants' random effects.
+        totals: By `group` and `variable`: a plant's number of vertices, or its sum.
     """
 
     by: str
     p_value: float
+    tests: pd.DataFrame
+    contrasts: pd.DataFrame
     plants: pd.DataFrame
     shares: pd.DataFrame
     transitions: pd.DataFrame
-    _paragraph: str
+    measures: pd.DataFrame
+    totals: pd.DataFrame
+    _findings: Findings
 
     def _repr_html_(self) -> str:
-        return as_html(
-            f"States by {self.by}",
-            self._paragraph,
-            self.shares.set_index(["state", "group"]).sort_index(),
-        )
+        shares = self.shares.set_index(["state", "group"]).sort_index()
+        return as_html(f"States by {self.by}", repr(self), self.tests, shares)
 
     def __repr__(self) -> str:
-        return self._paragraph
+        return paragraph(self._findings)
 
 
-def compare(profiles: Profiles, by: By, permutations: int = 999, *, seed: int = 0) -> Comparison:
-    """Do groups of plants differ in their states? Whole plants are permuted and resampled.
+def findings_of(comparison: Comparison) -> Findings:
+    expect(comparison, Comparison, "Pass what compare() returns, or an analysis's `comparison`.")
+    return comparison._findings  # noqa: SLF001
 
-    `by` is a feature of the plants, or a dict or Series from `plants.index` to a group. Where the
-    plants can be dealt out in no more ways than `permutations`, every way is tried.
+
+def compare(
+    profiles: Profiles,
+    by: By,
+    permutations: int = 999,
+    *,
+    seed: int = 0,
+    unit: By | None = None,
+    blocks: By | None = None,
+) -> Comparison:
+    """Do groups of plants differ, which from which, and by how much? Whole units are permuted.
+
+    Args:
+        profiles: If their model has seen the groups, it is fitted again without them.
+        by: A feature of the plants, or a dict or Series from `plants.index` to a group.
+        permutations: Where the units can be dealt out in no more ways, every way is tried.
+        seed: Of the permutations.
+        unit: Likewise: what was randomised, such as the plot. By default, the plant.
+        blocks: Likewise: what the units were randomised within.
     """
-    profile_data, kinds = data_of(profiles), parts_of(profiles.model).kinds
     permutations = whole_number("permutations", permutations, 1, limits.PERMUTATIONS)
     rng = np.random.default_rng(whole_number("seed", seed, 0))
-    group, names = groups_of(profile_data.trees, by)
-    counts = count_by_plant(profile_data, parts_of(profiles.model))
-    values, weights, importance = _quantities(counts)
-    is_tested, corrected = importance.any(axis=1), np.full(len(importance), np.nan)
-    importance = importance[is_tested][:, importance.any(axis=0)]
-    test = permutation_test(
-        group, values[:, is_tested], weights[:, is_tested], importance, permutations, rng
+    design = design_of(data_of(profiles).trees, by, unit, blocks)
+    trees, model, is_refitted = blind(profiles, design, seed)
+    evidence = evidence_of(model, trees) if is_refitted else data_of(profiles).evidence
+    found = quantities_of(trees, evidence, model.kinds.edge_types, design.units.codes)
+    group, block = design.by_unit(design.groups), design.by_unit(design.blocks)
+    deals = deals_of(group, block, permutations, rng)
+    test = permutation_test(found, group, block, deals.orders)
+    means = tables.mean_table(found, design, test.corrected)
+    findings = Findings(
+        trees=trees,
+        model=model._replace(emissions=evidence.emissions),
+        design=design,
+        quantities=found,
+        means=means,
+        contrasts=tables.contrast_table(found, design, test.corrected),
+        tests=tables.table_of_tests(means),
+        n_deals=len(deals.orders),
+        is_exact=deals.is_exact,
+        smallest=deals.smallest,
+        is_scaled=test.is_scaled,
+        is_refitted=is_refitted,
+        hidden_level=None
+        if design.has_units
+        else level_between(list(plant_features(trees)), design.groups, design.units.codes),
     )
-    corrected[is_tested] = test.corrected
-    if test.smallest >= SIGNIFICANT:
-        warn(
-            f"With so few plants or permutations, the smallest possible p-value is "
-            f"{test.smallest:.2g}: no difference can be shown at 5 %."
-        )
-    n_states, found = counts.shares.shape[1], []
-    for number, name in enumerate(names):
-        ends = mean_with_interval(values[group == number], weights[group == number], rng)
-        columns = dict(zip(("estimate", "lower", "upper"), ends), p_value=corrected)
-        found.append(pd.DataFrame({"group": name, **_names(kinds, n_states), **columns}))
-    table = pd.concat(found, ignore_index=True)
-    is_share = table["parent_state"] < 0
-    shares = table[is_share].drop(columns=["edge_type", "parent_state"]).reset_index(drop=True)
-    transitions = table[~is_share].reset_index(drop=True)
-    plants = profile_data.trees.plant_table.assign(
-        group=[names[number] for number in group],
-        n_vertices=counts.sizes,
-        mean_entropy=counts.entropy,
-        **{f"share_{j}": column for j, column in enumerate(counts.shares.T)},
-    )
-    words = paragraph(factor_name(by), test, plants, shares, transitions, profile_data)
+    _warn(findings)
     return Comparison(
-        by=factor_name(by),
+        by=design.groups.name,
         p_value=test.p_value,
-        plants=plants,
-        shares=shares,
-        transitions=transitions,
-        _paragraph=words,
+        tests=findings.tests,
+        contrasts=tables.public(findings.contrasts, "contrasts"),
+        plants=_plants(trees, evidence, design),
+        shares=tables.public(means, "shares"),
+        transitions=tables.public(means, "transitions"),
+        measures=tables.public(means, "measures"),
+        totals=tables.public(means, "totals"),
+        _findings=findings,
     )
 
 
-def _quantities(counts: PlantCounts) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """(P, Q) values and weights of the shares, then of the transitions; and (Q, 2) importances.
+def _warn(found: Findings) -> None:
+    if words := too_few(found):
+        warn(words)
+    if level := found.hidden_level:
+        warn(
+            f"The plants of each {found.design.groups.name} fall into groups by "
+            f"{level.rpartition(',')[2]}. If that is what was randomised, the p-values are too "
+            f'small: add --unit "{level}" (unit= in a script). If the plants were, add '
+            '--unit "plant()".'
+        )
 
-    Every plant's shares weigh alike. Its transitions weigh by the parents that it has for them.
-    The shares make one sum, and the transitions another, by their frequency.
-    """
-    (P, J), flows = counts.shares.shape, counts.flows
-    parents = np.broadcast_to(flows.sum(axis=3, keepdims=True), flows.shape).reshape(P, -1)
-    flows = flows.reshape(P, -1)
-    frequency = np.where(flows.sum(axis=0) >= _FEWEST_EDGES, flows.sum(axis=0), 0)
-    return (
-        np.hstack([counts.shares, flows / (parents + 1e-300)]),
-        np.hstack([np.ones((P, J)), parents]),
-        block_diag(np.ones((J, 1)), frequency[:, None]),
+
+def _plants(trees: Trees, evidence: Evidence, design: Design) -> pd.DataFrame:
+    (probability, entropy, _), sizes = evidence.process.smoothed(), np.bincount(trees.plants)
+    return trees.plant_table.assign(
+        group=design.groups.by_plant,
+        n_vertices=sizes,
+        mean_entropy=np.bincount(trees.plants, entropy) / sizes,
+        **{f"share_{j}": x for j, x in enumerate(plant_shares(trees, probability).T)},
+        **({"unit": design.units.by_plant} if design.has_units else {}),
+        **({"block": design.blocks.by_plant} if design.blocks else {}),
     )
-
-
-def _names(kinds: TransitionKinds, n_states: int) -> dict[str, Any]:
-    edges = [kind.edge_type for kind in TransitionKinds.by_edge(kinds.edge_types).named]
-    states = range(n_states)
-    rows = [("", -1, k) for k in states] + [
-        (e, j, k) for e in edges for j in states for k in states
-    ]
-    return dict(zip(("edge_type", "parent_state", "state"), zip(*rows)))

@@ -1,28 +1,50 @@
-"""The weighted mean over a group's plants, with an interval from resampling whole plants."""
+"""Means of groups and their differences, with Student's intervals on whole units.
+
+Units may differ in weight and in spread, so the variance is the sandwich of Bell and McCaffrey
+(2002), with their degrees of freedom. On equal units, those are just Student's own.
+"""
 
 from __future__ import annotations
 
 import numpy as np
-from scipy.special import ndtr, stdtrit
+from scipy.special import stdtrit
 
-LEVEL, _RESAMPLES = 0.95, 2000
+LEVEL = 0.95
 
 
-def mean_with_interval(
-    values: np.ndarray, weights: np.ndarray, rng: np.random.Generator
+def group_means(values: np.ndarray, weights: np.ndarray, group: np.ndarray) -> np.ndarray:
+    """(3, G) For one quantity: each mean, and the two ends. NaN where they cannot be known."""
+    members = np.eye(group.max() + 1)
+    return _estimates(values, weights, members[group], members)
+
+
+def differences(
+    values: np.ndarray, weights: np.ndarray, group: np.ndarray, block: np.ndarray, pairs: np.ndarray
 ) -> np.ndarray:
-    """(3, Q) The mean, and the two ends. NaN without weight, and the ends too for a lone plant.
+    """(3, pairs) Likewise for the first group of each pair less the second, within blocks."""
+    members, blocks = np.eye(group.max() + 1), np.eye(block.max() + 1)[block, 1:]
+    wanted = np.pad(members[pairs[:, 0]] - members[pairs[:, 1]], ((0, 0), (0, blocks.shape[1])))
+    return _estimates(values, weights, np.hstack([members[group], blocks]), wanted)
 
-    Plain percentiles are too narrow for a few plants, so they are widened as Student's t widens
-    the Gaussian (Hesterberg 2015).
-    """
-    n, found = len(values), np.full((3, values.shape[1]), np.nan)
-    is_seen = weights.sum(axis=0) >= 0.5
-    weighted, weights = (weights * values)[:, is_seen], weights[:, is_seen]
-    found[0, is_seen] = weighted.sum(axis=0) / weights.sum(axis=0)
-    if n > 1:
-        times = rng.multinomial(n, np.full(n, 1 / n), _RESAMPLES)
-        means = (times @ weighted + 1e-9 * found[0, is_seen]) / (times @ weights + 1e-9)
-        tail = ndtr(np.sqrt(n / (n - 1)) * stdtrit(n - 1, (1 - LEVEL) / 2))
-        found[1:, is_seen] = np.quantile(means, [tail, 1 - tail], axis=0)
+
+def _estimates(
+    values: np.ndarray, weights: np.ndarray, columns: np.ndarray, wanted: np.ndarray
+) -> np.ndarray:
+    """Of weighted least squares on (U, k) columns, for (m, k) combinations of their terms."""
+    root, found = np.sqrt(weights), np.full((3, len(wanted)), np.nan)
+    basis, lengths, turn = np.linalg.svd(columns * root[:, None], full_matrices=False)
+    is_kept = lengths > 1e-9 * lengths[0]
+    basis, lengths, turn, y = basis[:, is_kept], lengths[is_kept], turn[is_kept], values * root
+    residuals, slack = y - basis @ (y @ basis), 1 - (basis**2).sum(axis=1)
+    for i, row in enumerate(wanted):
+        if np.abs(row - turn @ row @ turn).max() > 1e-6:  # a group has no value
+            continue
+        pull = basis @ (turn @ row / lengths)
+        found[0, i] = pull @ y
+        if (slack[np.abs(pull) > 1e-9 * np.abs(pull).max()] > 1e-9).all():
+            a = pull**2 / slack.clip(min=1e-9)
+            spread = (a * a * (2 * slack - 1)).sum() + ((basis.T * a @ basis) ** 2).sum()
+            freedom = max((pull @ pull) ** 2 / max(spread, 1e-300), 1)
+            reach = stdtrit(freedom, (1 + LEVEL) / 2) * np.sqrt(a @ residuals**2)
+            found[1:, i] = found[0, i] - reach, found[0, i] + reach
     return found

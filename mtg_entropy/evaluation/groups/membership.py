@@ -1,9 +1,11 @@
-"""The group of each plant."""
+"""What each plant belongs to: its group, its unit and its block."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, TypeAlias
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,42 +13,124 @@ import pandas as pd
 from mtg_entropy.errors import InputError, listing
 from mtg_entropy.forest.lookup import look_up
 from mtg_entropy.forest.recipe import Definition
-from mtg_entropy.forest.trees import Trees
+from mtg_entropy.forest.trees import RandomisedUnits, Trees, plural_of
 from mtg_entropy.formats.values.columns import as_column, plain
 
 By: TypeAlias = Definition | Mapping[Any, Any] | pd.Series
 
 
-def factor_name(by: By) -> str:
-    name = by if isinstance(by, str) else getattr(by, "name", None)
-    return str(name or "group")
+class Membership(NamedTuple):
+    name: str
+    codes: np.ndarray  # (P,) from 0
+    levels: list[Any]
+
+    @property
+    def by_plant(self) -> list[Any]:
+        return [self.levels[code] for code in self.codes]
+
+    @property
+    def size(self) -> int:
+        return len(self.levels)
+
+    @property
+    def plural(self) -> str:
+        return plural_of(self.name)
 
 
-def groups_of(trees: Trees, by: By) -> tuple[np.ndarray, list[Any]]:
-    """Each plant's group, from 0, and the names of the groups."""
-    plants, name = trees.plant_table.index, factor_name(by)
+class Design(NamedTuple):
+    groups: Membership
+    units: Membership
+    blocks: Membership | None
+    has_units: bool  # or else each plant is one
+
+    def by_unit(self, membership: Membership | None) -> np.ndarray:
+        found = np.zeros(self.units.size, np.int64)
+        found[self.units.codes] = 0 if membership is None else membership.codes
+        return found
+
+
+def design_of(trees: Trees, by: By, unit: By | None, blocks: By | None) -> Design:
+    groups = membership(trees, by, "group")
+    if groups.size < 2:
+        raise InputError(
+            f"{groups.name} is {groups.levels[0]} for every plant, so there is nothing to compare."
+            "\nGive plants of at least two groups."
+        )
+    within = None if blocks is None else membership(trees, blocks, "block")
+    units = _units(trees, unit, within)
+    if len(mixed := np.flatnonzero(n_kinds(groups.codes, units.codes) > 1)):
+        raise InputError(
+            f"{units.name} {units.levels[mixed[0]]} holds plants of several levels of "
+            f"{groups.name}, so it is not what was randomised.\nIf it is a block, give it as "
+            f'--blocks. If each group numbers its own, write --unit "{groups.name},{units.name}".'
+        )
+    if within and n_kinds(groups.codes, within.codes).max() == 1:
+        raise InputError(
+            f"Each {within.name} holds one level of {groups.name}, so nothing can be dealt out "
+            "within it.\nIf it is what was randomised, give it as --unit."
+        )
+    return Design(groups, units, within, unit is not None)
+
+
+def with_units(trees: Trees, unit: By | None, blocks: By | None) -> Trees:
+    """So that replication deals them whole."""
+    if unit is None:
+        return trees
+    found = _units(trees, unit, None if blocks is None else membership(trees, blocks, "block"))
+    return replace(trees, units=RandomisedUnits(found.name, found.codes[trees.plants]))
+
+
+def n_kinds(codes: np.ndarray, holders: np.ndarray) -> np.ndarray:
+    """For each holder, how many different codes it has."""
+    return np.bincount(np.unique(np.column_stack([holders, codes]), axis=0)[:, 0])
+
+
+def _units(trees: Trees, unit: By | None, blocks: Membership | None) -> Membership:
+    if unit is None:
+        return Membership("plant", np.arange(len(names := trees.plant_table["plant"])), list(names))
+    found = membership(trees, unit, "unit")
+    is_numbered_anew = blocks and n_kinds(blocks.codes, found.codes).max() > 1
+    return _crossed(found.name, [blocks, found]) if blocks and is_numbered_anew else found
+
+
+def membership(trees: Trees, by: By, role: str) -> Membership:
+    plants = trees.plant_table.index
+    name = str((by if isinstance(by, str) else getattr(by, "name", None)) or role)
     if isinstance(by, Mapping | pd.Series):
         given = dict(by.items())
         column = as_column([given.get(plant) for plant in plants])
+    elif isinstance(by, str) and (parts := _several(trees, by)):
+        return _crossed(parts[-1].strip(), [membership(trees, x.strip(), role) for x in parts])
     elif isinstance(by, str) or callable(by):
         column = _by_plant(trees, look_up(trees, by), name)
     else:
         raise InputError(
-            f"Cannot compare by a {type(by).__name__}.\n"
-            "Give a feature of the plants, or a dict from each plant to its group."
+            f"A {type(by).__name__} cannot give each plant its {role}.\n"
+            f"Give a feature of the plants, or a dict from each plant to its {role}."
         )
-    group, names = pd.factorize(column, sort=True)
-    if (group < 0).any():
+    codes, levels = pd.factorize(column, sort=True)
+    if (codes < 0).any():
         raise InputError(
-            f"{name} has no value for these plants: {listing(plants[group < 0], 12)}.\n"
-            "Give each plant its group, or leave those plants out."
+            f"{name} has no value for these plants: {listing(plants[codes < 0], 12)}.\n"
+            f"Give each plant its {role}, or leave those plants out."
         )
-    if len(names) < 2:
-        raise InputError(
-            f"{name} is {plain(names[0])} for every plant, so there is nothing to compare.\n"
-            "Give plants of at least two groups."
-        )
-    return group, list(map(plain, names))
+    return Membership(name, codes, list(map(plain, levels)))
+
+
+def _several(trees: Trees, text: str) -> list[str]:
+    """As in `site,plot`, unless that is one feature's name."""
+    if "," not in text or "(" in text:
+        return []
+    with suppress(InputError):
+        look_up(trees, text)
+        return []
+    return text.split(",")
+
+
+def _crossed(name: str, parts: list[Membership]) -> Membership:
+    rows, codes = np.unique(np.column_stack([x.codes for x in parts]), axis=0, return_inverse=True)
+    levels = [" ".join(str(x.levels[i]) for x, i in zip(parts, row)) for row in rows]
+    return Membership(name, codes.ravel(), levels)
 
 
 def _by_plant(trees: Trees, column: np.ndarray, name: str) -> np.ndarray:
@@ -55,6 +139,6 @@ def _by_plant(trees: Trees, column: np.ndarray, name: str) -> np.ndarray:
         raise InputError(
             f"{name} varies within the plant {trees.plant_table.index[mixed[0]]}, and a comparison "
             "takes whole plants as its units.\nFor a factor such as the year or the order, use "
-            "--transitions-by (transitions_by= in a script)."
+            "--transitions-by (transitions_by= in a script) or --effect."
         )
     return as_column(by_plant.first().to_numpy())

@@ -2,69 +2,120 @@
 
 from __future__ import annotations
 
-import pandas as pd
+from typing import Any
+
+import numpy as np
 
 from mtg_entropy.errors import counted, listing
-from mtg_entropy.evaluation.groups.permutation_test import Outcome
+from mtg_entropy.evaluation.groups.findings import SUBJECTS, Findings, is_significant, p_words
 from mtg_entropy.model.description import signature
-from mtg_entropy.model.profiles import ProfileData
 
-SIGNIFICANT = 0.05
-_MOST_NAMED = 3  # transitions
+_MOST_QUANTITIES, _MOST_PAIRS, _MOST_GROUPS = 3, 3, 6
 
 
-def paragraph(
-    factor: str,
-    test: Outcome,
-    plants: pd.DataFrame,
-    shares: pd.DataFrame,
-    transitions: pd.DataFrame,
-    profile_data: ProfileData,
-) -> str:
-    n_states, sizes = profile_data.probability.shape[1], plants["group"].value_counts().sort_index()
-    groups = listing((f"{group}: {size}" for group, size in sizes.items()), 12)
-    deals = f"all {test.n_deals:,}" if test.is_exact else f"{test.n_deals - 1:,}"
-    differs = test.p_value <= SIGNIFICANT
-    text = (
-        f"The {len(profile_data.trees):,} vertices of {len(plants):,} "
-        f"{'simulated ' if profile_data.trees.notices else ''}plants ({groups}) were sorted into "
-        f"{counted(n_states, 'state')} common to all. The shares of the states and their "
-        f"transitions {'differed' if differs else 'did not differ significantly'} by {factor} "
-        f"({deals} permutations of whole plants, p = {test.p_value:.2g})."
+def paragraph(found: Findings) -> str:
+    tests, by = found.tests["p_value"], found.design.groups.name
+    differing = [_differences(found, test) for test in tests.index[is_significant(tests)]]
+    if differing:
+        ending = "Nothing else was significant." * (not is_significant(tests).all())
+    else:
+        listed = "; ".join(f"{SUBJECTS[test]}, {p_words(p)}" for test, p in tests.items())
+        ending = f"No difference by {by} was significant ({listed})."
+    parts = [too_few(found), _data(found), design_words(found), *differing, ending, _doubts(found)]
+    return " ".join(filter(None, parts))
+
+
+def too_few(found: Findings) -> str:
+    if is_significant(found.smallest):
+        return ""
+    cause = _units(found) if found.is_exact or found.n_deals > 20 else "permutations"
+    return (
+        f"With so few {cause}, the smallest possible p-value is {found.smallest:.2g}: no "
+        "difference can be significant at 5 %, however large."
     )
-    if n_states == 1:
-        return f"{text} With one state, nothing can differ."
-    if test.is_exact or test.smallest > 0.01 or test.p_value <= test.smallest:
-        text += f" The smallest possible p-value was {test.smallest:.2g}."
-    if not differs:
-        return text
-    tests = transitions.dropna(subset="p_value").groupby(["edge_type", "parent_state", "state"])
-    states = [
-        f"state {state} ({_traits(profile_data, state)}) held {_by_group(rows)}"
-        for state, rows in shares[shares["p_value"] <= SIGNIFICANT].groupby("state")
-    ]
-    moves = sorted(
-        (pair for pair in tests if pair[1]["p_value"].iloc[0] <= SIGNIFICANT),
-        key=lambda pair: (pair[1]["p_value"].iloc[0], -pair[1]["estimate"].std()),
+
+
+def _data(found: Findings) -> str:
+    trees = found.trees
+    return (
+        f"The {len(trees):,} vertices of {len(trees.plant_table):,} "
+        f"{'simulated ' if trees.notices else ''}plants were sorted into "
+        f"{counted(found.model.n_states, 'state')} common to all"
+        + ", by a model that was fitted again without the groups" * found.is_refitted
+        + "."
     )
-    text += f" After correction for {n_states + len(tests)} tests (Westfall-Young), "
-    text += f"{'; '.join(states)}." if states else "no state's share differed by itself."
-    named = [
-        f"from {j} to {k}{f' by {edge}' if edge else ''}, {_by_group(rows)}"
-        for (edge, j, k), rows in moves[:_MOST_NAMED]
-    ]
-    if not named:
-        return f"{text} No transition differed by itself."
-    most = ", most clearly" if len(moves) > _MOST_NAMED else ""
-    return f"{text} {counted(len(moves), 'transition')} differed{most}: {'; '.join(named)}."
 
 
-def _traits(profile_data: ProfileData, state: int) -> str:
-    laws = profile_data.evidence.emissions.items()
-    return listing((f"{name} {signature(law)[state]}" for name, law in laws), 3)
+def design_words(found: Findings) -> str:
+    design = found.design
+    sizes = np.bincount(design.by_unit(design.groups))
+    groups = listing((f"{name}: {n}" for name, n in zip(design.groups.levels, sizes)), 12)
+    ways = f"in all {found.n_deals:,} ways" if found.is_exact else f"{found.n_deals - 1:,} times"
+    blocks = design.blocks and f" within each of {design.blocks.size} blocks ({design.blocks.name})"
+    scaled = ", with their residuals scaled to their sizes" * found.is_scaled
+    is_coarse = is_significant(found.smallest) and found.smallest > 0.005
+    return (
+        f"The {design.units.size:,} whole {_units(found)} ({groups}) were permuted{blocks or ''} "
+        f"{ways}{scaled}, and all p-values were corrected together (Westfall-Young)."
+        + f" The smallest possible was {found.smallest:.2g}."
+        * is_coarse
+    )
 
 
-def _by_group(rows: pd.DataFrame) -> str:
-    seen = rows.dropna(subset="estimate")
-    shown = listing((f"{x.estimate:.0%} in {x.group}" for x in seen.itertuples()), 8)
-    return f"{shown} (p = {rows['p_value'].iloc[0]:.2g})"
+def _units(found: Findings) -> str:
+    return found.design.units.plural
+
+
+def _differences(found: Findings, test: str) -> str:
+    p_values = found.means["p_value"].groupby(level=0).first()
+    clear = [x for x in found.clearest(test) if is_significant(p_values[x])]
+    named = "; ".join(_quantity(found, x) for x in clear[:_MOST_QUANTITIES])
+    rest = len(clear) - _MOST_QUANTITIES
+    return (
+        f"The {SUBJECTS[test]} differed by {found.design.groups.name} "
+        f"({p_words(found.tests['p_value'][test])}): {named}{f'; and {rest} more' * (rest > 0)}."
+    )
+
+
+def _quantity(found: Findings, quantity: int) -> str:
+    means, pairs = found.means.loc[[quantity]], found.contrasts.loc[[quantity]]
+    pairs = pairs[is_significant(pairs["p_value"])].assign(size=lambda x: -x["difference"].abs())
+    shown = pairs.sort_values(["p_value", "size"]).head(_MOST_PAIRS if len(means) <= 3 else 1)
+    if len(means) > _MOST_GROUPS:
+        means = means[means["group"].isin([*shown["group"], *shown["other"]])]
+    sizes = listing(
+        f"{found.amount(quantity, x.estimate)} in {x.group}" for x in means.itertuples()
+    )
+    gaps = "; ".join(_gap(found, quantity, x) for x in shown.itertuples())
+    if len(pairs) > len(shown):
+        gaps += f"; and {counted(len(pairs) - len(shown), 'more pair')}"
+    return f"the {found.title(quantity)}{_traits(found, quantity)} was {sizes} ({gaps})"
+
+
+def _gap(found: Findings, quantity: int, x: Any) -> str:
+    high, low = (x.group, x.other) if x.difference >= 0 else (x.other, x.group)
+    ends = sorted(np.copysign(1, x.difference) * np.array([x.lower, x.upper]))
+    interval = " to ".join(found.amount(quantity, end, "") for end in ends)
+    return (
+        f"{high} above {low} by {found.amount(quantity, abs(x.difference), ' points')}, "
+        + f"95 % interval {interval}, " * (not np.isnan(x.lower))
+        + p_words(x.p_value)
+    )
+
+
+def _traits(found: Findings, quantity: int) -> str:
+    test, state = found.quantities.names.loc[quantity, ["test", "state"]]
+    if test != "shares":
+        return ""
+    laws = found.model.emissions.items()
+    return f" ({listing((f'{name} {signature(law)[state]}' for name, law in laws), 3)})"
+
+
+def _doubts(found: Findings) -> str:
+    design = found.design
+    sizes = np.bincount(design.by_unit(design.groups))
+    lone = [name for name, n in zip(design.groups.levels, sizes) if n == 1]
+    words = [f"With a single one of the {_units(found)}, {listing(lone, 6)} has no interval."]
+    level = (found.hidden_level or "").rpartition(",")[2]
+    doubt = f"These p-values hold only if the plants, and not each {level}, were randomised."
+    return " ".join([*words * bool(lone), *[doubt] * bool(level)])

@@ -1,89 +1,152 @@
-"""The test: deal the groups out to the plants anew, and see how often they differ as much.
+"""The test: deal the units out to the groups anew, and see how often they differ as much.
 
-Each quantity has a value and a weight for each plant. Its statistic is the share of its weighted
-variance that lies between the groups, standardised over all the deals. The shares and the
-transitions each give a weighted sum of those, standardised again. The overall statistic is the
-larger, so that a difference in one is not diluted by the other. Each quantity's own p-value is
-corrected by the step-down rule of Westfall and Young, which allows for their being correlated.
+Each quantity and pair of groups has Welch's statistic. They are all corrected together by the
+step-down rule of Westfall and Young, in which each of the four tests has an equal share. A
+quantity's p-value is the least of its pairs', and a test's the least of its quantities', so none of
+them can contradict another.
+
+Small plants vary more than large ones. Where the groups differ in the size of their units, what is
+dealt out is each unit's residual, scaled from its own spread to that of the place it takes.
 """
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterator
-from itertools import combinations, islice
-from math import factorial, prod
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import log_ndtr
+
+from mtg_entropy.evaluation.groups.quantities import TESTS, Quantities
 
 _TIE = 1e-9
-_AT_ONCE = 2_000_000  # numbers
+_AT_ONCE = 500_000  # numbers
+_UNEQUAL = 1.5  # the ratio of two groups' sizes
+_BORROWED = 0.25  # degrees of freedom, which a group's variance takes from the pooled one
 
 
 class Outcome(NamedTuple):
-    p_value: float
-    corrected: np.ndarray  # (Q,)
-    n_deals: int  # with the true one
-    is_exact: bool  # whether those are all that there are
-    smallest: float  # the least p-value that they could give
+    p_value: float  # of the shares and the transitions together
+    corrected: np.ndarray  # (pairs, Q), NaN where it is not tested
+    is_scaled: bool
+
+
+def pairs_of(n_groups: int) -> np.ndarray:
+    return np.array(list(combinations(range(n_groups), 2)))
 
 
 def permutation_test(
-    group: np.ndarray,
+    found: Quantities, group: np.ndarray, block: np.ndarray, orders: np.ndarray
+) -> Outcome:
+    tested, tests = found.importance > 0, found.names["test"].to_numpy()
+    corrected = np.full((len(pairs_of(group.max() + 1)), len(tested)), np.nan)
+    noise = np.bincount(group, 1 / found.sizes[:, 0]) / np.bincount(group)
+    is_scaled = bool(noise.max() > _UNEQUAL * noise.min())
+    if not tested.any():
+        return Outcome(1.0, corrected, is_scaled)
+    values, weights, sizes = (x[:, tested] for x in (found.values, found.weights, found.sizes))
+    spread = _spreads(values, weights > 0, sizes, block) if is_scaled else None
+    z, tests = _statistics(values, weights, spread, group, block, orders), tests[tested]
+    rivals = np.array([(tests == test).sum() for test in tests])
+    scores = -log_ndtr(-z) - np.log(rivals, dtype=z.dtype)
+    corrected[:, tested] = _step_down(scores.reshape(len(z), -1)).reshape(z.shape[1:])
+    is_first = np.isin(tests, TESTS[:2])
+    overall = _overall(z[..., is_first], scores[..., is_first], found, tested)
+    least = corrected[:, tested][:, is_first].min(initial=1)
+    return Outcome(float(min(overall, least)), corrected, is_scaled)
+
+
+def _centred(values: np.ndarray, weights: np.ndarray, block: np.ndarray) -> np.ndarray:
+    sums, totals = np.zeros((2, block.max() + 1, values.shape[1]))
+    np.add.at(sums, block, weights * values)
+    np.add.at(totals, block, weights)
+    return (values - (sums / (totals + 1e-300))[block]) * (weights > 0)
+
+
+def _spreads(
+    values: np.ndarray, is_seen: np.ndarray, sizes: np.ndarray, block: np.ndarray
+) -> np.ndarray:
+    """(U, Q) The root of a + b / size, for the likeliest a and b. It does not see the groups."""
+    noise = np.where(is_seen, 1 / sizes.clip(min=0.5), 0)
+    noise /= noise.sum(axis=0) / is_seen.sum(axis=0)
+    best, found = np.full(values.shape[1], np.inf), np.ones_like(values)
+    for own in (1, 0.8, 0.6, 0.4, 0.25, 0.15, 0.08, 0.04, 0.02, 0.01, 0):
+        variance = np.where(is_seen, own + (1 - own) * noise, 1)
+        weights = is_seen / variance
+        squares = (weights * _centred(values, weights, block) ** 2).sum(axis=0) + 1e-300
+        loss = (is_seen.sum(axis=0) - 1) * np.log(squares) + np.log(variance).sum(axis=0)
+        loss += np.log(weights.sum(axis=0))
+        found, best = np.where(loss < best - 1e-9, variance, found), np.minimum(loss, best)
+    return np.sqrt(found)
+
+
+def _statistics(
     values: np.ndarray,
     weights: np.ndarray,
-    importance: np.ndarray,
-    permutations: int,
-    rng: np.random.Generator,
-) -> Outcome:
-    """`group` is (P,), from 0; `values` and `weights` are (P, Q), and `importance` (Q, kinds)."""
-    sizes = np.bincount(group).tolist()
-    possible = factorial(len(group)) // prod(map(factorial, sizes))
-    is_exact = possible <= permutations + 1
-    others = (
-        (deal for deal in _every_deal(sizes) if not np.array_equal(deal, group))
-        if is_exact
-        else (rng.permutation(group) for _ in range(permutations))
-    )
-    deviations = values - (weights * values).sum(axis=0) / weights.sum(axis=0)
-    between = [_between(group[None], weights * deviations, weights)]
-    while deals := list(islice(others, _AT_ONCE // len(sizes) // max(values.shape) + 1)):
-        between.append(_between(np.array(deals), weights * deviations, weights))
-    shares = np.concatenate(between) / ((weights * deviations**2).sum(axis=0) + 1e-12)
-    z = _standardised(shares)
-    overall = _standardised(z @ importance).max(axis=1)
-    order = np.argsort(z[0], kind="stable")
-    exceeded = (np.maximum.accumulate(z[:, order], axis=1) >= z[0, order] - _TIE).mean(axis=0)
-    corrected = np.empty(len(order))
-    corrected[order] = np.maximum.accumulate(exceeded[::-1])[::-1]
-    # Groups of one size can swap their names, which changes nothing.
-    twins = prod(map(factorial, Counter(sizes).values()))
-    return Outcome(
-        p_value=float((overall >= overall[0] - _TIE).mean()),
-        corrected=corrected,
-        n_deals=len(z),
-        is_exact=is_exact,
-        smallest=max(twins / possible, 1 / len(z)),
-    )
+    spread: np.ndarray | None,
+    group: np.ndarray,
+    block: np.ndarray,
+    orders: np.ndarray,
+) -> np.ndarray:
+    """(B, pairs, Q) How far apart the groups are in each deal, as a Gaussian deviate."""
+    is_seen, found = weights > 0, []
+    if spread is None:
+        residuals = _centred(values, weights, block)
+    else:
+        residuals = _centred(values, is_seen / spread**2, block) / spread
+    residuals /= np.sqrt((residuals**2).mean(axis=0)) + 1e-300
+    members = (group == np.arange(group.max() + 1)[:, None]).astype(float)
+    step = _AT_ONCE // (values.shape[1] * max(len(group), len(members) ** 2)) + 1
+    for low in range(0, len(orders), step):
+        dealt = orders[low : low + step]
+        if spread is None:
+            found.append(_welch(members, residuals[dealt], weights[dealt]))
+        else:
+            found.append(_welch(members, residuals[dealt] * spread, weights * is_seen[dealt]))
+    return np.concatenate(found)
 
 
-def _standardised(statistics: np.ndarray) -> np.ndarray:
-    return (statistics - statistics.mean(axis=0)) / (statistics.std(axis=0) + 1e-6)
+def _welch(members: np.ndarray, y: np.ndarray, w: np.ndarray) -> np.ndarray:
+    """From (G, U) members and (B, U, Q) values and weights."""
+    total, squares = members @ w + 1e-100, members @ (w * w) + 1e-200
+    mean, n = members @ (wy := w * y) / total, total**2 / squares  # Kish's number of units
+    scatter = members @ (wy * wy) - 2 * mean * (members @ (w * wy)) + mean**2 * squares
+    scatter, is_there = scatter.clip(min=0) * n / squares, total > 1e-50
+    pooled = scatter.sum(axis=1, keepdims=True) / ((n - 1).sum(axis=1, keepdims=True) + 1e-9)
+    variance = (scatter + _BORROWED * (pooled + 1e-6)) / (n - 1 + _BORROWED) / n
+    a, b = pairs_of(len(members)).T
+    t2 = (mean[:, a] - mean[:, b]) ** 2 / (variance[:, a] + variance[:, b])
+    looseness = 1 / (n * n * (n - 1 + _BORROWED))
+    freedom = (1 / n[:, a] + 1 / n[:, b]) ** 2 / (looseness[:, a] + looseness[:, b])
+    z = np.sqrt(freedom * np.log1p(t2 / freedom)) * (8 * freedom + 1) / (8 * freedom + 3)  # Wallace
+    is_open = is_there[:, a] & is_there[:, b] & ((n - 1).sum(axis=1, keepdims=True) > 1e-3)
+    return z * is_open
 
 
-def _between(deals: np.ndarray, weighted: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """(B, Q) The sum of squares between the groups, for each of B deals."""
-    members = (deals[:, None] == np.arange(deals.max() + 1)[:, None]).astype(float)
-    return ((members @ weighted) ** 2 / (members @ weights + 1e-300)).sum(axis=1)
+def _step_down(scores: np.ndarray) -> np.ndarray:
+    order, found = np.argsort(scores[0], kind="stable"), np.empty(scores.shape[1])
+    highest = np.maximum.accumulate(scores[:, order], axis=1)
+    found[order] = np.maximum.accumulate((highest >= scores[0, order] - _TIE).mean(axis=0)[::-1])[
+        ::-1
+    ]
+    return found
 
 
-def _every_deal(sizes: list[int]) -> Iterator[np.ndarray]:
-    if len(sizes) == 1:
-        yield np.zeros(sizes[0], int)
-        return
-    for chosen in combinations(range(sum(sizes)), sizes[-1]):
-        for rest in _every_deal(sizes[:-1]):
-            deal = np.full(sum(sizes), len(sizes) - 1)
-            deal[np.setdiff1d(np.arange(len(deal)), chosen)] = rest
-            yield deal
+def _overall(z: np.ndarray, scores: np.ndarray, found: Quantities, tested: np.ndarray) -> float:
+    """The largest of three: a sum over the shares, one over the transitions, and any contrast."""
+    if not z.size:
+        return 1.0
+    tests, squares = found.names["test"].to_numpy(), (z * z).mean(axis=1)
+    is_first = tested & np.isin(tests, TESTS[:2])
+    parts = [squares @ (found.importance * (tests == test))[is_first] for test in TESTS[:2]]
+    highest = np.max([_standardised(x) for x in parts], axis=0)
+    ranks = [_share_above(highest), 2 * _share_above(scores.max(axis=(1, 2)))]
+    return float(_share_above(-np.minimum(*ranks))[0])
+
+
+def _standardised(x: np.ndarray) -> np.ndarray:
+    return (x - x.mean()) / x.std() if x.std() > _TIE else np.full(len(x), -np.inf)
+
+
+def _share_above(x: np.ndarray) -> np.ndarray:
+    return 1 - np.searchsorted(np.sort(x), x - _TIE) / len(x)

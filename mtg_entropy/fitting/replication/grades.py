@@ -69,7 +69,7 @@ def settled(chosen: Fit, replicated: SplitsBySize, seed: int, workers: Workers) 
 
     That is the chosen size, and the smaller ones down to the first that holds.
     """
-    bar, replicated = bar_for(trees_of(chosen.forest).plants), dict(replicated)
+    bar, replicated = bar_for(trees_of(chosen.forest).dealt), dict(replicated)
     for n in sorted((n for n in replicated if 1 < n <= chosen.model.n_states), reverse=True):
         bars = {bar, BLURRED} if n == chosen.model.n_states else {bar}
         while (made := len(worst_overlaps(replicated[n]))) < _MOST_SPLITS and any(

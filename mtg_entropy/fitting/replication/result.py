@@ -92,7 +92,7 @@ def replication_of(
     }
     trees = trees_of(chosen.forest)
     return Replication(
-        _size_table(replicated, bar_for(trees.plants)),
+        _size_table(replicated, bar_for(trees.dealt)),
         _state_table(overlaps, states, votes),
         pd.DataFrame(columns, trees.values.index),
     )

@@ -77,7 +77,7 @@ def splits_for(
             sizes = list(range(problem.fewest_states, up_to + 1))
         search_options = search_options._replace(seed=whole_number("seed", seed, 0))
         found[variant] = fit_splits(
-            problem, trees.plants, sizes, search_options, workers, numbers, start
+            problem, trees.dealt, sizes, search_options, workers, numbers, start
         )
     return found
 

@@ -1,42 +1,52 @@
-"""The shares of the states by group, with a point for each plant."""
+"""A comparison of groups: a row for each of its four tests, with a point for each unit."""
 
 from __future__ import annotations
+
+from textwrap import fill
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import FuncFormatter
 
-from mtg_entropy.errors import expect
-from mtg_entropy.evaluation.groups.comparison import Comparison
+from mtg_entropy.evaluation.groups.comparison import Comparison, findings_of
+from mtg_entropy.evaluation.groups.findings import SUBJECTS, Findings, is_significant, p_words
+from mtg_entropy.evaluation.groups.letters import letters
 from mtg_entropy.views.colors import state_colors
 from mtg_entropy.views.plots.figures import FAINT, INK, literal, new_figure, tidy
 
-_IN_A_ROW = 4
-
 
 def plot_comparison(comparison: Comparison, *, palette: str = "safe") -> Figure:
-    """A panel a state: each plant's share, and each group's mean with its 95 % interval."""
-    expect(comparison, Comparison, "Pass what compare() returns, or an analysis's `comparison`.")
-    by_state, n_groups = comparison.shares.groupby("state"), comparison.plants["group"].nunique()
-    rows = -(-len(by_state) // _IN_A_ROW)
-    columns = -(-len(by_state) // rows)
-    figure = new_figure(max(columns * min(0.6 * n_groups + 0.9, 4), 6), 2.6 * rows + 0.7)
-    panels = figure.subplots(rows, columns, squeeze=False)
-    for ax, (state, means), color in zip(
-        panels.flat, by_state, state_colors(len(by_state), palette)
-    ):
-        _draw(ax, comparison.plants, f"share_{state}", means, color)
-        ax.set_title(f"State {state}, p = {means['p_value'].iloc[0]:.2g}", size=10)
-    for ax in panels.flat[len(by_state) :]:
-        ax.axis("off")
-    for ax in panels[:, 0]:
-        ax.set_ylabel("Share of a plant's vertices")
-    figure.suptitle(f"States by {literal(comparison.by)}: p = {comparison.p_value:.2g}")
+    """The share of each state; then the transitions, measures and totals that differ most.
+
+    Each group has its units, and its mean with a 95 % interval. Groups that share no letter differ.
+    """
+    found = findings_of(comparison)
+    G, J = found.design.groups.size, found.model.n_states
+    columns = 4 if G <= 7 else 3
+    shown = {test: found.clearest(test)[:columns] for test in SUBJECTS}
+    shown = {test: x for test, x in (shown | {"shares": list(range(J))}).items() if x}
+    columns = min(columns, max(map(len, shown.values())))
+    rows = [-(-len(x) // columns) for x in shown.values()]
+    is_crowded = G > 5 or max(len(str(x)) for x in found.design.groups.levels) * G > 20
+    heights = [n * (2.6 if is_crowded else 2.15) + 0.3 for n in rows]
+    figure = new_figure(max(columns * min(0.3 * G + 1.9, 6), 6.5), sum(heights) + 0.7)
+    parts = figure.subfigures(len(shown), squeeze=False, height_ratios=heights)[:, 0]
+    colors = state_colors(J, palette)
+    for part, (test, quantities), n in zip(parts, shown.items(), rows):
+        _heading(part, found, test, len(quantities))
+        panels = part.subplots(n, columns, squeeze=False).ravel()
+        for ax, quantity in zip(panels, quantities):
+            state = found.quantities.names["state"][quantity]
+            _draw(ax, found, quantity, FAINT if pd.isna(state) else colors[state], is_crowded)
+        for ax in panels[len(quantities) :]:
+            ax.axis("off")
+    figure.suptitle(f"By {literal(comparison.by)}", weight="bold")
     figure.supxlabel(
-        "A point is a plant. Black: the group's mean and its 95 % interval. "
-        "The p-values of the states are corrected.",
+        f"Points are whole {literal(found.design.units.plural)}. Black: the mean and its 95 % "
+        "interval. Groups that share no letter differ. All p-values are corrected together.",
         color=FAINT,
         size=8,
         wrap=True,
@@ -44,19 +54,43 @@ def plot_comparison(comparison: Comparison, *, palette: str = "safe") -> Figure:
     return figure
 
 
-def _draw(
-    ax: Axes, plants: pd.DataFrame, name: str, means: pd.DataFrame, color: np.ndarray
-) -> None:
+def _heading(part: SubFigure, found: Findings, test: str, n_shown: int) -> None:
+    count = len(found.clearest(test))
+    choice = f" (the clearest {n_shown} of {count})" if count > n_shown else ""
+    words = f"{SUBJECTS[test].capitalize()}{choice}: {p_words(found.tests['p_value'][test])}"
+    part.suptitle(words, x=0.01, ha="left", size=11)
+
+
+def _draw(ax: Axes, found: Findings, quantity: int, color: object, is_crowded: bool) -> None:
+    means, group = found.means.loc[[quantity]], found.design.by_unit(found.design.groups)
+    values, weights = (x[:, quantity] for x in (found.quantities.values, found.quantities.weights))
+    size, alpha = (14, 0.75) if len(group) <= 100 else (5, 0.45)
     for x, row in enumerate(means.itertuples()):
-        own = np.sort(plants.loc[plants["group"] == row.group, name])
-        beside = (np.arange(len(own)) * 0.618 + 0.5) % 1 * 0.36 - 0.28  # so that none hides another
-        ax.scatter(x + beside, own, s=16, color=color, alpha=0.75, linewidths=0, clip_on=False)
+        own = np.sort(values[(group == x) & (weights > 0)])
+        beside = (np.arange(len(own)) * 0.618 + 0.5) % 1 * 0.4 - 0.32  # so that none hides another
+        ax.scatter(x + beside, own, s=size, color=color, alpha=alpha, linewidths=0)
         ax.plot([x + 0.22] * 2, [row.lower, row.upper], color=INK, linewidth=1.2)
-        ax.plot(x + 0.22, row.estimate, "D", color=INK, markersize=4)
-    names = [literal(group, 16) for group in means["group"]]
-    is_crowded = max(map(len, names)) > 6 or len(names) > 5
-    ax.set_xticks(range(len(names)), names, size=9, rotation=40 * is_crowded)
-    ax.set(xlim=(-0.55, len(names) - 0.45), ylim=(0, None))
-    ax.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.3g}%"))
+        ax.plot(x + 0.22, row.estimate, "D", color=INK, markersize=3.5)
+    p_value, title = means["p_value"].iloc[0], found.title(quantity)
+    title = fill(literal(title[0].upper() + title[1:], 70), 26 + len(means))
+    weight = "bold" if is_significant(p_value) else "normal"
+    ax.set_title(
+        title if np.isnan(p_value) else f"{title}\n{p_words(p_value)}", size=9, weight=weight
+    )
+    if is_significant(p_value):
+        ax.set_ylim(top=ax.get_ylim()[1] + 0.13 * np.ptp(ax.get_ylim()))
+        for x, text in enumerate(letters(found, quantity)):
+            text = f"{text[0]}–{text[-1]}" if len(text) > 3 and text in "abcdefghijklmnop" else text
+            ax.text(
+                x, 0.99, text, transform=ax.get_xaxis_transform(), ha="center", va="top", size=8
+            )
+    slant: Any = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
+    ax.set_xticks(range(len(means)), [literal(x, 14) for x in means["group"]], size=8, **slant)
+    ax.set_xlim(-0.55, len(means) - 0.45)
     ax.locator_params(axis="y", nbins=5, steps=[1, 2, 5, 10])
+    ax.tick_params(axis="y", labelsize=8)
+    if found.is_share(quantity):
+        ax.yaxis.set_major_formatter(
+            FuncFormatter(lambda y, _: f"{100 * y:.3g} %" if -1e-9 < y < 1 + 1e-9 else "")
+        )
     tidy(ax)

@@ -1,0 +1,70 @@
+"""What the files show of a design that the user has not stated: plots, or blocks."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from mtg_entropy.errors import InputError, withheld_warnings
+from mtg_entropy.evaluation.groups.membership import Membership, membership, n_kinds
+from mtg_entropy.forest.defaults import is_own_output
+from mtg_entropy.forest.trees import Trees
+from mtg_entropy.formats.mtg.flat_graph import flatten
+from mtg_entropy.formats.tables import column_names
+
+_UNIT = r".*(plot|parcelle|cage|chamber|chambre|tray|tank|pot|bench|tree|arbre|plant).{0,6}"
+_BLOCK = r"(block|bloc|rep|replicate|repetition).{0,6}"
+_MOST_SEARCHED = 60
+_UNLIKELY = 0.02  # that the units of each level should share their group by chance
+
+
+def plant_features(trees: Trees) -> Iterator[Membership]:
+    """Those that every plant has one value of, the table of plants first."""
+    if not trees.sources:
+        return
+    source = trees.sources[0]
+    own = source.linked.table.columns if source.linked else _on_plants(trees)
+    names = [x for x in dict.fromkeys([*source.added, *own]) if not is_own_output(x)]
+    for name in [x for x in names if x not in trees.variables][:_MOST_SEARCHED]:
+        with suppress(InputError), withheld_warnings():
+            found = membership(trees, name, "unit")
+            yield found
+
+
+def _on_plants(trees: Trees) -> list[str]:
+    flat = flatten(trees.sources[0].graph)
+    plants = flat.ids[flat.scale == 1][:1].tolist()
+    return [name for name, values in flat.features.items() if any(x in values for x in plants)]
+
+
+def is_named_as_design(name: str) -> bool:
+    return _is_named(_UNIT, name) or _is_named(_BLOCK, name)
+
+
+def _is_named(pattern: str, name: str) -> bool:
+    return bool(re.fullmatch(pattern, column_names.key(name)))
+
+
+def level_between(features: list[Membership], groups: Membership, units: np.ndarray) -> str | None:
+    """What `--unit` would be, for the coarsest level that lies between the groups and the units."""
+    found, n_units = {}, units.max() + 1
+    likeliest = (np.bincount(groups.codes) / len(units)).max()
+    for x in features:
+        is_nested = n_kinds(groups.codes, x.codes).max() == 1
+        is_named = _is_named(_UNIT, x.name)
+        cells = np.unique(x.codes * groups.size + groups.codes, return_inverse=True)[1]
+        count = int(cells.max()) + 1
+        if groups.size < count < n_units and n_kinds(cells, units).max() == 1:
+            is_sure = count <= 0.7 * n_units and likeliest ** (n_units - count) < _UNLIKELY
+            if is_named or (is_nested and is_sure):
+                found[x.name if is_nested else f"{groups.name},{x.name}"] = not is_named, count
+    return min(found, key=found.__getitem__, default=None)
+
+
+def likely_blocks(features: list[Membership], groups: Membership) -> str | None:
+    """Named so, and holding several groups each."""
+    named = (x for x in features if _is_named(_BLOCK, x.name) and x.size > 1)
+    return next((x.name for x in named if n_kinds(groups.codes, x.codes).min() > 1), None)
