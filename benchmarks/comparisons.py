@@ -16,7 +16,9 @@ TRUTH = me.HiddenMarkovTree([0.5, 0.5], [[0.8, 0.2], [0.2, 0.8]], {"x": me.Poiss
 Rng = np.random.Generator
 
 
-def plants(rng: Rng, p: Any, size: Any, keep: Any = 0.6, **features: Any) -> pd.DataFrame:
+def plants(
+    rng: Rng, p: Any, size: Any, keep: Any = 0.6, means: Any = (2, 10), **features: Any
+) -> pd.DataFrame:
     """Sequences that keep their state, or else draw it anew: it is 1 with the chance p."""
     p, size, keep = np.broadcast_arrays(p, size, keep)
     tree, rows = np.arange(len(p)).repeat(size), np.arange(size.sum())
@@ -25,7 +27,7 @@ def plants(rng: Rng, p: Any, size: Any, keep: Any = 0.6, **features: Any) -> pd.
     columns = {name: np.asarray(x)[tree] for name, x in features.items()}
     parent = np.where(np.diff(tree, prepend=-1), -1, rows - 1)
     shape = {"vertex": rows, "parent": parent, "tree": tree}
-    return pd.DataFrame(shape | {"x": rng.poisson(2 + 8 * state)} | columns)
+    return pd.DataFrame(shape | {"x": rng.poisson(np.array(means)[1 * state])} | columns)
 
 
 def compared(table: pd.DataFrame, **design: str) -> me.Comparison:
@@ -115,6 +117,18 @@ def coverage(trials: int) -> None:
         )
 
 
+def leakage(trials: int) -> None:
+    """The states overlap, and the groups differ in their shares alone."""
+    model = me.HiddenMarkovTree([0.5, 0.5], TRUTH.transition, {"x": me.Poisson([2, 6])})
+    hits = 0
+    for seed in range(trials):
+        rng = np.random.default_rng(seed)
+        table = plants(rng, np.repeat([0.3, 0.7], 10), 150, means=(2, 6), group=two(10))
+        found = me.compare(model.profiles(me.Forest.from_table(table, "x")), "group", PERMUTATIONS)
+        hits += found.tests["p_value"]["measures"] <= 0.05
+    print(f"  with other shares alone, the measures differ in {hits / trials:.1%}", flush=True)
+
+
 def power(trials: int) -> list[float]:
     """It uses nothing that the second release lacks, so that release can run it too."""
     found = []
@@ -134,6 +148,7 @@ def main() -> None:
 
     false_alarms(TRIALS)
     coverage(TRIALS)
+    leakage(TRIALS // 2)
     code = f"import runpy; print(runpy.run_path({__file__!r})['power']({TRIALS}))"
     with then_and_now(SECOND) as releases:
         then, now = (process(code, **release)[2][0] for release in releases)

@@ -114,7 +114,7 @@ def compare(
         is_refitted=is_refitted,
         hidden_level=None
         if design.has_units
-        else level_between(list(plant_features(trees)), design.groups, design.units.codes),
+        else level_between(trees, list(plant_features(trees)), design.groups),
     )
     _warn(findings)
     return Comparison(

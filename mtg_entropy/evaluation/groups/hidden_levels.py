@@ -15,10 +15,11 @@ from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.mtg.flat_graph import flatten
 from mtg_entropy.formats.tables import column_names
 
-_UNIT = r".*(plot|parcelle|cage|chamber|chambre|tray|tank|pot|bench|tree|arbre|plant).{0,6}"
-_BLOCK = r"(block|bloc|rep|replicate|repetition).{0,6}"
+_UNIT = r"(sub|main)?(plot|parcelle|cage|chamber|chambre|tray|tank|pot|bench)(id|no|number)?"
+_PLANT = r"(tree|arbre|plant|plante)(id|no|number)?"  # in a table, whose trees may be shoots
+_BLOCK = r"(block|bloc|rep|replicate|repetition)(id|no|number)?"
 _MOST_SEARCHED = 60
-_UNLIKELY = 0.02  # that the units of each level should share their group by chance
+_UNLIKELY = 0.02  # that the plants of each level should share their group by chance
 
 
 def plant_features(trees: Trees) -> Iterator[Membership]:
@@ -41,24 +42,24 @@ def _on_plants(trees: Trees) -> list[str]:
 
 
 def is_named_as_design(name: str) -> bool:
-    return _is_named(_UNIT, name) or _is_named(_BLOCK, name)
+    return _is_named(f"{_UNIT}|{_PLANT}|{_BLOCK}", name)
 
 
 def _is_named(pattern: str, name: str) -> bool:
     return bool(re.fullmatch(pattern, column_names.key(name)))
 
 
-def level_between(features: list[Membership], groups: Membership, units: np.ndarray) -> str | None:
-    """What `--unit` would be, for the coarsest level that lies between the groups and the units."""
-    found, n_units = {}, units.max() + 1
-    likeliest = (np.bincount(groups.codes) / len(units)).max()
+def level_between(trees: Trees, features: list[Membership], groups: Membership) -> str | None:
+    """What `--unit` would be, for the coarsest level between the groups and the plants."""
+    found, n_plants = {}, len(groups.codes)
+    likeliest = (np.bincount(groups.codes) / n_plants).max()
     for x in features:
         is_nested = n_kinds(groups.codes, x.codes).max() == 1
-        is_named = _is_named(_UNIT, x.name)
+        is_named = _is_named(f"{_UNIT}|{_PLANT}" if trees.sources[0].linked else _UNIT, x.name)
         cells = np.unique(x.codes * groups.size + groups.codes, return_inverse=True)[1]
         count = int(cells.max()) + 1
-        if groups.size < count < n_units and n_kinds(cells, units).max() == 1:
-            is_sure = count <= 0.7 * n_units and likeliest ** (n_units - count) < _UNLIKELY
+        if groups.size < count < n_plants:
+            is_sure = count <= 0.7 * n_plants and likeliest ** (n_plants - count) < _UNLIKELY
             if is_named or (is_nested and is_sure):
                 found[x.name if is_nested else f"{groups.name},{x.name}"] = not is_named, count
     return min(found, key=found.__getitem__, default=None)

@@ -10,7 +10,7 @@ from mtg_entropy.errors import counted, listing
 from mtg_entropy.evaluation.groups.findings import SUBJECTS, Findings, is_significant, p_words
 from mtg_entropy.model.description import signature
 
-_MOST_QUANTITIES, _MOST_PAIRS, _MOST_GROUPS = 3, 3, 6
+_MOST_QUANTITIES, _MOST_PAIRS, _MOST_GROUPS = 2, 3, 6
 
 
 def paragraph(found: Findings) -> str:
@@ -80,25 +80,27 @@ def _differences(found: Findings, test: str) -> str:
 def _quantity(found: Findings, quantity: int) -> str:
     means, pairs = found.means.loc[[quantity]], found.contrasts.loc[[quantity]]
     pairs = pairs[is_significant(pairs["p_value"])].assign(size=lambda x: -x["difference"].abs())
-    shown = pairs.sort_values(["p_value", "size"]).head(_MOST_PAIRS if len(means) <= 3 else 1)
+    first, *others = pairs.sort_values(["p_value", "size"]).itertuples()
     if len(means) > _MOST_GROUPS:
-        means = means[means["group"].isin([*shown["group"], *shown["other"]])]
+        means = means[means["group"].isin([first.group, first.other])]
     sizes = listing(
         f"{found.amount(quantity, x.estimate)} in {x.group}" for x in means.itertuples()
     )
-    gaps = "; ".join(_gap(found, quantity, x) for x in shown.itertuples())
-    if len(pairs) > len(shown):
-        gaps += f"; and {counted(len(pairs) - len(shown), 'more pair')}"
-    return f"the {found.title(quantity)}{_traits(found, quantity)} was {sizes} ({gaps})"
+    also = f"; also {listing(map(_above, others), _MOST_PAIRS)}" * bool(others)
+    title = f"{found.title(quantity)}{_traits(found, quantity)}"
+    return f"the {title} was {sizes} ({_gap(found, quantity, first)}{also})"
+
+
+def _above(x: Any) -> str:
+    return f"{x.group} above {x.other}" if x.difference >= 0 else f"{x.other} above {x.group}"
 
 
 def _gap(found: Findings, quantity: int, x: Any) -> str:
-    high, low = (x.group, x.other) if x.difference >= 0 else (x.other, x.group)
     ends = sorted(np.copysign(1, x.difference) * np.array([x.lower, x.upper]))
     interval = " to ".join(found.amount(quantity, end, "") for end in ends)
     return (
-        f"{high} above {low} by {found.amount(quantity, abs(x.difference), ' points')}, "
-        + f"95 % interval {interval}, " * (not np.isnan(x.lower))
+        f"{_above(x)} by {found.amount(quantity, abs(x.difference), ' points')}, "
+        + f"95 % interval {interval}, " * bool(x.upper - x.lower > 1e-9 * abs(x.difference))
         + p_words(x.p_value)
     )
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import softmax
 
 from mtg_entropy.emissions.effects.with_effects import effects_of
 from mtg_entropy.evaluation.groups.membership import n_kinds
@@ -109,36 +110,38 @@ def _transitions(flows: np.ndarray, edges: TransitionKinds) -> Iterator[Quantity
 
 def _measures(trees: Trees, evidence: Evidence, probability: np.ndarray) -> Iterator[Quantity]:
     """A category has no mean, so its share stands in."""
+    alone = softmax(evidence.log_density + np.log(probability.mean(axis=0) + 1e-300), axis=1)
     for v, (name, law) in enumerate(evidence.emissions.items()):
         sample, codes = evidence.data.samples[v], evidence.data.column(v).codes
         if law._is_numeric:
-            ends = _least(sample.values), np.inf
-            columns = {None: (f"mean {name}", np.append(sample.values, 0)[codes], ends)}
+            columns = {None: np.append(sample.values, 0)[codes]}
+            least, most = _least(sample.values), np.inf
         else:
-            main = np.argsort(-sample.counts, kind="stable")[:_MOST_CATEGORIES]
+            main, least, most = np.argsort(-sample.counts, kind="stable")[:_MOST_CATEGORIES], 0, 1
             columns = {
-                plain(sample.values[k]): (
-                    f"{name} is {plain(sample.values[k])}",
-                    codes == k,
-                    (0, 1),
-                )
-                for k in ([1] if len(main) == 2 else main)
+                plain(sample.values[k]): codes == k for k in ([1] if len(main) == 2 else main)
             }
-        for (category, (title, x, ends)), (j, p) in product(
-            columns.items(), enumerate(probability.T)
-        ):
-            sums, weights = (np.bincount(trees.plants, p * y * (codes >= 0)) for y in (x, 1))
-            yield Quantity(
-                "measures",
-                title,
-                sums,
-                weights,
-                ends[0],
-                ends[1],
-                j,
-                variable=name,
-                category=category,
-            )
+        weights, own = (x * (codes >= 0)[:, None] for x in (probability, alone))
+        for category, x in columns.items():
+            title = f"mean {name}" if category is None else f"{name} is {category}"
+            for j, pair in enumerate(zip(_in_states(x, weights, own).T, weights.T)):
+                sums, sizes = (np.bincount(trees.plants, y) for y in pair)
+                yield Quantity(
+                    "measures", title, sums, sizes, least, most, j, "", None, name, category
+                )
+
+
+def _in_states(x: np.ndarray, probability: np.ndarray, alone: np.ndarray) -> np.ndarray:
+    """(n, J) What each value adds to each state's sum. `alone` goes by a vertex's own values.
+
+    Where states overlap, a plant with many long shoots would seem to have longer short ones. So we
+    take off each value's deviation what is expected to leak in from the other states.
+    """
+    mean = np.einsum("u,uj->j", x, probability) / (probability.sum(axis=0) + 1e-300)
+    deviations = alone * (x[:, None] - mean)
+    each = probability / (probability.sum(axis=0) + 1e-300)
+    confusion, leak = (np.einsum("uk,uj->kj", each, y) for y in (alone, deviations))
+    return probability * mean + deviations - alone @ np.linalg.lstsq(confusion, leak, 1e-2)[0]
 
 
 def _least(values: np.ndarray) -> float:

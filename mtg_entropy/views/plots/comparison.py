@@ -40,7 +40,7 @@ def plot_comparison(comparison: Comparison, *, palette: str = "safe") -> Figure:
         panels = part.subplots(n, columns, squeeze=False).ravel()
         for ax, quantity in zip(panels, quantities):
             state = found.quantities.names["state"][quantity]
-            _draw(ax, found, quantity, FAINT if pd.isna(state) else colors[state], is_crowded)
+            _draw(ax, found, quantity, FAINT if pd.isna(state) else colors[state] * 0.88, is_crowded)
         for ax in panels[len(quantities) :]:
             ax.axis("off")
     figure.suptitle(f"By {literal(comparison.by)}", weight="bold")
@@ -66,7 +66,7 @@ def _draw(ax: Axes, found: Findings, quantity: int, color: object, is_crowded: b
     values, weights = (x[:, quantity] for x in (found.quantities.values, found.quantities.weights))
     size, alpha = (14, 0.75) if len(group) <= 100 else (5, 0.45)
     for x, row in enumerate(means.itertuples()):
-        own = np.sort(values[(group == x) & (weights > 0)])
+        own = np.sort(values[(group == x) & (weights > 0)]).clip(row.least, row.most)
         beside = (np.arange(len(own)) * 0.618 + 0.5) % 1 * 0.4 - 0.32  # so that none hides another
         ax.scatter(x + beside, own, s=size, color=color, alpha=alpha, linewidths=0)
         ax.plot([x + 0.22] * 2, [row.lower, row.upper], color=INK, linewidth=1.2)

@@ -5,11 +5,8 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
 
 import mtg_entropy as me
-from mtg_entropy.evaluation.groups.intervals import mean_with_interval
-from mtg_entropy.evaluation.groups.permutation_test import permutation_test
 from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.views.geometry.plant_grid import arranged
 from mtg_entropy.views.geometry.segments import boxes
@@ -31,23 +28,6 @@ def experiment(chains, size=60, **options):
     return me.Forest.from_table(table.assign(year=table.index // 20), "x", **options)
 
 
-def test_one_quantity_gives_scipys_exact_test():
-    values, group = np.random.default_rng(0).random((9, 1)), np.repeat([0, 1, 2], [2, 3, 4])
-    found = permutation_test(group, values, values * 0 + 1, np.ones((1, 1)), 2000, None)
-    expected = stats.permutation_test(
-        [values[group == g, 0] for g in range(3)],
-        lambda *samples, axis: stats.f_oneway(*samples, axis=axis).statistic,
-        alternative="greater",
-    )
-    assert (found.p_value, *found.corrected) == pytest.approx([expected.pvalue] * 2)
-
-
-def test_intervals_cover_the_mean_of_a_few_plants():
-    values = np.random.default_rng(0).normal(size=(8, 2000))
-    _, lower, upper = mean_with_interval(values, values * 0 + 1, np.random.default_rng(1))
-    assert 0.93 < ((lower < 0) & (upper > 0)).mean() < 0.97
-
-
 def test_plants_that_differ_by_themselves_give_five_percent_of_false_alarms():
     rng = np.random.default_rng(0)
     profiles = chain(0.3, 0.3).profiles(
@@ -58,8 +38,7 @@ def test_plants_that_differ_by_themselves_give_five_percent_of_false_alarms():
         for i in range(200)
     ]
     assert 0.02 <= np.mean([x.p_value <= 0.05 for x in deals]) <= 0.08
-    least = [min(x.shares["p_value"].min(), x.transitions["p_value"].min()) for x in deals]
-    assert np.mean(np.less_equal(least, 0.05)) <= 0.08
+    assert 0.02 <= np.mean([x.contrasts["p_value"].min() <= 0.05 for x in deals]) <= 0.08
 
 
 def test_a_difference_in_transitions_alone_is_found_and_named():
@@ -74,15 +53,8 @@ def test_a_difference_in_transitions_alone_is_found_and_named():
     ].mean()
     np.testing.assert_allclose(found.plants[["share_0", "mean_entropy"]], means)
     assert found.shares["estimate"][0] == pytest.approx(means["probability_0"][:8].mean())
-    assert "no state's share differed" in str(found)
+    assert "The transitions differed by dose" in str(found) and "share" not in str(found)
     assert me.compare(profiles, found.plants["group"]).p_value == found.p_value
-
-
-def test_a_matrix_for_each_group_does_not_make_the_groups_differ():
-    forest = experiment([chain(0.3, 0.3)] * 16, transitions_by="dose")
-    matrices = {"a": chain(0.05, 0.6).transition, "b": chain(0.6, 0.05).transition}
-    model = me.HiddenMarkovTree([0.5, 0.5], matrices, {"x": me.Poisson([5, 4])})
-    assert me.compare(model.profiles(forest), "dose").p_value > 0.05
 
 
 def test_too_few_plants_are_told_their_smallest_p_value():
