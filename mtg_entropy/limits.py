@@ -10,6 +10,7 @@ TO_SPLIT = 60  # the fewest vertices that replication deals into two halves
 LEVELS = 30  # of a factor that chooses the transition matrix
 EFFECT_LEVELS = 500  # of all the effects but the largest
 PERMUTATIONS = 100_000
+SIGNS = 100  # and brackets, in one expression
 COLUMNS = 20_000
 CATEGORIES = 1000  # of a variable to fit
 COUNT = 10**9  # past this, the logarithm of a factorial has too few digits left

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from typing import NamedTuple
 
 import numpy as np
 
 from mtg_entropy.advice.record_features import clocks, runs_forward, years_by
+from mtg_entropy.forest.expression_parser import parse_expression
+from mtg_entropy.forest.lookup import features_of
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.mtg.flat_graph import BRANCH, SUCCESSOR
 from mtg_entropy.formats.values.columns import plain
@@ -29,11 +30,20 @@ class _Dates(NamedTuple):
     later: np.ndarray
 
 
+def _children_counted(trees: Trees, expression: str | None) -> str | None:
+    if not (expression and trees.sources):
+        return None
+    for x in parse_expression(expression, features_of(trees)).leaves():
+        if x.function in ("branches", "successors") or (x.function, x.arguments) == ("lateral", ()):
+            return x.function
+    return None
+
+
 def censored_variables(trees: Trees) -> list[Censored]:
     found = []
     for name, expression in trees.recipe.get("variables", {}).items():
-        counted = re.match(r"\s*(branches|successors|lateral)\s*\(\s*\)", expression or "")
-        if not counted or name not in trees.variables or not (dates := _dates(trees, counted[1])):
+        counted = name in trees.variables and _children_counted(trees, expression)
+        if not counted or not (dates := _dates(trees, counted)):
             continue
         clock, year, bearers, later = dates
         # Two-digit years start again at 0, which then follows the largest.

@@ -30,6 +30,8 @@ from mtg_entropy.model.simulation import LEVEL
 from mtg_entropy.options.all_options import Options
 from mtg_entropy.options.as_command import as_flags
 
+_OF_THE_SHAPE = ("order", "rank", "branches", "successors")
+
 
 class Inputs(NamedTuple):
     """Opened once, however many forests are drawn from them."""
@@ -169,9 +171,9 @@ def _for_any_file(recipe: Mapping[str, Any], features: Collection[str]) -> dict[
 def _can_test(condition: str | None, features: Collection[str]) -> bool:
     if condition is None:  # a function, which the user is asked for
         return True
-    function, arguments, _ = parse_condition(condition, features).expression
-    return function in ("order", "branches", "successors") or (
-        not function and arguments[0] in features
+    return all(
+        x.text in features or (x.function in _OF_THE_SHAPE and not x.arguments)
+        for x in parse_condition(condition, features).expression.leaves()
     )
 
 

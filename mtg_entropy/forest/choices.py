@@ -55,7 +55,7 @@ def _whole_names(variables: dict[str, Definition], flat: FlatGraph) -> dict[str,
 def _scale_of(flat: FlatGraph, variables: dict[str, Definition]) -> int:
     """The scale that carries the plain features among the variables."""
     parsed = [parse_expression(d, flat.features) for d in variables.values() if isinstance(d, str)]
-    carriers = [flat.feature(e.arguments[0])[0] for e in parsed if not e.function]
+    carriers = [flat.feature(x.text)[0] for e in parsed for x in e.leaves() if not x.function]
     scales = flat.scale[np.concatenate([[0], *carriers]).astype(int)]
     if scales.any():
         return int(np.bincount(scales[scales > 0]).argmax())

@@ -128,10 +128,12 @@ def default_family(column: np.ndarray, expression: str | None) -> str:
     if not is_numeric(column):
         return "categorical"
     present = column[~np.isnan(column)]
-    if re.match(r"\s*(count|branches|successors)\s*\(", expression or ""):
+    is_count = is_whole(present) and present.min(initial=0) >= 0
+    if is_count and re.match(r"\s*(count|branches|successors)\s*\(", expression or ""):
         return "negative_binomial"
     if is_whole(present) and len(np.unique(present)) <= FEW_VALUES:
         return "categorical"
-    if is_whole(present) and present.min() >= 0:
+    if is_count:
         return "negative_binomial"
-    return "gamma" if present.min() > 0 else "gaussian"
+    is_logarithm = re.match(r"\s*log\s*\(", expression or "")
+    return "gamma" if present.min() > 0 and not is_logarithm else "gaussian"

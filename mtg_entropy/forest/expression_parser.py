@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import operator
 import re
-from collections.abc import Callable, Container
+from collections.abc import Callable, Collection, Iterator
 from typing import Any, NamedTuple
 
+from mtg_entropy import limits
 from mtg_entropy.errors import InputError, unknown
 
 SUMMARIES = ("sum", "mean", "min", "max", "first", "last", "any")
 _TAKES = {
     **dict.fromkeys((*SUMMARIES, "complex"), "a feature, as in {}(Length)"),
     **dict.fromkeys(("count", "is"), "class symbols, as in {}(E)"),
-    **dict.fromkeys(("branches", "successors", "class", "index", "order", "plant"), ""),
+    **dict.fromkeys(("successors", "class", "index", "order", "rank", "plant"), ""),
+    "branches": "nothing, or class symbols",
     "lateral": "nothing, or an expression",
-    "round": "an expression, as in {}(sum(Length))",
+    **dict.fromkeys(("round", "log"), "an expression, as in {}(sum(Length))"),
 }
+_NUMBER = re.compile(r"(?<![\w.])(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?(?![\w.])", re.ASCII)
 _OF_ANOTHER = ("lateral", "complex")  # these take an expression, to evaluate on another vertex
 _COMPARISONS = {
     "==": operator.eq,
@@ -30,9 +33,17 @@ _COMPARISONS = {
 
 
 class Expression(NamedTuple):
-    function: str  # "" for a plain feature
-    arguments: tuple[str, ...]
-    rounded: bool = False
+    text: str
+    function: str  # "" for a plain feature; else "number", a sign, or the name of a function
+    arguments: tuple[str, ...] = ()  # features, class symbols, or the text of an expression
+    operands: tuple[Expression, ...] = ()  # of a sign, `log` or `round`
+
+    def leaves(self) -> Iterator[Expression]:
+        """What is read from the plant, before any calculation."""
+        if not self.operands and self.function != "number":
+            yield self
+        for operand in self.operands:
+            yield from operand.leaves()
 
 
 class Condition(NamedTuple):
@@ -42,7 +53,7 @@ class Condition(NamedTuple):
     constant: str
 
 
-def split_conditions(text: str, features: Container[str]) -> list[str]:
+def split_conditions(text: str, features: Collection[str]) -> list[str]:
     """From `EXPR if CONDITION if CONDITION...` to the expression and its conditions."""
     if text.strip() in features:
         return [text]
@@ -56,38 +67,91 @@ def split_conditions(text: str, features: Container[str]) -> list[str]:
     return parts
 
 
-def parse_expression(text: str, features: Container[str]) -> Expression:
-    """`features` lets a name hold anything, even brackets. Any conditions are left aside."""
+def parse_expression(text: str, features: Collection[str]) -> Expression:
+    """`features` lets a name hold anything, even signs. Any conditions are left aside."""
     text = split_conditions(text, features)[0].strip()
     if text not in features and len(parts := split_comparison(text, features)) > 1:
         return parse_expression(parts[0], features)  # what a comparison is about
-    if text in features or not re.search(r"[()]", text):
-        return Expression("", (text,))
-    call = re.fullmatch(r"(\w+)\s*\((.*)\)", text)
-    if call and call[1] not in _TAKES:
-        raise unknown("function", call[1], _TAKES)
-    function, inside = (call[1], call[2].strip()) if call else ("", text)
-    if function == "round" and inside and not inside.startswith("round("):
-        return parse_expression(inside, features)._replace(rounded=True)
+    if text in features or _NUMBER.fullmatch(text):
+        return Expression(text, "", (text,))
+    if len(re.findall(r"[-+*/(]", text)) > limits.SIGNS:
+        raise _unreadable(text)
+    found = _term(text, features)
+    is_known = any(x.function or x.arguments[0] in features for x in found.leaves())
+    # Such as leaf-aera, which is more likely a slip in one name than two wrong ones.
+    return found if is_known or "(" in text else Expression(text, "", (text,))
+
+
+def _term(text: str, features: Collection[str]) -> Expression:
+    text = text.strip()
+    if _NUMBER.fullmatch(text):
+        if text in features:
+            raise InputError(
+                f"In a calculation, {text} may be a number or the feature of that name.\n"
+                f"Write {float(text)} for the number, or rename the feature."
+            )
+        return Expression(text, "number")
+    if text in features:
+        return Expression(text, "", (text,))
+    outer = _outermost(text, features)
+    if not text or outer.count("(") != outer.count(")") or re.search("[<>=]", outer):
+        raise _unreadable(text)
+    for pattern in (r"(.*[^-+*/\s]\s*)[-+]", r"(.*)[*/]"):  # the last of the weakest signs
+        if before := re.match(pattern, outer, re.DOTALL):
+            left, right = text[: (at := before.end(1))], text[at + 1 :]
+            if not (left.strip() and right.strip()):
+                raise _unreadable(text)
+            return Expression(text, text[at], (), (_term(left, features), _term(right, features)))
+    if outer[0] in "+-":
+        return Expression(text, text[0], (), (Expression("0", "number"), _term(text[1:], features)))
+    if "(" not in outer:
+        return Expression(text, "", (text,))
+    if not (call := re.fullmatch(r"(\w*)\s*\((_*)\)", outer)):
+        raise _unreadable(text)
+    function, inside = text[: call.end(1)], text[call.start(2) : call.end(2)].strip()
+    return _call(text, function, inside, features) if function else _term(inside, features)
+
+
+def _outermost(text: str, features: Collection[str]) -> str:
+    """With blanks over names that hold a sign, over numbers, and over all that is in brackets."""
+    for name in sorted((x for x in features if str(x) in text), key=len, reverse=True):
+        if re.search(r"[-+*/()<>=]", name) and re.search(r"\w", name):
+            text = re.sub(rf"(?<![\w.]){re.escape(name)}(?![\w.])", "_" * len(name), text)
+    depth, found = 0, []
+    for sign in _NUMBER.sub(lambda number: "_" * len(number[0]), text):
+        depth -= sign == ")"
+        found.append("_" if depth else sign)
+        depth += sign == "("
+    return "".join(found)
+
+
+def _call(text: str, function: str, inside: str, features: Collection[str]) -> Expression:
+    if function not in _TAKES:
+        raise unknown("function", function, _TAKES)
+    takes = _TAKES[function].format(function)
+    if function in ("round", "log") and inside:
+        return Expression(text, function, (), (_term(inside, features),))
     if function in _OF_ANOTHER and inside and not re.search(r"(lateral|complex)\s*\(", inside):
         parse_expression(inside, features)
-        return Expression(function, (inside,))
-    if function == "lateral" and not inside:
-        return Expression(function, ())
+        return Expression(text, function, (inside,))
     if inside not in features and re.search(r"[()]", inside):
-        raise InputError(
-            f"Cannot read the expression {text[:80]!r}.\n"
-            "Write a feature, or one function such as sum(Length), count(E) or branches(). "
-            "Anything richer is a Python function."
-        )
-    if bool(inside) != bool(_TAKES[function]):
-        takes = _TAKES[function].format(function) or "nothing between its brackets"
+        raise _unreadable(text)
+    if bool(inside) != bool(takes) and not takes.startswith("nothing"):
+        takes = takes or "nothing between its brackets"
         raise InputError(f"Cannot read the expression {text!r}: {function} takes {takes}.")
-    names = inside.split(",") if function in ("count", "is") else [inside]
-    return Expression(function, tuple(name.strip() for name in names if inside))
+    names = inside.split(",") if function in ("count", "is", "branches") else [inside]
+    return Expression(text, function, tuple(name.strip() for name in names if inside))
 
 
-def split_comparison(text: str, features: Container[str]) -> list[str]:
+def _unreadable(text: str) -> InputError:
+    return InputError(
+        f"Cannot read the expression {text[:80]!r}.\n"
+        "Join features, numbers and functions by + - * /, as in log(sum(Length) / count(E)). "
+        "Any if goes last, outside the brackets. Anything richer is a Python function."
+    )
+
+
+def split_comparison(text: str, features: Collection[str]) -> list[str]:
     """At its signs; but not at those in brackets or in a name, as in `flower (1=yes) == 1`."""
     parts = re.split(f"({'|'.join(_COMPARISONS)})", text)
     for end in range(len(parts), 0, -2):
@@ -98,7 +162,7 @@ def split_comparison(text: str, features: Container[str]) -> list[str]:
     return parts
 
 
-def parse_condition(text: str, features: Container[str]) -> Condition:
+def parse_condition(text: str, features: Collection[str]) -> Condition:
     if len(split_conditions(text, features)) > 1:
         raise InputError(f"The condition {text[:80]!r} holds an if. Write one comparison.")
     negation = re.match(r"\s*not\s+", text)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mtg_entropy.errors import InputError, listing, unknown
+from mtg_entropy.forest.arithmetic import calculated
 from mtg_entropy.forest.expression_parser import (
     Expression,
     parse_condition,
@@ -34,13 +36,15 @@ def evaluate(units: Units, definition: Definition) -> np.ndarray:
         vertices = units.flat.ids[units.basal].tolist()
         return without(as_column([definition(units.graph, v) for v in vertices]), units.missing)
     head, *conditions = split_conditions(definition, units.flat.features)
-    column = _value(units, parse_expression(head, units.flat.features))
+    expression = parse_expression(head, units.flat.features)
+    meets = np.ones(len(units.basal), bool)
+    for condition in conditions:  # first, so that `log(x) if x > 0` never meets a 0
+        meets &= holds(units.only(meets), condition, quietly=True)
+    column = _value(units.only(meets), expression)
     if len(split_comparison(head, units.flat.features)) > 1:  # 1 where it holds, and else 0
-        column = np.where(pd.isna(column), np.nan, holds(units, head, quietly=True))
-    for condition in conditions:
-        blank = np.nan if is_numeric(column) else None
-        column = np.where(holds(units, condition, quietly=True), column, blank)  # type: ignore[arg-type]
-    return column
+        column = np.where(pd.isna(column), np.nan, holds(units.only(meets), head, quietly=True))
+    blank: Any = np.nan if is_numeric(column) else None
+    return np.where(meets, column, blank) if conditions else column
 
 
 def evaluate_variable(units: Units, definition: Definition) -> np.ndarray:
@@ -85,26 +89,29 @@ def holds(units: Units, definition: Definition, quietly: bool = False) -> np.nda
 
 
 def _value(units: Units, expression: Expression) -> np.ndarray:
-    function, arguments, rounded = expression
-    if rounded:  # halves go up, as people round them
-        return np.floor(
-            _numbers(units, _value(units, Expression(function, arguments)), "round") + 0.5
-        )
-    flat = units.flat
-    if function in ("branches", "successors", "order", "lateral"):
+    (_, function, arguments, operands), flat = expression, units.flat
+    if operands:
+        values = [_numbers(units, _value(units, x), expression.text, "") for x in operands]
+        return calculated(units, expression, values)
+    if function in ("branches", "successors", "order", "rank", "lateral"):
         units.doubt_the_edges(f"{function}()")
     match function:
         case "":
             return _own(units, arguments[0])
-        case "complex" if "(" in arguments[0] and arguments[0] not in flat.features:
+        case "number":
+            return np.full(len(units.basal), float(expression.text))
+        case "complex" if parse_expression(arguments[0], flat.features).function:
             coarse = units.at_scale(units.within or max(units.scale - 1, 1))
-            return evaluate(coarse, arguments[0])[coarse.owner[units.basal]]
+            holder = coarse.owner[units.basal]
+            return evaluate(coarse.only(holder[units.is_needed]), arguments[0])[holder]
         case "complex":
             return _inherited(units, arguments[0])
         case "count":
             return units.count(_of_classes(units, arguments, exactly=False))
         case "is":
             return np.sign(units.count(_of_classes(units, arguments, exactly=True)))
+        case "branches" if arguments:
+            return units.count(_bearers_of_classes(units, arguments))
         case "branches" | "successors":
             # Within a group, the members follow one another: those are not its successors.
             children = units.members if function == "branches" else units.basal
@@ -123,6 +130,9 @@ def _value(units: Units, expression: Expression) -> np.ndarray:
             return texts if (numbers := as_numbers(texts)) is None else numbers
         case "order":
             return path_sums(units.parent, (units.edge == BRANCH).astype(float))
+        case "rank":
+            along = np.where(units.edge == BRANCH, -1, units.parent)
+            return path_sums(along, np.ones(len(along)))
     return _summary(units, function, arguments[0])
 
 
@@ -174,7 +184,7 @@ def _summary(units: Units, function: str, name: str) -> np.ndarray:
         order = np.lexsort((depth[positions], units.flat.scale[positions], depth[member]))
         positions, column = positions[order], column[order]
     else:
-        column = _numbers(units, column, f"{function}({name})")
+        column = _numbers(units, column, f"{function}({name})", "use first(), last() or any()")
     if function == "sum" and np.isin(units.flat.complex[positions], positions).any():
         units.doubt(
             f"sum {name}",
@@ -195,9 +205,9 @@ def _summary(units: Units, function: str, name: str) -> np.ndarray:
 def _lateral(units: Units, definition: str | None) -> np.ndarray:
     coarse = units.at_scale(units.within or units.scale)
     borne, bearers = _laterals(units.flat, coarse.scale, units.scale)
-    values = pd.Series(
-        evaluate(coarse, definition or "class()")[coarse.owner[borne]], units.owner[bearers]
-    )
+    lateral, bearer = coarse.owner[borne], units.owner[bearers]
+    coarse = coarse.only(lateral[units.is_needed[bearer]])
+    values = pd.Series(evaluate(coarse, definition or "class()")[lateral], bearer)
     values = values[values.index >= 0]
     if values.index.has_duplicates:
         several = values.index[values.index.duplicated()].nunique()
@@ -229,14 +239,29 @@ def _of_classes(units: Units, symbols: tuple[str, ...], exactly: bool) -> np.nda
     return np.flatnonzero(chosen)
 
 
-def _numbers(units: Units, column: np.ndarray, use: str) -> np.ndarray:
+def _bearers_of_classes(units: Units, symbols: tuple[str, ...]) -> np.ndarray:
+    """A position for each branch of these classes, whatever their scale."""
+    flat, found = units.flat, []
+    scale_of = {x: scale for scale in flat.symbols for x in flat.declared_symbols(scale)}
+    for symbol in dict.fromkeys(symbols):
+        if symbol not in scale_of:
+            raise unknown("class", symbol, scale_of, flat.name)
+        if scale_of[symbol] < units.scale:
+            borne, bearers = _laterals(flat, scale_of[symbol], units.scale)
+        else:
+            bearers = flat.parent[borne := np.flatnonzero(flat.edge == BRANCH)]
+        found.append(bearers[flat.classes[borne] == symbol])
+    return np.concatenate(found)
+
+
+def _numbers(units: Units, column: np.ndarray, use: str, other_way: str) -> np.ndarray:
     if (numbers := as_numbers(column)) is None:
         text = next(
             x for x in column if x is not None and as_numbers(np.array([x], object)) is None
         )
         raise InputError(
             f"{units.flat.name}: {use} needs numbers, and meets the text {text!r}.\n"
-            "Correct it, or use first(), last() or any()."
+            f"Correct it, or {other_way or 'declare it with --missing'}."
         )
     return numbers
 

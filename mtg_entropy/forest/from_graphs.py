@@ -70,7 +70,9 @@ def trees_from_graphs(g: Any, options: ForestOptions, own_ids: bool = False) -> 
         units = Units.of_scale(graphs[key][0], flat, own_scale, date, codes)
         units = grouped_units(replace(units, key=key), options)
         if len(rows := kept_rows(units, options.where)):
-            pieces.append(_piece(key, units, rows, variables, options, added[key], own_ids))
+            pieces.append(
+                _piece(key, units.only(rows), rows, variables, options, added[key], own_ids)
+            )
         else:
             emptied.append(why_empty(units, options.where))
     if not pieces:

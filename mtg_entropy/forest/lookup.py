@@ -17,6 +17,7 @@ from mtg_entropy.forest.units import Units
 from mtg_entropy.forest.within import holders
 from mtg_entropy.formats.mtg.flat_graph import flatten
 from mtg_entropy.formats.values.columns import as_column
+from mtg_entropy.formats.values.missing_codes import likely_codes
 
 
 def look_up(trees: Trees, definition: Definition) -> np.ndarray:
@@ -49,7 +50,7 @@ def units_of(trees: Trees, source: Source) -> Units:
         missing=tuple(trees.recipe.get("missing", ())),
         within=holders(flat, trees.recipe["within"])[0] if "within" in trees.recipe else None,
         key=source.key,
-    )
+    ).only(uncut.kept)
 
 
 def rows_of(units: Units, source: Source) -> np.ndarray:
@@ -59,13 +60,20 @@ def rows_of(units: Units, source: Source) -> np.ndarray:
     return row[units.owner[:-1]]
 
 
+def features_of(trees: Trees) -> set[str]:
+    return {name for x in trees.sources for name in (*x.graph.properties(), *x.added)}
+
+
 def measures_behind(trees: Trees, name: str) -> np.ndarray:
-    """The values that a variable was made from: a code for no value hides inside a sum."""
-    definition, found = trees.recipe.get("variables", {}).get(name), []
-    for source in trees.sources:
-        if definition:
-            features = source.graph.properties()
-            function, arguments, _ = parse_expression(definition, features)
-            if function in ("sum", "mean", "min", "max"):
-                found.append(units_of(trees, source).feature(arguments[0])[1])
-    return as_column(np.concatenate(found)) if found else trees.values[name].to_numpy()
+    """The values that a variable was made from: a code for no value hides inside a sum or a ratio.
+
+    Of several features, this is the first that seems to hold such a code.
+    """
+    definition, columns = trees.recipe.get("variables", {}).get(name), []
+    if definition and trees.sources:
+        expression = parse_expression(definition, features_of(trees))
+        reads = ("sum", "mean", "min", "max", *[""] * bool(expression.operands))
+        for feature in (x.arguments[0] for x in expression.leaves() if x.function in reads):
+            found = [units_of(trees, source).feature(feature)[1] for source in trees.sources]
+            columns.append(as_column(np.concatenate(found)))
+    return max(columns, key=lambda x: bool(likely_codes(x)), default=trees.values[name].to_numpy())

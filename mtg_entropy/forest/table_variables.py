@@ -154,10 +154,9 @@ def with_measures(
     if flat.linked is None:
         return flat
     table, features = flat.linked.table, dict[str, Any](flat.features)
-    for definition in variables:
-        for name in (
-            parse_expression(definition, features)[1] if isinstance(definition, str) else ()
-        ):
+    parsed = [parse_expression(x, features) for x in variables if isinstance(x, str)]
+    for leaf in (leaf for expression in parsed for leaf in expression.leaves()):
+        for name in leaf.arguments:
             refuse_twins(table, name)
             if isinstance(column := features.get(name), Column) and not column.is_edited:
                 features[name] = column.reading(partial(table.measures, name, missing))

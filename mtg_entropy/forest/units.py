@@ -32,6 +32,7 @@ class Units:
     missing: tuple[Code, ...] = ()
     within: int | None = None  # the scale at which `lateral` and `complex` look
     key: str = UNNAMED  # of its source, among the files of the forest
+    needed: np.ndarray | None = None  # by unit; a calculation may fail on the others
 
     @classmethod
     def of_scale(
@@ -65,6 +66,16 @@ class Units:
     @cached_property
     def members(self) -> np.ndarray:
         return np.flatnonzero((self.flat.scale == self.scale) & (self.owner[:-1] >= 0))
+
+    @property
+    def is_needed(self) -> np.ndarray:
+        return np.ones(len(self.basal), bool) if self.needed is None else self.needed
+
+    def only(self, units: np.ndarray) -> Units:
+        """The same, of which only these are needed, given by numbers or by flags."""
+        needed = np.zeros(len(self.basal), bool)
+        needed[units] = True
+        return replace(self, needed=needed & self.is_needed)
 
     def grouped(self, values: np.ndarray) -> Units:
         """Merge each unit into the one that it follows, where they share a value."""

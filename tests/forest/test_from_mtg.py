@@ -126,9 +126,10 @@ def test_values_left_on_the_components_are_pointed_out(tmp_path):
         ({"variables": ["L"]}, r"Ask for sum\(L\)"),
         ({"variables": ["cultivar"]}, r"Ask for complex\(cultivar\)"),
         ({"variables": ["total(L)"]}, "no function 'total'.*sum, mean"),
-        ({"variables": ["__import__('os').getcwd()"]}, "no function"),
+        ({"variables": ["__import__('os').getcwd()"]}, "Cannot read"),
+        ({"variables": ["sqrt(L)"]}, "no function"),
         ({"variables": ["sum(L"]}, "Cannot read"),
-        ({"variables": ["branches(L)"]}, "takes nothing"),
+        ({"variables": ["successors(L)"]}, "takes nothing"),
         ({"variables": ["count(Q)"]}, "I, U, E"),
         ({"variables": {"x": lambda g, v: None}}, "x has no values"),
         (

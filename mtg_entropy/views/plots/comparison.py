@@ -40,7 +40,9 @@ def plot_comparison(comparison: Comparison, *, palette: str = "safe") -> Figure:
         panels = part.subplots(n, columns, squeeze=False).ravel()
         for ax, quantity in zip(panels, quantities):
             state = found.quantities.names["state"][quantity]
-            _draw(ax, found, quantity, FAINT if pd.isna(state) else colors[state] * 0.88, is_crowded)
+            _draw(
+                ax, found, quantity, FAINT if pd.isna(state) else colors[state] * 0.88, is_crowded
+            )
         for ax in panels[len(quantities) :]:
             ax.axis("off")
     figure.suptitle(f"By {literal(comparison.by)}", weight="bold")
