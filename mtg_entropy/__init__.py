@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from mtg_entropy.evaluation.diagnostics import diagnose as diagnose
     from mtg_entropy.evaluation.groups.comparison import Comparison as Comparison
     from mtg_entropy.evaluation.groups.comparison import compare as compare
+    from mtg_entropy.evaluation.predictions import Predictions as Predictions
+    from mtg_entropy.evaluation.predictions import check_predictions as check_predictions
     from mtg_entropy.evaluation.relevance import Relevance as Relevance
     from mtg_entropy.evaluation.relevance import variable_relevance as variable_relevance
     from mtg_entropy.examples import example_path as example_path
@@ -60,8 +62,10 @@ if TYPE_CHECKING:
     from mtg_entropy.views.plots.effects import plot_effects as plot_effects
     from mtg_entropy.views.plots.path import plot_path as plot_path
     from mtg_entropy.views.plots.plant import plot_plant as plot_plant
+    from mtg_entropy.views.plots.predictions import plot_predictions as plot_predictions
     from mtg_entropy.views.plots.selection import plot_selection as plot_selection
     from mtg_entropy.views.plots.sequence import plot_sequence as plot_sequence
+    from mtg_entropy.views.plots.state_shares import plot_states as plot_states
     from mtg_entropy.views.plots.transition_diagram import plot_model as plot_model
     from mtg_entropy.views.plots.zones import plot_zones as plot_zones
     from mtg_entropy.views.save_view import save_view as save_view
@@ -115,6 +119,10 @@ _HOMES = {
     "plot_selection": "views.plots.selection",
     "plot_diagnostics": "views.plots.diagnostics",
     "plot_effects": "views.plots.effects",
+    "plot_states": "views.plots.state_shares",
+    "plot_predictions": "views.plots.predictions",
+    "Predictions": "evaluation.predictions",
+    "check_predictions": "evaluation.predictions",
     "save_view": "views.save_view",
     "color_mtg": "views.openalea",
     "plantgl_scene": "views.openalea",

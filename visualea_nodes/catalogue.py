@@ -61,12 +61,12 @@ NODES = {
         "edge_types:choice stationary model:given seed missing replicate plants compare "
         "transitions_by skip_unreadable columns axes left_right start fixed unseen restarts "
         "bootstrap relevance crosstab alternatives diagnose within semi_markov:choice guided "
-        "effects unit blocks",
+        "effects unit blocks state_names check_predictions",
         "g analysis model profiles selection comparison",
     ),
     "guided analysis": Entry(
         "From a file to a conclusion. It chooses what you leave open, and says why.",
-        "source scale variables:guided plants compare skip_unreadable seed unit blocks",
+        "source scale variables:guided plants compare skip_unreadable seed unit blocks state_names",
         "g analysis text steps command",
     ),
     "simulate": Entry(
@@ -141,7 +141,9 @@ NODES = {
         "figure",
     ),
     "plot zones": Entry(
-        f"A chart of all the sequences. {_OPEN}", "profiles filename:figure palette", "figure"
+        f"A chart of all the sequences. {_OPEN}",
+        "profiles filename:figure palette by:aligned",
+        "figure",
     ),
     "plot model": Entry(
         f"The transition diagram. {_OPEN}", "model filename:figure palette", "figure"
@@ -156,5 +158,18 @@ NODES = {
         f"A graph of the years, plants and slopes. {_OPEN}",
         "profiles filename:figure palette",
         "figure effects",
+    ),
+    "plot states": Entry(
+        f"A graph of where the states lie. {_OPEN}",
+        "profiles by:shown filename:figure palette",
+        "figure",
+    ),
+    "check predictions": Entry(
+        "Does the model grow plants like these?",
+        "profiles n seed filename:figure",
+        "figure table text",
+    ),
+    "describe": Entry(
+        "The table of states, and a paragraph for a paper's methods.", "analysis", "states methods"
     ),
 }

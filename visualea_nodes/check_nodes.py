@@ -79,3 +79,19 @@ def diagnose(profiles: me.Profiles, feature: str = "", filename: str = "") -> tu
     found = me.diagnose(profiles)
     cross_counts = found.crosstab(feature) if feature else None
     return *figure(filename, me.plot_diagnostics, found), found.worst(), cross_counts
+
+
+@node
+def check_predictions(
+    profiles: me.Profiles, n: int = 200, seed: int = 0, filename: str = ""
+) -> tuple[Any, Any, str]:
+    """For example, wire the profiles of analyze to it, run it, and open the node."""
+    found = remembered(me.check_predictions, profiles, n=n, seed=seed)
+    return *figure(filename, me.plot_predictions, found), found.table, str(found)
+
+
+@node
+def describe(analysis: Any) -> tuple[Any, str]:
+    """For example, wire the analysis of analyze to it, and its states to write table."""
+    found = as_analysis(analysis)
+    return found.states, found.methods

@@ -136,6 +136,8 @@ def analyze(
     effects: str = "",
     unit: str = "",
     blocks: str = "",
+    state_names: str = "",
+    check_predictions: bool = False,
 ) -> tuple[Any, ...]:
     """For example, wire read mtg to it and leave the boxes as they are; then wire g to plot plant,
     and analysis to verdict."""
@@ -161,6 +163,7 @@ def guided_analysis(
     seed: int = 0,
     unit: str = "",
     blocks: str = "",
+    state_names: str = "",
 ) -> tuple[Any, ...]:
     """For example, wire read mtg to it, run it, and open the node to read its steps and its
     verdict. For more choices, tick guided in the node analyze."""
@@ -206,6 +209,7 @@ def _arguments(boxes: dict[str, Any], *left_out: str | None) -> dict[str, Any]:
         found["n_states"] = parse_states(str(found.pop("states")) or None)
     readers: dict[str, Any] = {
         **dict.fromkeys(("missing", "fixed", "crosstab", "effects"), items),
+        "state_names": lambda text: text if len(names := items(text)) == 1 else names,
         "columns": lambda text: parse_columns(items(text)),
         "tolerance": lambda text: number("tolerance", text),
         **dict.fromkeys(

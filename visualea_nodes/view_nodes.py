@@ -8,7 +8,7 @@ from typing import Any
 import mtg_entropy as me
 from mtg_entropy.forest.source import vertex_name
 from mtg_entropy.views.plots.figures import detached, save_figure
-from visualea_nodes.wrapping import file, node, number
+from visualea_nodes.wrapping import file, items, node, number
 
 
 def figure(filename: str, plot: Any, *arguments: Any, **options: Any) -> tuple[Any]:
@@ -140,9 +140,11 @@ def plot_sequence(
 
 
 @node
-def plot_zones(profiles: me.Profiles, filename: str = "", palette: str = "safe") -> tuple[Any]:
+def plot_zones(
+    profiles: me.Profiles, filename: str = "", palette: str = "safe", by: str = ""
+) -> tuple[Any]:
     """For example, type U in within, tick semi_markov, and wire entropy profiles to it."""
-    return figure(filename, me.plot_zones, profiles, palette=palette)
+    return figure(filename, me.plot_zones, profiles, palette=palette, by=by or None)
 
 
 @node
@@ -194,3 +196,11 @@ def plot_effects(
 ) -> tuple[Any, Any]:
     """For example, type plant:random in the box effects of analyze, and wire its profiles here."""
     return *figure(filename, me.plot_effects, profiles, palette=palette), profiles.effects
+
+
+@node
+def plot_states(
+    profiles: me.Profiles, by: str = "order()", filename: str = "", palette: str = "safe"
+) -> tuple[Any]:
+    """For example, wire the profiles of analyze to it, and type index() in by."""
+    return figure(filename, me.plot_states, profiles, items(by), palette=palette)

@@ -9,12 +9,14 @@ from typing import Any
 
 import pandas as pd
 
+from mtg_entropy.analysis.methods import methods
 from mtg_entropy.analysis.output_folder import save_folder
 from mtg_entropy.analysis.printed_summary import printed_summary
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.evaluation.bootstrap import Bootstrap
 from mtg_entropy.evaluation.diagnostics import Diagnostics
 from mtg_entropy.evaluation.groups.comparison import Comparison
+from mtg_entropy.evaluation.predictions import Predictions
 from mtg_entropy.evaluation.relevance import Relevance
 from mtg_entropy.fitting.model_selection import Selection
 from mtg_entropy.fitting.replication.result import Replication
@@ -33,7 +35,7 @@ class Analysis:
     Attributes:
         selection: None where a model was applied as it is.
         command: The command line that gives the same model. It is never a guided one.
-        bootstrap, relevance, crosstabs, comparison: None or empty, unless they were asked for.
+        bootstrap, relevance, crosstabs, comparison, predictions: None or empty, unless asked for.
     """
 
     _results: Results
@@ -84,6 +86,24 @@ class Analysis:
         return self._results.comparison
 
     @property
+    def predictions(self) -> Predictions | None:
+        return self._results.predictions
+
+    @property
+    def states(self) -> pd.DataFrame:
+        """The plants in hand, by `state` and `variable`. A vertex counts by its probability.
+
+        A row has the state's `name`, the number `n` of values, and their `mean` and `sd`; or, for
+        each `category`, its `share`.
+        """
+        return self._results.states
+
+    @property
+    def methods(self) -> str:
+        """A paragraph on this very run, for the methods of a paper."""
+        return methods(self._results)
+
+    @property
     def checks(self) -> pd.DataFrame:
         """What to distrust: `check`, `subject`, `passed`, `finding`, `remedy` and `severity`."""
         return self._results.verdict.checks
@@ -110,12 +130,11 @@ class Analysis:
 
     def report(self, path: PathLike | None = None) -> str:
         """The interactive page as text, which is also written to `path` if one is given."""
+        from mtg_entropy.analysis.figures import figures_of
+        from mtg_entropy.analysis.plant_views import plants_of
         from mtg_entropy.analysis.report import report_html
-        from mtg_entropy.views.geometry.whole_forest import segments_of_forest
 
-        text = report_html(
-            self._results, *segments_of_forest(self._results.trees, self._results.plant_groups)
-        )
+        text = report_html(self._results, plants_of(self._results), figures_of(self._results))
         if path is not None:
             refuse_to_overwrite([source.path for source in self._results.trees.sources], [path])
             write_text(path, [text])
@@ -124,7 +143,8 @@ class Analysis:
     def _repr_html_(self) -> str:
         page = html.escape(self.report())
         style = "width: 100%; height: 860px; border: 0"
-        return f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{page}"></iframe>'
+        allowed = "allow-scripts allow-downloads"
+        return f'<iframe sandbox="{allowed}" style="{style}" srcdoc="{page}"></iframe>'
 
     def write_to(self, g: Graph, prefix: str = "", *, columns: Iterable[str] = WRITTEN) -> None:
         """Put the three entropies and the Viterbi state on a graph, as `Profiles.write_to` does.

@@ -63,6 +63,8 @@ def analyze(
     effects: Sequence[str] | None = None,
     unit: By | None = None,
     blocks: By | None = None,
+    state_names: Sequence[str] | None = None,
+    check_predictions: bool = False,
 ) -> Analysis:
     """Make the forest, choose and fit a model, and compute the profiles.
 
@@ -78,7 +80,8 @@ def analyze(
     states against features. `save` then writes them too, and with `alternatives=k` the k best
     restorations of each patch and tree, and with `diagnose` the residuals and distributions.
     `compare` names a feature of the plants, whose groups are compared: see `compare`, also for
-    `unit` and `blocks`. Replication deals whole units too.
+    `unit` and `blocks`. Replication deals whole units too. `check_predictions` sets the plants
+    against simulated ones. `state_names` gives each state a name, in the order of their numbers.
 
     The other arguments are those of `read_mtg`, `Forest.from_mtg`, `select`, `fit` and `profiles`.
     """

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
 
+import numpy as np
 import pandas as pd
 
 from mtg_entropy.analysis.results import Results
@@ -15,7 +16,7 @@ NAMES = (
     *("vertices", "trees", "selection", "relevance", "crosstab", "zones", "best_trees"),
     *("bootstrap_parameters", "bootstrap_vertices", "residuals", "distributions"),
     *("checks", "replication", "plants", "comparison", "segments", "steps", "effects"),
-    *("tests", "contrasts", "measures", "totals"),
+    *("tests", "contrasts", "measures", "totals", "states", "predictions"),
 )
 
 
@@ -29,7 +30,12 @@ def tables(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
     trees, values = results.trees, pd.concat([values, results.profile_data.table], axis=1)
     taken = {*values, *values.index.names}
     factors = {name: x.values for name, x in trees.factors.items() if name not in taken}
+    names = np.array(results.profile_data.names, object)[profiles.table["viterbi_state"]]
+    factors |= {} if "state_name" in taken | factors.keys() else {"state_name": names}
     yield "vertices", values.join(pd.DataFrame(factors, values.index)).reset_index()
+    yield "states", results.states
+    if results.predictions:
+        yield "predictions", results.predictions.table
     if results.has_effects:
         yield "effects", profiles.effects
     plants = trees.plant_table.iloc[trees.plants[trees.roots]].reset_index(drop=True)

@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from mtg_entropy.analysis.csv_files import NAMES, tables
+from mtg_entropy.analysis.methods import methods
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.errors import InputError, warnings_by_kind
 from mtg_entropy.forest.source import Source
@@ -22,8 +23,9 @@ from mtg_entropy.formats.mtg.writer import write_annotated
 from mtg_entropy.formats.tables.writer import write_annotated_table
 
 _OUR_NAMES = re.compile(
-    r"([^/\\:]*_)?annotated\.(mtg|csv)|(model|summary)\.json|(plant|sequence|zones|comparison|effects)\.png|report\.html"
-    rf"|({'|'.join(NAMES)})\.csv"
+    rf"([^/\\:]*_)?annotated\.(mtg|csv)|(model|summary)\.json|({'|'.join(NAMES)})\.csv"
+    r"|(plant|sequence|zones(_by_year)?|comparison|effects|crosstab|predictions)\.png"
+    r"|report\.html|methods\.txt"
 )
 
 
@@ -44,6 +46,7 @@ def save_folder(results: Results, folder: PathLike, views: bool) -> list[str]:
     check_folder(place, [*results.options.files, *(source.path for source in sources)])
     writers = _annotated(results) | {"model.json": results.profiles.model.save}
     writers |= {f"{name}.csv": partial(write_csv, table=table) for name, table in tables(results)}
+    writers["methods.txt"] = partial(write_text, pieces=[methods(results), "\n"])
     if views:
         from mtg_entropy.analysis.picture_files import pictures
 
@@ -72,7 +75,10 @@ def _annotated(results: Results) -> Writers:
             write_annotated_table(source.linked.table, source.table_rows, columns, path)
         else:
             found = {
-                name: Property(source.members[x == x], x[x == x]) for name, x in columns.items()
+                name: Property(
+                    source.members[x == x], x[x == x], results.profile_data.names_in(name)
+                )
+                for name, x in columns.items()
             }
             write_annotated(source.graph, {**source.added, **found}, path)
 

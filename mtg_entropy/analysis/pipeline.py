@@ -11,12 +11,13 @@ from mtg_entropy.analysis.guided.rounds import first_choices, guided
 from mtg_entropy.analysis.guided.trials import searched
 from mtg_entropy.analysis.inputs import forest_from, forest_to_analyse, opened
 from mtg_entropy.analysis.results import Results
-from mtg_entropy.errors import InputError, withheld_warnings
+from mtg_entropy.errors import InputError, counted, withheld_warnings
 from mtg_entropy.evaluation.bootstrap import run_bootstrap
 from mtg_entropy.evaluation.diagnostics import crosstab, levels_to_cross
 from mtg_entropy.evaluation.groups.blinding import refuse_groups_as_variables
 from mtg_entropy.evaluation.groups.comparison import compare
 from mtg_entropy.evaluation.groups.membership import design_of
+from mtg_entropy.evaluation.predictions import SIMULATIONS, run_predictions
 from mtg_entropy.evaluation.relevance import run_relevance
 from mtg_entropy.fitting.fit import fit_from
 from mtg_entropy.fitting.fitted_model import Fit, setup_of
@@ -25,6 +26,7 @@ from mtg_entropy.fitting.model_selection import (
     fits_and_splits_of,
     replicated_selection,
     selection_of,
+    sizes_to_try,
     warn_at_the_end_of_the_range,
 )
 from mtg_entropy.fitting.problem_setup import check_families
@@ -35,7 +37,7 @@ from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.model.effect_table import each_effect
 from mtg_entropy.model.file_reader import load_model
-from mtg_entropy.model.models import Model, parts_of
+from mtg_entropy.model.models import Model, model_from, parts_of
 from mtg_entropy.model.rival_restorations import NOT_FOR_CHAINS
 from mtg_entropy.options.all_options import ExtraOptions, Options
 from mtg_entropy.options.spelled_out import with_model
@@ -87,6 +89,12 @@ def _check_extras(trees: Trees, options: Options, has_zones: bool) -> None:
     extras = options.extras
     if extras.alternatives and (has_zones or options.structure.semi_markov):
         raise InputError(NOT_FOR_CHAINS)
+    sizes, names = options.selection.n_states, extras.state_names
+    if names and sizes is not None and len(names) not in sizes_to_try(trees, sizes):
+        raise InputError(
+            f"{counted(len(names), 'state name')} cannot go with that number of states. "
+            "Give one name to each state."
+        )
     for feature in extras.crosstab:
         levels_to_cross(trees, feature)
     if extras.compare is not None:
@@ -114,6 +122,8 @@ def _results(
     workers: Workers,
 ) -> Results:
     trees, extras, seed = trees_of(forest), options.extras, options.search.seed
+    if extras.state_names:
+        model = model_from(parts_of(model)._replace(names=tuple(extras.state_names)))
     bootstrap = relevance = replication = None
     if selection and extras.replicate and len(trees) >= limits.TO_SPLIT:
         selection = replicated_selection(selection, seed, workers)
@@ -133,6 +143,9 @@ def _results(
         relevance=relevance,
         crosstabs={feature: crosstab(profiles, feature) for feature in extras.crosstab},
         replication=replication,
+        predictions=run_predictions(profiles, SIMULATIONS, seed, workers)
+        if extras.check_predictions
+        else None,
         comparison=None
         if extras.compare is None
         else compare(profiles, extras.compare, seed=seed, unit=extras.unit, blocks=extras.blocks),

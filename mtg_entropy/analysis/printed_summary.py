@@ -13,7 +13,7 @@ from mtg_entropy.errors import counted, listing
 from mtg_entropy.fitting.model_selection import legend_of
 from mtg_entropy.fitting.replication.grades import shown
 from mtg_entropy.fitting.replication.result import LEGEND, Replication, graded_overlaps
-from mtg_entropy.model.description import aligned, observed_signature, signature, state_table
+from mtg_entropy.model.description import aligned, main_categories, number, state_table
 from mtg_entropy.model.effect_table import effect_words
 
 _WIDEST = 14  # columns of a cross table
@@ -51,43 +51,43 @@ def criteria_rows(results: Results) -> list[list[str]]:
     return rows
 
 
-def state_rows(results: Results) -> list[list[str]]:
-    """Each state's signature, how many vertices it has, and how sure we are of them."""
-    model, table = results.model, results.profiles.table
-    rows = state_table(model, signatures(results))
-    states = table["viterbi_state"].to_numpy()
-    sizes = np.bincount(states, minlength=model.n_states)
-    entropies = np.bincount(states, table["conditional_entropy"], model.n_states)
-    added = [[f"{n:,}", f"{total / n:.2f}" if n else ""] for n, total in zip(sizes, entropies)]
-    rows = [row + more for row, more in zip(rows, [["vertices", "mean entropy"], *added])]
-    if results.replication is None:
-        return rows
-    return [[*row, x] for row, x in zip(rows, ["overlap", *overlap_words(results.replication)])]
+def state_rows(results: Results, with_n: bool = False) -> list[list[str]]:
+    """The table of states in words, with how many vertices each has and how sure we are of them."""
+    _, _, probability, table, _ = results.profile_data
+    sizes = probability.sum(axis=0)
+    entropies = np.einsum("uj,u->j", probability, table["conditional_entropy"]) / sizes.clip(1e-300)
+    columns = [
+        ["vertices", *(f"{n:,.0f} ({n / len(table):.0%})" for n in sizes)],
+        ["mean entropy", *(f"{x:.2f}" for x in entropies)],
+        *([["overlap", *_overlap_words(results.replication)]] if results.replication else []),
+    ]
+    rows = state_table(results.model, _signatures(results, with_n))
+    return [[*row, *more] for row, more in zip(rows, zip(*columns))]
 
 
-def signatures(results: Results) -> dict[str, list[str]]:
-    """What the vertices of each state show of each variable, where they show enough."""
-    _, evidence, probability, _ = results.profile_data
-    found, weights = {}, evidence.data.weights_by_variable(probability)
-    for (name, law), sample, weight in zip(
-        evidence.emissions.items(), evidence.data.samples, weights
-    ):
-        own, counts = signature(law), weight.sum(axis=1)
-        if results.selection is None and len(sample):  # the model's own figures are of other plants
-            seen = observed_signature(law, sample, weight)
-            own = [f"{x} [{y}]" for x, y in zip(seen, own)]
-        found[name] = [
-            x if n >= HANDFUL else f"({counted(round(n), 'value')})" for x, n in zip(own, counts)
-        ]
+def _signatures(results: Results, with_n: bool) -> dict[str, list[str]]:
+    """By variable, and then by state."""
+    found = {name: [""] * results.model.n_states for name in results.model.emissions}
+    for (state, name), rows in results.states.groupby(["state", "variable"]):
+        n, mean, sd = rows.iloc[0][["n", "mean", "sd"]]
+        if n < HANDFUL:
+            found[name][state] = f"({counted(round(n), 'value')})"
+        elif np.isnan(mean):
+            found[name][state] = main_categories(list(rows["category"]), rows["share"].to_numpy())
+        else:
+            found[name][state] = f"{number(mean)} ± {number(sd if sd > 1e-4 * abs(mean) else 0)}"
+        found[name][state] += f"\nn = {n:,.0f}" * int(with_n and n >= HANDFUL)
     return found
 
 
 def effect_lines(results: Results) -> list[str]:
-    given = "The states are described without these effects. The entropies take them for true."
+    given = (
+        "The table of states has the values as measured. The entropies take the effects for true."
+    )
     return [*effect_words(results.model.emissions), given]
 
 
-def overlap_words(replication: Replication) -> list[str]:
+def _overlap_words(replication: Replication) -> list[str]:
     lower = graded_overlaps(replication.states)
     return [f"{grade}, {shown(x)}" for grade, x in zip(replication.states["grade"], lower)]
 
@@ -125,12 +125,11 @@ def steps_text(results: Results) -> str:
 def printed_summary(results: Results) -> str:
     trees, table, summary = results.trees, results.profiles.table, results.summary
     g, c, m = (summary[f"{name}_entropy"] for name in ("global", "children", "marginal"))
-    applied = "" if results.selection else " in these plants [and in the model]"
     parts = [
         *([steps_text(results)] if results.steps else []),
         "\n".join([" ".join([f"{trees.size}.", *trees.notices]), *trees.remarks, *trees.losses]),
         f"{aligned(criteria_rows(results))}\n{legend(results)}",
-        f"The states, with their means or main categories{applied}:\n"
+        "The states in these plants, with their mean ± standard deviation or main categories:\n"
         + aligned(state_rows(results)),
         *(["\n".join(fill(x, 100) for x in effect_lines(results))] if results.has_effects else []),
         f"Global entropy G = {g:.1f} nats, {g / len(trees):.3f} a vertex. "
@@ -147,5 +146,6 @@ def printed_summary(results: Results) -> str:
         for name, x in results.crosstabs.items()
     ]
     parts += [str(extra) for extra in (results.relevance, results.bootstrap) if extra]
+    parts += [fill(str(results.predictions), 100)] if results.predictions else []
     parts.append(verdict_text(results.verdict))
     return "\n\n".join([*parts, fill(results.conclusion, 100)] if results.comparison else parts)

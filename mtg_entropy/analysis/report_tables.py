@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.analysis.printed_summary import criteria_rows
+from mtg_entropy.analysis.printed_summary import criteria_rows, state_rows
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.evaluation.groups.comparison import findings_of
 from mtg_entropy.evaluation.groups.findings import SUBJECTS, Findings, is_significant, p_words
 from mtg_entropy.forest.source import vertex_name
+from mtg_entropy.formats.values.names import labelled
 from mtg_entropy.model.description import number
 from mtg_entropy.model.profiles import ProfileData, Profiles, data_of
 
@@ -27,6 +28,7 @@ class Table(NamedTuple):
 
 def main_tables(results: Results) -> Iterator[Table]:
     profiles, trees = results.profiles, results.trees
+    yield Table("states", state_rows(results, with_n=True))
     yield _uncertain(results.profile_data)
     yield _patches(profiles) if results.model.occupancy is None else _boundaries(profiles)
     yield _trades(results)
@@ -40,7 +42,7 @@ def main_tables(results: Results) -> Iterator[Table]:
             x.variable,
             x.value,
             f"{x.p_value:.1e}",
-            x.viterbi_state,
+            labelled(results.profile_data.names)[x.viterbi_state],
         ]
         for v, x in worst.iterrows()
     ]
@@ -96,7 +98,8 @@ def extra_tables(results: Results) -> Iterator[tuple[Table, str, str]]:
         caption = (
             "Vertices by Viterbi state. A feature that the model never saw is an independent check."
         )
-        yield _frame("crosstab", table), f"States against {feature}", caption
+        named = table.set_axis(pd.Index(labelled(results.profile_data.names), name="state"))
+        yield _frame("crosstab", named), f"States against {feature}", caption
     if results.relevance:
         caption = (
             "A relevant variable lowers the global entropy. "
@@ -118,12 +121,16 @@ def _frame(name: str, table: pd.DataFrame) -> Table:
 
 
 def _uncertain(profile_data: ProfileData) -> Table:
-    trees, _, probability, table = profile_data
+    trees, _, probability, table, names = profile_data
     rows = np.argsort(-table["conditional_entropy"].to_numpy(), kind="stable")[:15].tolist()
     cells = [["vertex", "label", "line", "entropy", "marginal", "likeliest states"]]
     for row in rows:
         chances = probability[row]
-        rivals = [f"{j} ({chances[j]:.0%})" for j in np.argsort(-chances)[:3] if chances[j] >= 0.05]
+        rivals = [
+            f"{labelled(names)[j]} ({chances[j]:.0%})"
+            for j in np.argsort(-chances)[:3]
+            if chances[j] >= 0.05
+        ]
         entropies = [
             f"{table[name].iloc[row]:.2f}" for name in ("conditional_entropy", "marginal_entropy")
         ]
@@ -133,7 +140,7 @@ def _uncertain(profile_data: ProfileData) -> Table:
                 trees.labels[row],
                 trees.lines[row] or "",
                 *entropies,
-                ", ".join(rivals),
+                "\n".join(rivals),
             ]
         )
     return Table("uncertain", cells, [[row] for row in rows])
@@ -142,7 +149,7 @@ def _uncertain(profile_data: ProfileData) -> Table:
 def _trades(results: Results) -> Table:
     """For each state that is not firm, the shoots that it trades with its main rival."""
     cells: list[list[object]] = [["state", "grade", "trades with", "shoots traded"]]
-    selects, table = [], results.profile_data.table
+    selects, table, labels = [], results.profile_data.table, labelled(results.profile_data.names)
     states = (
         results.replication.states.dropna(subset="trades_with") if results.replication else None
     )
@@ -150,7 +157,7 @@ def _trades(results: Results) -> Table:
         pair = [x.Index, x.trades_with]
         rows = np.flatnonzero(table["viterbi_state"].isin(pair) & table["rival_state"].isin(pair))
         if len(rows):
-            cells.append([x.Index, x.grade, x.trades_with, f"{len(rows):,}"])
+            cells.append([labels[x.Index], x.grade, labels[x.trades_with], f"{len(rows):,}"])
             plants = results.trees.plants[rows]  # the page turns to the plant of the last
             selects.append(rows[np.argsort(np.bincount(plants)[plants], kind="stable")].tolist())
     return Table("trades", cells, selects)
@@ -158,11 +165,11 @@ def _trades(results: Results) -> Table:
 
 def _boundaries(profiles: Profiles) -> Table:
     """The zones whose start is least sure."""
-    trees = data_of(profiles).trees
+    trees, labels = data_of(profiles).trees, labelled(data_of(profiles).names)
     cells, selects = [["from", "state", "length", "start", "end"]], []
     for x in profiles.segments.nsmallest(15, "start_probability").itertuples():
         chances = f"{x.start_probability:.0%}", f"{x.end_probability:.0%}"
-        cells.append([vertex_name(x.first), x.state, x.length, *chances])
+        cells.append([vertex_name(x.first), labels[x.state], x.length, *chances])
         selects.append(trees.path_rows(x.last)[-x.length :])
     return Table("zones", cells, selects)
 

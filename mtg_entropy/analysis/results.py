@@ -18,7 +18,9 @@ from mtg_entropy.emissions.proportions import free_entries
 from mtg_entropy.evaluation.bootstrap import Bootstrap
 from mtg_entropy.evaluation.diagnostics import Diagnostics, diagnose
 from mtg_entropy.evaluation.groups.comparison import Comparison
+from mtg_entropy.evaluation.predictions import Predictions
 from mtg_entropy.evaluation.relevance import Relevance
+from mtg_entropy.evaluation.state_table import measured_states
 from mtg_entropy.fitting.criteria import aic, bic, icl
 from mtg_entropy.fitting.model_selection import Selection
 from mtg_entropy.fitting.replication.grades import BLURRED, grade, shown
@@ -42,6 +44,7 @@ class Results:
     crosstabs: dict[str, pd.DataFrame]
     replication: Replication | None
     comparison: Comparison | None
+    predictions: Predictions | None
     steps: tuple[Step, ...] = ()  # of a guided analysis
     why_no_states: str = ""
 
@@ -69,8 +72,16 @@ class Results:
         return any(each_effect(self.model.emissions))
 
     @property
+    def has_random_effects(self) -> bool:
+        return any(effect.is_random for _, _, effect in each_effect(self.model.emissions))
+
+    @property
     def command(self) -> str:
         return full_command(self.options, self.trees, self.model)
+
+    @cached_property
+    def states(self) -> pd.DataFrame:
+        return measured_states(self.profile_data)
 
     @cached_property
     def diagnostics(self) -> Diagnostics:
@@ -78,7 +89,7 @@ class Results:
 
     @cached_property
     def verdict(self) -> Verdict:
-        trees, evidence, probability, _ = self.profile_data
+        trees, evidence, probability, *_ = self.profile_data
         case = CheckInput(
             options=self.options,
             trees=trees,
@@ -118,6 +129,7 @@ class Results:
             **({"left_out": self.trees.losses} if self.trees.losses else {}),
             "verdict": self.verdict.grade,
             "next_command": self.verdict.next_command,
+            "state_names": list(self.profile_data.names),
         }
 
     @property

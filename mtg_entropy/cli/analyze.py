@@ -161,7 +161,8 @@ def analyze(
         bool, option("--relevance", None, "Test each variable against noise, by entropy.")
     ] = False,
     crosstab: Annotated[
-        list[str] | None, option("--crosstab", "EXPR", "Cross the states with another feature.")
+        list[str] | None,
+        option("--crosstab", "EXPR", "Count and draw the states by this, as 'order()'."),
     ] = None,
     alternatives: Annotated[
         int, option("--alternatives", "K", "Save the K best restorations of each patch and tree.")
@@ -169,6 +170,13 @@ def analyze(
     diagnose: Annotated[
         bool, option("--diagnose", None, "Save residuals, and observed and fitted distributions.")
     ] = False,
+    check_predictions: Annotated[
+        bool, option("--check-predictions", None, "Set your plants against 200 simulated ones.")
+    ] = False,
+    state_names: Annotated[
+        str | None,
+        option("--state-names", "A,B,...", "From state 0 on. If a name holds a comma, part by ;."),
+    ] = None,
     replicate: Annotated[
         bool,
         option("--replicate/--no-replicate", None, "Test the states on two halves. Default: yes."),

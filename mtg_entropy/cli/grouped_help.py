@@ -14,8 +14,8 @@ _GROUPS = {
     "known_states model unseen start fixed",
     "How to choose": "criterion compare_edge_types compare_semi_markov replicate restarts "
     "max_iterations tolerance seed",
-    "What to add": "compare unit blocks crosstab bootstrap relevance alternatives diagnose "
-    "no_views",
+    "What to add": "compare unit blocks state_names crosstab check_predictions bootstrap "
+    "relevance alternatives diagnose no_views",
     "Where to compute": "n_jobs scheduler",
 }
 

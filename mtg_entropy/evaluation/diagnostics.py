@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from scipy.special import logsumexp, ndtri, softmax
@@ -12,7 +9,13 @@ from scipy.special import logsumexp, ndtri, softmax
 from mtg_entropy import limits
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.sample import Sample
-from mtg_entropy.errors import whole_number
+from mtg_entropy.errors import expect, whole_number
+from mtg_entropy.evaluation.distributions import (
+    Weighted,
+    common_classes,
+    distribution_table,
+    own_classes,
+)
 from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.forest.lookup import look_up
 from mtg_entropy.forest.recipe import Definition
@@ -22,7 +25,6 @@ from mtg_entropy.model.observations import own_log_density
 from mtg_entropy.model.profiles import Profiles, data_of
 from mtg_entropy.runtime.notebook_html import as_html
 
-_MOST_BINS = 40
 _RESOLUTION = 1e-15  # of a tail that is computed as 1 minus the rest
 
 
@@ -42,7 +44,7 @@ class Diagnostics:
         profile_data = data_of(profiles)
         emissions, data, tables, _, process = profile_data.evidence
         context = process.log_context()
-        residuals, p_values, log_densities, rows = {}, {}, {}, list[dict[str, Any]]()
+        residuals, p_values, log_densities, self._weighted = {}, {}, {}, dict[str, Weighted]()
         for v, (name, law) in enumerate(emissions.items()):
             others = [np.zeros_like(table) if i == v else table for i, table in enumerate(tables)]
             log_weights = context + data.by_vertex(others)
@@ -53,16 +55,16 @@ class Diagnostics:
             found = np.full((3, len(context)), np.nan)
             found[:, seen] = _predict(law, data.samples[v], tables[v], codes, log_weights[seen])
             residuals[name], p_values[name], log_densities[name] = found
-            rows += (
-                {"variable": name} | row
-                for row in _shares(law, data.samples[v], codes, profile_data.probability[seen])
-            )
+            if len(codes):
+                probability, sample = profile_data.probability[seen], data.samples[v]
+                weights = np.array([np.bincount(codes, x, len(sample)) for x in probability.T])
+                self._weighted[name] = Weighted(law, sample, weights)
         index = profiles.table.index
         self.residuals, self.p_values = (
             pd.DataFrame(residuals, index),
             pd.DataFrame(p_values, index),
         )
-        self.distributions = pd.DataFrame(rows)
+        self.distributions = distribution_table(self._weighted, common_classes)
         self._profiles, self._log_density = profiles, np.column_stack(list(log_densities.values()))
 
     def _repr_html_(self) -> str:
@@ -110,6 +112,13 @@ def diagnose(profiles: Profiles) -> Diagnostics:
     return Diagnostics(profiles)
 
 
+def histograms_of(diagnostics: Diagnostics) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    """Like its `distributions`, but each state has a range of its own; and the states' names."""
+    expect(diagnostics, Diagnostics, "Pass diagnose(profiles).")
+    weighted, profiles = diagnostics._weighted, diagnostics._profiles  # noqa: SLF001
+    return distribution_table(weighted, own_classes), data_of(profiles).names
+
+
 def levels_to_cross(trees: Trees, feature: Definition) -> tuple[np.ndarray, np.ndarray]:
     codes, names = pd.factorize(look_up(trees, feature), sort=True)
     whole_number(f"The number of values of {feature}", len(names), 0, limits.REPEATS)
@@ -117,7 +126,7 @@ def levels_to_cross(trees: Trees, feature: Definition) -> tuple[np.ndarray, np.n
 
 
 def crosstab(profiles: Profiles, feature: Definition, expected: bool = False) -> pd.DataFrame:
-    trees, _, probability, _ = data_of(profiles)
+    trees, _, probability, *_ = data_of(profiles)
     codes, names = levels_to_cross(trees, feature)
     states = pd.RangeIndex(probability.shape[1], name="state")
     weights = (
@@ -148,36 +157,3 @@ def _predict(
         p.clip(_RESOLUTION, 1),
         log_density,
     )
-
-
-def _shares(
-    law: Emission, sample: Sample, codes: np.ndarray, probability: np.ndarray
-) -> Iterator[dict[str, Any]]:
-    if not len(codes):
-        return
-    if law._is_numeric:
-        values = sample.values[codes]
-        low, span = values.min(), np.ptp(values)
-        if law._is_discrete:
-            step = np.ceil((span + 1) / _MOST_BINS)
-            edges = np.arange(low, low + span + step + 0.5, step)
-        else:
-            edges = np.linspace(low, low + (span or 1) * (1 + 1e-9), _MOST_BINS // 2 + 1)
-        names, uppers, bins = edges[:-1], edges[1:], np.searchsorted(edges, values, "right") - 1
-        weights = np.array([np.bincount(codes, x, len(sample)) for x in probability.T])
-        below = edges - 1 if law._is_discrete else np.nextafter(edges, -np.inf)
-        fitted = np.diff(law._mixture(sample, weights)._cumulative(below), axis=1)
-        fitted = fitted.reshape(law.n_states, -1, len(names)).mean(axis=1)
-    else:
-        names, fitted = vars(law)["categories"], law._arrays()["probabilities"]
-        uppers, bins = np.full(len(names), np.nan), sample.positions(names)[codes]
-    for state, weights in enumerate(probability.T):
-        observed = np.bincount(bins, weights, len(names)) / max(weights.sum(), 1e-300)
-        for name, upper, seen, share in zip(names, uppers, observed, fitted[state]):
-            yield {
-                "state": state,
-                "value": plain(name),
-                "upper": upper,
-                "observed": seen,
-                "fitted": share,
-            }

@@ -126,7 +126,9 @@ def fit_from(
     observations.log_densities(trees, problem.data, parameters.emissions, "error", remedy)
     steps = EMSteps(problem)
     optimum = converge(steps, Run(steps.pack(parameters), start.n_states), search_options)
-    return fit_of(forest, FitSetup(problem, search_options, parameters), optimum)
+    return fit_of(
+        forest, FitSetup(problem, search_options, parameters), optimum, parts_of(start).names
+    )
 
 
 def checked_size(trees: Trees, n_states: object) -> int:

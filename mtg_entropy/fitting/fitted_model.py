@@ -107,7 +107,7 @@ def parameters_of(fit: Fit) -> Parameters:
     )
 
 
-def fit_of(forest: Forest, setup: FitSetup, optimum: Optimum) -> Fit:
+def fit_of(forest: Forest, setup: FitSetup, optimum: Optimum, names: tuple[str, ...] = ()) -> Fit:
     problem, parameters = setup.problem, optimum.parameters
     if setup.start is None and not (problem.has_known_states or problem.constraints.left_right):
         parameters = parameters.take(_by_decreasing_mean(parameters.emissions))
@@ -120,7 +120,7 @@ def fit_of(forest: Forest, setup: FitSetup, optimum: Optimum) -> Fit:
         else unpack_occupancy(parameters.packed_occupancy)
     )
     parts = ModelParts(parameters.transition, problem.constraints.kinds, emissions, recipe)
-    model = model_from(parts._replace(occupancy=occupancy))
+    model = model_from(parts._replace(occupancy=occupancy, names=names))
     if optimum.log_likelihood == -inf:  # the model's zeros against the values, or known states
         model.log_likelihood(forest)  # raises, and names the vertex
     size = problem.n_parameters(parameters)

@@ -26,6 +26,8 @@ def look_up(trees: Trees, definition: Definition) -> np.ndarray:
         return trees.values[definition].to_numpy()
     if definition in ("tree", "edge_type", "label"):
         return as_column(trees.table()[definition].to_numpy())
+    if not trees.sources and definition in ("order()", "rank()"):  # as of simulated trees
+        return trees.orders if definition == "order()" else trees.ranks
     if not trees.sources:
         raise unknown("variable", definition, trees.variables)
     with warnings_by_kind():

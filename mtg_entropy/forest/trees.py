@@ -14,8 +14,8 @@ from mtg_entropy.errors import InputError, counted, listing, unknown
 from mtg_entropy.forest.factors import Factor
 from mtg_entropy.forest.recipe import Recipe
 from mtg_entropy.forest.source import Source, place
-from mtg_entropy.formats.mtg.flat_graph import EDGE_TYPES
-from mtg_entropy.runtime.parent_arrays import n_children, roots_of
+from mtg_entropy.formats.mtg.flat_graph import BRANCH, EDGE_TYPES
+from mtg_entropy.runtime.parent_arrays import n_children, path_sums, roots_of
 
 
 class RandomisedUnits(NamedTuple):
@@ -89,6 +89,15 @@ class Trees:
     @cached_property
     def tree(self) -> np.ndarray:
         return np.searchsorted(self.roots, roots_of(self.parent))
+
+    @property
+    def orders(self) -> np.ndarray:
+        return path_sums(self.parent, (self.edge == BRANCH).astype(float))
+
+    @property
+    def ranks(self) -> np.ndarray:
+        """Along each axis, from 1."""
+        return path_sums(np.where(self.edge == BRANCH, -1, self.parent), np.ones(len(self)))
 
     @property
     def plants(self) -> np.ndarray:

@@ -11,10 +11,10 @@ import pandas as pd
 from mtg_entropy.emissions.categorical import Categorical
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.registry import spelled_family
-from mtg_entropy.emissions.sample import Sample
 from mtg_entropy.errors import counted, listing
 from mtg_entropy.model.effect_table import effect_words
 from mtg_entropy.model.parts import ModelParts
+from mtg_entropy.model.state_names import state_names
 
 Signatures = dict[str, list[str]]  # by variable, then by state
 RARE = 0.005  # prints as 0.00, and counts as no transition when states are classed
@@ -46,24 +46,15 @@ def signature(law: Emission) -> list[str]:
     if not isinstance(law, Categorical):
         means = law.means()
         return [number(mean if abs(mean) > 1e-5 * np.abs(means).max() else 0) for mean in means]
-    if len(law.categories) > 4 and not np.isnan(law.means()).any():
-        return [f"{mean:.2f}" for mean in law.means()]
-    return [
-        ", ".join(
-            f"{law.categories[k]} ({row[k]:.0%})"
-            for rank, k in enumerate(np.argsort(-row, kind="stable")[:2])
-            if rank == 0 or (row[k] >= 0.1 and len(row) > 2)
-        )
-        for row in law.probabilities
-    ]
+    return [main_categories(law.categories, row) for row in law.probabilities]
 
 
-def observed_signature(law: Emission, sample: Sample, weights: np.ndarray) -> list[str]:
-    """The same, of values that count in each state by these (J, K) weights."""
-    shares = (weights + 1e-300) / (weights + 1e-300).sum(axis=1, keepdims=True)
-    if law._is_numeric:
-        return list(map(number, shares @ sample.values))
-    return signature(Categorical(sample.values, shares))
+def main_categories(categories: Sequence[object], shares: np.ndarray) -> str:
+    return ", ".join(
+        f"{categories[k]} ({shares[k]:.0%})"
+        for rank, k in enumerate(np.argsort(-shares, kind="stable")[:3])
+        if rank == 0 or (shares[k] >= 0.1 and len(shares) > 2)
+    )
 
 
 def zone_lengths(model: ModelParts) -> list[str]:
@@ -84,7 +75,7 @@ def zone_lengths(model: ModelParts) -> list[str]:
 def state_table(model: ModelParts, signatures: Signatures | None = None) -> list[list[str]]:
     """A heading, then a row a state. The signatures are by default the model's own."""
     signatures = signatures or {name: signature(law) for name, law in model.emissions.items()}
-    columns = [["state", *map(str, range(model.n_states))]]
+    columns = [["state", *map(str, range(model.n_states))], ["name", *state_names(model)]]
     columns += [[name, *words] for name, words in signatures.items()]
     if model.occupancy is not None:
         columns.append(["zone length", *zone_lengths(model)])
@@ -92,33 +83,22 @@ def state_table(model: ModelParts, signatures: Signatures | None = None) -> list
     return [list(row) for row in zip(*columns)]
 
 
-def in_words(model: ModelParts, sizes: np.ndarray, signatures: Signatures) -> list[str]:
-    """A few sentences for each state, given how many vertices are in it."""
-    heading, *rows = state_table(model, signatures)
+def what_follows(model: ModelParts) -> list[str]:
+    """For each state, two sentences on its transitions."""
     meaning = {
-        "transient": "It is transient: an axis leaves it for good, sooner or later.",
-        "absorbing": "It is absorbing: all that grows from it stays in it.",
-        "recurrent": "It is recurrent: an axis keeps coming back to it.",
+        "transient": "An axis leaves it for good, sooner or later (it is transient).",
+        "absorbing": "All that grows from it stays in it (it is absorbing).",
+        "recurrent": "An axis keeps coming back to it (it is recurrent).",
     }
-    found = []
-    for j, (_, *values, role) in enumerate(rows):
-        traits = [f"{name} {_verb(x)} {x}" for name, x in zip(heading[1:], values)]
+    names, found = state_names(model), []
+    for j, role in enumerate(roles(model.matrices)):
         leads = [
             f"{f'its {kind.children} are' if model.occupancy is None else 'what follows is'} most "
-            f"often in state {row[j].argmax()} ({row[j].max():.0%})"
+            f"often in state {row[j].argmax()} ({names[row[j].argmax()]}; {row[j].max():.0%})"
             for kind, row in zip(model.kinds.named[:6], model.matrices[1:])
         ]
-        opening = f"State {j}, {counted(sizes[j], 'vertex', 'vertices')}"
-        found.append(
-            f"{opening}: {'; '.join(traits)}. {_capital(', and '.join(leads))}. {meaning[role]}"
-        )
+        found.append(f"State {j} ({names[j]}): {', and '.join(leads)}. {meaning[role]}")
     return found
-
-
-def _verb(signature: str) -> str:
-    if signature.startswith("("):
-        return "is hardly measured"
-    return "is mostly" if "%" in signature else "runs" if signature == "to the end" else "averages"
 
 
 def _capital(text: str) -> str:

@@ -53,7 +53,7 @@ def effect_words(laws: Mapping[str, Emission]) -> list[str]:
                 )
                 for j, (b, e) in enumerate(zip(x.estimates, x.errors))
             )
-            words = f"{sizes} for each unit. The states are described at {x.centre:.4g}"
+            words = f"{sizes} for each unit. The model's laws are those at {x.centre:.4g}"
         else:
             low, high = x.estimates.argmin(), x.estimates.argmax()
             words = (

@@ -80,7 +80,12 @@ def _from_document(document: Any) -> Model:
     parts = checked_parts(document["initial"], kinds, matrices, emissions, occupancy)
     source = _recipe(document.get("source") or {})
     is_positional = document.get("match_variables") == "by_position"
-    return model_from(parts._replace(source=source, is_positional=is_positional))
+    names = document.get("state_names", [])
+    if not (isinstance(names, list) and all(isinstance(name, str) for name in names)):
+        raise InputError("state_names must be a list of texts. Correct it, or remove it.")
+    return model_from(
+        parts._replace(source=source, is_positional=is_positional, names=tuple(names))
+    )
 
 
 def _transitions(listed: Any) -> tuple[TransitionKinds, list[Any]]:

@@ -17,6 +17,7 @@ def document_of(model: ModelParts) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "version": _oldest_version(model),
+        **({"state_names": list(model.names)} if model.names else {}),
         "initial": model.matrices[0, 0].tolist(),
         "transition": _transitions(model),
         **(
@@ -54,7 +55,7 @@ def _oldest_version(model: ModelParts) -> int:
         or any(_SINCE_VERSION_2.search(text or "") for text in texts)
     )
     is_third = any(_SINCE_VERSION_3.search(x or "") for x in [*texts, source.get("transitions_by")])
-    own = 3 if is_third else 2 if is_second else 1
+    own = 3 if is_third or model.names else 2 if is_second else 1
     return max(own, *(law._since_version for law in model.emissions.values()))
 
 

@@ -12,10 +12,11 @@ from numpy.typing import ArrayLike
 
 from mtg_entropy.emissions.effects.with_effects import WithEffects
 from mtg_entropy.emissions.emission import Emission
-from mtg_entropy.errors import expect, listing
+from mtg_entropy.errors import InputError, counted, expect, listing
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.formats.files.atomic_file import write_text
 from mtg_entropy.formats.files.encodings import PathLike
+from mtg_entropy.formats.values.names import checked_names, labelled
 from mtg_entropy.model.description import describe, description, parameter_table
 from mtg_entropy.model.effect_table import effect_table
 from mtg_entropy.model.evidence import evidence_of
@@ -23,6 +24,7 @@ from mtg_entropy.model.file_writer import as_json, document_of
 from mtg_entropy.model.parts import ModelParts, checked_parts
 from mtg_entropy.model.profiles import Profiles
 from mtg_entropy.model.simulation import Simulation, simulate
+from mtg_entropy.model.state_names import state_names
 from mtg_entropy.model.transition_kinds import TransitionKinds
 from mtg_entropy.runtime.notebook_html import as_html
 
@@ -35,6 +37,11 @@ class Model:
     @property
     def n_states(self) -> int:
         return self._parts.n_states
+
+    @property
+    def state_names(self) -> list[str]:
+        """Those that were given to `analyze`, or else what sets each state apart."""
+        return list(state_names(self._parts))
 
     @property
     def initial(self) -> np.ndarray:
@@ -80,7 +87,9 @@ class Model:
         The effects are taken as estimated, and random levels that are new are estimated first.
         `seed` serves only where a children entropy must be estimated.
         """
-        return Profiles(self, forest, evidence_of(self._parts, trees_of(forest), unseen), seed)
+        evidence = evidence_of(self._parts, trees_of(forest), unseen)
+        names = state_names(self._parts._replace(emissions=evidence.emissions))
+        return Profiles(self, forest, evidence, names, seed)
 
     def simulate(
         self,
@@ -185,5 +194,13 @@ def model_from(parts: ModelParts) -> Model:
     kind = HiddenMarkovTree if parts.occupancy is None else HiddenSemiMarkovChain
     checked = checked_parts(stack[0, 0], parts.kinds, stack[1:], parts.emissions, parts.occupancy)
     model: Model = object.__new__(kind)
-    model._parts = checked._replace(source=parts.source, is_positional=parts.is_positional)  # noqa: SLF001
+    names = checked_names(parts.names) if parts.names else ()
+    if len(names) not in (0, parts.n_states):
+        raise InputError(
+            f"The model has {counted(parts.n_states, 'state')}, but {counted(len(names), 'name')}. "
+            f"Give a name to each, in this order: {'; '.join(labelled(state_names(checked)))}."
+        )
+    model._parts = checked._replace(  # noqa: SLF001
+        source=parts.source, is_positional=parts.is_positional, names=names
+    )
     return model

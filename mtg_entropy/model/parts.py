@@ -25,6 +25,7 @@ class ModelParts(NamedTuple):
     source: Recipe
     is_positional: bool = False  # a legacy model has no names for its variables
     occupancy: Occupancy | None = None  # None for a Markov tree
+    names: tuple[str, ...] = ()  # of the states, if the user gave some
 
     @property
     def n_states(self) -> int:
@@ -40,6 +41,7 @@ class ModelParts(NamedTuple):
             matrices=np.ascontiguousarray(self.matrices[:, states][:, :, states]),
             emissions={name: law._take(states) for name, law in self.emissions.items()},
             occupancy=self.occupancy and tuple(self.occupancy[j] for j in states),
+            names=self.names and tuple(self.names[j] for j in states),
         )
 
     def kinds_on(self, trees: Trees) -> np.ndarray:

@@ -14,6 +14,7 @@ from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.forest.source import Source, source_of
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.mtg.graph import Graph
+from mtg_entropy.formats.values.names import with_names
 from mtg_entropy.inference.marginal_entropy import marginal_entropy
 from mtg_entropy.model import rival_restorations
 from mtg_entropy.model.effect_table import effect_table
@@ -37,11 +38,15 @@ class ProfileData(NamedTuple):
     evidence: Evidence
     probability: np.ndarray  # (n, J)
     table: pd.DataFrame
+    names: tuple[str, ...]  # of the states
 
     @property
     def written(self) -> list[str]:
         """The columns that go onto the plant."""
         return [*WRITTEN, *(name for name in self.table if name.endswith(ADJUSTED))]
+
+    def names_in(self, column: str) -> tuple[str, ...]:
+        return self.names if column.endswith("_state") else ()
 
     def columns(self, source: Source, names: Iterable[str]) -> dict[str, np.ndarray]:
         """Columns of the table, with a value for each member of a source."""
@@ -60,7 +65,8 @@ class ProfileData(NamedTuple):
             source, [columns] if isinstance(columns, str) else columns
         ).items():
             pairs = zip(source.members.tolist(), values.tolist())
-            g.properties()[prefix + name] = {vertex: x for vertex, x in pairs if x == x}
+            found = {vertex: x for vertex, x in pairs if x == x}
+            g.properties()[prefix + name] = with_names(found, self.names_in(name))
 
 
 class Profiles(Generic[Model]):
@@ -76,7 +82,9 @@ class Profiles(Generic[Model]):
         trees: A row a tree, with the sums G (`global_entropy`), C and M, and the paper's ratios.
     """
 
-    def __init__(self, model: Model, forest: Forest, evidence: Evidence, seed: int) -> None:
+    def __init__(
+        self, model: Model, forest: Forest, evidence: Evidence, names: tuple[str, ...], seed: int
+    ) -> None:
         trees, process = trees_of(forest), evidence.process
         parent, tree = trees.parent, trees.tree
         probability, conditional, _ = process.smoothed()
@@ -123,7 +131,7 @@ class Profiles(Generic[Model]):
         self.forest, self.model = forest, model
         self.table = pd.DataFrame(columns, index=trees.values.index, copy=False)
         self.trees = pd.DataFrame(totals, index=trees.tree_index)
-        self._data = ProfileData(trees, evidence, probability, self.table)
+        self._data = ProfileData(trees, evidence, probability, self.table, names)
 
     def _repr_html_(self) -> str:
         doubtful = self.table.nlargest(10, "conditional_entropy")[list(WRITTEN)]
@@ -147,7 +155,7 @@ class Profiles(Generic[Model]):
         It has its `tree`, `state`, `first` and `last` vertices and `length`. `start_probability`
         and `end_probability` are those that a zone of that state starts, and ends, just there.
         """
-        trees, evidence, probability, table = self._data
+        trees, evidence, probability, table, _ = self._data
         return zone_table(trees, table["viterbi_state"].to_numpy(), probability, evidence.process)
 
     def path(self, vertex: Hashable) -> pd.DataFrame:
@@ -191,7 +199,7 @@ class Profiles(Generic[Model]):
         """The k most probable restorations of the forest, of one tree, or of linked vertices."""
         if tree is not None and vertices is not None:
             raise InputError("Give a tree or some vertices, not both.")
-        trees, evidence, probability, _ = self._data
+        trees, evidence, probability, *_ = self._data
         posterior = rival_restorations.markov_posterior(evidence.process)
         if vertices is not None:
             rows = np.unique([trees.row(vertex) for vertex in vertices])

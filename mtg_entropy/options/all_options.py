@@ -6,7 +6,7 @@ the command line and the nodes then expose it under the same name, and the print
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple, get_type_hints
 
@@ -21,6 +21,7 @@ from mtg_entropy.forest.options import ForestOptions
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.files.encodings import PathLike
 from mtg_entropy.formats.files.sheet import ReadOptions
+from mtg_entropy.formats.values.names import checked_names
 from mtg_entropy.runtime.workers.pool import PoolOptions
 
 if TYPE_CHECKING:  # `info` needs options, and must not wait for the compiler to load
@@ -56,6 +57,8 @@ class ExtraOptions(NamedTuple):
     compare: By | None = None
     unit: By | None = None
     blocks: By | None = None
+    state_names: Sequence[str] | None = None
+    check_predictions: bool = False
 
 
 class Options(NamedTuple):
@@ -111,13 +114,14 @@ class Options(NamedTuple):
         sizes, effects = wanted.n_states, parse_effects(self.forest.effects)
         if isinstance(sizes, Iterable) and not isinstance(sizes, str | range):
             sizes = list(islice(sizes, limits.REPEATS))
+        names = None if extras.state_names is None else checked_names(extras.state_names)
         return self._replace(
             selection=wanted._replace(
                 n_states=sizes, criterion=checked_criterion(wanted.criterion)
             ),
             forest=self.forest._replace(effects=[*map(str, effects)] or None),
             structure=self.structure._replace(fixed=_several(self.structure.fixed)),
-            extras=extras._replace(crosstab=_several(extras.crosstab)),
+            extras=extras._replace(crosstab=_several(extras.crosstab), state_names=names),
         )
 
 

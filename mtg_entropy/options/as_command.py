@@ -43,6 +43,9 @@ def _words(name: str, value: Any, values: Mapping[str, Any]) -> Iterator[object]
             yield from ("--var", f"{text}:{families[variable]}" if variable in families else text)
     elif name == "n_states":
         yield from ("--states", _sizes([value] if isinstance(value, int) else list(value)))
+    elif name == "state_names":
+        text = f"{';'.join(value)};" if "," in "".join(value) else ",".join(value)
+        yield from ("--state-names", "<NAMES>" if ";" in "".join(value) else text)
     elif name == "columns":
         for role, column in value.items():
             mark = ":" if role == "positions" else ","

@@ -15,6 +15,7 @@ from mtg_entropy.errors import InputError, unknown
 from mtg_entropy.forest.dates import observations
 from mtg_entropy.formats.mtg.flat_graph import EDGE_TYPES, FlatGraph
 from mtg_entropy.formats.values.columns import as_column, is_numeric, is_whole, plain
+from mtg_entropy.formats.values.names import labelled, names_of
 
 Limits = Sequence[float] | Literal["shared"] | None
 
@@ -55,20 +56,26 @@ class Coloring:
     limits: tuple[float, float] = (0, 1)
     legend: tuple[tuple[str, tuple[float, float, float]], ...] = ()
     is_doubt: bool = False
+    shortness: np.ndarray | None = None  # from 0 to 1, where short shoots must not vanish
+
+    @property
+    def emphasis(self) -> np.ndarray:
+        """From 0 to 1: what a large crown would hide is drawn thicker, and in front."""
+        if not self.is_doubt:
+            return np.zeros(len(self.values)) if self.shortness is None else self.shortness
+        low, high = self.limits
+        return np.clip((np.nan_to_num(self.values) - low) / (high - low), 0, 1)
 
     @property
     def swelling(self) -> np.ndarray:
-        """Doubtful twigs are drawn up to three times as thick, or a large crown would hide them."""
-        if not self.is_doubt:
-            return np.ones(len(self.values))
-        low, high = self.limits
-        return 1 + 2 * np.clip((np.nan_to_num(self.values) - low) / (high - low), 0, 1)
+        return 1 + self.emphasis * (2 if self.is_doubt else 0.9)
 
     def take(self, rows: np.ndarray) -> Coloring:
         """Row -1 has no value."""
         values = np.append(self.values, np.nan)[rows]
         rgb = np.vstack([self.rgb, GREY])[rows]
-        return replace(self, values=values, rgb=rgb)
+        shortness = None if self.shortness is None else np.append(self.shortness, 0)[rows]
+        return replace(self, values=values, rgb=rgb, shortness=shortness)
 
     @property
     def bytes(self) -> np.ndarray:
@@ -90,6 +97,7 @@ def color_values(
     colormap: str | Colormap | None = None,
     limits: Sequence[float] | None = None,
     palette: str = "safe",
+    state_names: Sequence[str] = (),
 ) -> Coloring:
     """States and text get a palette; other numbers, a colormap."""
     title, missing = (
@@ -103,7 +111,8 @@ def color_values(
         codes, names = pd.factorize(values, sort=True)
         numbers = names.astype(int) if is_state else np.arange(len(names))
         colors = state_colors(numbers.max(initial=0) + 1, palette)[numbers]
-        legend = tuple((str(plain(x)), tuple(color)) for x, color in zip(names, colors))
+        labels = dict(enumerate(labelled(state_names) if is_state else ()))
+        legend = tuple((labels.get(x, str(plain(x))), tuple(c)) for x, c in zip(names, colors))
         return Coloring(title, values, np.vstack([colors, GREY])[codes], legend=legend)
     low, high = _limits(name, values, limits)
     rgb = scale(np.clip((np.nan_to_num(values) - low) / (high - low), 0, 1))[:, :3]
@@ -140,7 +149,8 @@ def color_property(
     for scale in range(main_scale + 1, flat.scale.max() + 1):
         borrows = (flat.scale == scale) & ~has_value
         lender[borrows] = lender[flat.complex[borrows]]
-    return color_values(name, values, colormap, limits, palette).take(lender)
+    names = names_of(flat.features.get(name, {}))
+    return color_values(name, values, colormap, limits, palette, names).take(lender)
 
 
 def _by_position(flat: FlatGraph, name: str) -> np.ndarray:

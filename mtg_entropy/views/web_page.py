@@ -5,8 +5,10 @@ from __future__ import annotations
 import base64
 import io
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
+import matplotlib
 import numpy as np
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
@@ -14,9 +16,11 @@ from matplotlib.figure import Figure
 from mtg_entropy.forest.source import vertex_name
 from mtg_entropy.formats.values.columns import is_numeric
 from mtg_entropy.views.colors import GREY, Coloring
-from mtg_entropy.views.geometry.plant_grid import arranged
+from mtg_entropy.views.geometry.plant_grid import Label, arranged, pages_of
 from mtg_entropy.views.geometry.segments import Segments
 from mtg_entropy.views.plots.plant import AZIMUTH, ELEVATION, projection
+
+_PAGE, _MOST_PAGES = 12, 60  # plants on a page; pages
 
 
 def render(template: str, **context: Any) -> str:
@@ -42,9 +46,10 @@ def packed(array: np.ndarray, kind: str = "f4") -> dict[str, str]:
 
 
 def picture(figure: Figure) -> str:
-    """The address of an image that lies inside the page."""
-    figure.savefig(stream := io.BytesIO(), format="png", dpi=130)
-    return "data:image/png;base64," + base64.b64encode(stream.getvalue()).decode()
+    """The address of an SVG that lies inside the page. The same figure gives the same text."""
+    with matplotlib.rc_context({"svg.hashsalt": "mtg-entropy"}):
+        figure.savefig(stream := io.BytesIO(), format="svg", dpi=150, metadata={"Date": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(stream.getvalue()).decode()
 
 
 def viewer_data(
@@ -58,6 +63,7 @@ def viewer_data(
     rows = np.arange(len(segments.start)) if rows is None else rows
     segments, labels, _ = arranged(segments, projection(azimuth, elevation))
     centre = segments.start.mean(axis=0)  # surveyed coordinates are too large for four bytes
+    groups = segments.plant_groups or [""] * len(segments.plant_names)
     return {
         "segments": {
             "start": packed(segments.start - centre),
@@ -68,16 +74,35 @@ def viewer_data(
             "row": packed(rows, "i4"),
         },
         "plants": [
-            {"number": int(number), "name": segments.plant_names[number]}
+            {"number": int(number), "name": segments.plant_names[number], "group": groups[number]}
             for number in np.unique(segments.plant)
         ],
-        "plantLabels": [[text, (point - centre).tolist(), heads] for text, point, heads in labels],
+        "pages": _pages(segments, projection(azimuth, elevation), centre),
+        "plantLabels": _labels(labels, centre),
         "leastRadius": [float(segments.least_radius), *_least_radii(segments)],
         "view": projection(azimuth, elevation).T.tolist(),
         "notes": " ".join(segments.notes),
         "grey": to_hex(GREY),
         "colorings": [{"name": name} | _coloring(coloring) for name, coloring in colorings.items()],
     }
+
+
+def _labels(labels: list[Label], centre: np.ndarray) -> list[Any]:
+    return [[text, (point - centre).tolist(), is_heading] for text, point, is_heading in labels]
+
+
+def _pages(segments: Segments, view: np.ndarray, centre: np.ndarray) -> list[dict[str, Any]]:
+    """A few plants of each group at a time, with how far each moves from its place among all."""
+    page, found = pages_of(segments, _PAGE)[segments.plant], []
+    for number in np.unique(page)[:_MOST_PAGES] if np.ptp(page) else ():
+        some = replace(segments.take(page == number), is_spread=True)
+        moved, labels, _ = arranged(some, view, aspect=2.3)
+        plants, first = np.unique(some.plant, return_index=True)
+        shifts = dict(zip(plants.tolist(), (moved.start - some.start)[first].tolist()))
+        found.append(
+            {"shifts": shifts, "labels": _labels(labels, centre), "least": moved.least_radius}
+        )
+    return found
 
 
 def _least_radii(segments: Segments) -> list[float]:

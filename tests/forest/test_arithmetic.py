@@ -112,7 +112,17 @@ def test_a_table_names_its_line(tmp_path):
 @pytest.mark.parametrize(
     "text",
     [
-        *("a +", "* a", "a ** 2", "(a", "(a))", "a + ()", "(a > 2) * b", "log(a if a > 0)", "log()"),
+        *(
+            "a +",
+            "* a",
+            "a ** 2",
+            "(a",
+            "(a))",
+            "a + ()",
+            "(a > 2) * b",
+            "log(a if a > 0)",
+            "log()",
+        ),
         *("2 a(b)", "a" + "+a" * 500, "(" * 3000 + "a" + ")" * 3000, "a + __import__('os')"),
     ],
     ids=lambda text: text[:20],

@@ -4,6 +4,7 @@ import contextlib
 import html
 import io
 import shutil
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -42,9 +43,9 @@ def opened(browser, path):
     assert not faults
 
 
-def pixels(page, wanted):
+def pixels(page, wanted, stage="#stage"):
     """Where on the screen the plant has a colour, as (x, y) rows."""
-    scene = page.locator("#stage")
+    scene = page.locator(stage)
     picture, box = imread(io.BytesIO(scene.screenshot())), scene.bounding_box()
     return np.argwhere(wanted(*picture.transpose(2, 0, 1)[:3]))[:, ::-1] + [box["x"], box["y"]]
 
@@ -130,6 +131,54 @@ def test_markup_in_a_file_shows_as_text(browser, tmp_path):
         expect(page.locator("#worst")).to_contain_text(kind)
         expect(page.locator("#profiles .xtick").first).to_have_text(label)
         assert page.locator("main b, img[src=x]").count() == 0
+
+
+def saved(page, control):
+    with page.expect_download() as download:
+        control.click()
+    assert download.value.suggested_filename.endswith(".svg")
+    return ElementTree.parse(download.value.path()).getroot()
+
+
+def test_a_reader_chooses_plants_and_saves_every_figure(browser, tmp_path):
+    laws = {"length": me.Gamma([30, 30], [2, 0.02]), "branches": me.Poisson([1.5, 0.01])}
+    model = me.HiddenMarkovTree([1, 0], {"<": np.eye(2), "+": [[0, 1], [0, 1]]}, laws)
+    table = model.simulate(n_trees=70, depth=4, branching="branches").forest.table.reset_index()
+    table["site"] = np.where(table["tree"] < 35, "<north>", "south")
+    analysis = me.analyze(table, model=model, compare="site", state_names=["<axis>", "spur"])
+    analysis.save(tmp_path)
+    with opened(browser, tmp_path / "report.html") as page:
+        assert page.locator("h2").all_inner_texts() == [
+            *("What the states are", "Where they lie", "Where they are uncertain"),
+            *("How the groups differ", "Details"),
+        ]
+        expect(page.locator("#magenta")).to_be_visible()
+        expect(page.locator("#methods blockquote")).to_be_hidden()
+        expect(page.locator("#key-states")).to_have_text("0: <axis>1: spur")
+        expect(page.locator("#plant-states option:checked")).to_have_text(
+            "A few of each group (1 of 6)"
+        )
+        spurs = pixels(page, lambda r, g, b: (r > 0.65) & (b < 0.2), "#stage-states")
+        axes = pixels(page, lambda r, g, b: (r < 0.2) & (b > 0.45), "#stage-states")
+        assert len(spurs) > 0.15 * len(axes)  # though they are a hundred times shorter
+
+        for choice, plants in (("page-0", range(0, 35, 6)), ("page-1", range(1, 35, 6))):
+            page.select_option("#plant-states", choice)
+            drawing, plants = (
+                saved(page, page.locator("#save-states")),
+                [*plants, *np.add(plants, 35)],
+            )
+            words = {x.text for x in drawing.findall("{*}text")}
+            assert {"site: <north>", "0: <axis>", *map(str, plants)} <= words
+            assert len(drawing.findall("{*}line")) == table["tree"].isin(plants).sum()
+        page.select_option("#plant-states", label="69")
+        drawing = saved(page, page.locator("#save-states"))
+        assert len(drawing.findall("{*}line")) == (table["tree"] == 69).sum()
+
+        page.evaluate("document.querySelectorAll('details').forEach((x) => (x.open = true))")
+        assert page.locator("figure a.save").count() == page.locator("img").count() == 4
+        for control in page.locator(".save").all():
+            assert len(list(saved(page, control).iter())) > 10
 
 
 def test_jupyter_shows_the_report_in_a_frame(pine_analysis):

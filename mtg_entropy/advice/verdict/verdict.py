@@ -127,6 +127,8 @@ def _next_command(cure: Cure, case: CheckInput) -> str:
         is_tested = options.extras.replicate and "n_states" not in cure.settings
         cure = cure | CHOOSE_AGAIN if is_tested and not _is_only_edge_types(cure) else cure
     options = cure.applied_to(options)
+    if options.selection.given is None:  # the states will be others, or in another order
+        options = options.changed(state_names=None)
     if "n_states" in cure.settings:
         options = options.changed(criterion="bic", replicate=True)
     values = options.changed(n_jobs=None, scheduler=None).departures()

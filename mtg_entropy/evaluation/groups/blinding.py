@@ -32,7 +32,7 @@ def refuse_groups_as_variables(trees: Trees, design: Design) -> None:
 
 def blind(profiles: Profiles, design: Design, seed: int) -> tuple[Trees, ModelParts, bool]:
     """The trees and the model to compare by; and whether they had to be fitted anew."""
-    (trees, evidence, probability, _), model = data_of(profiles), parts_of(profiles.model)
+    (trees, evidence, probability, *_), model = data_of(profiles), parts_of(profiles.model)
     refuse_groups_as_variables(trees, design)
     own = {effect.name for _, _, effect in each_effect(model.emissions)}
     factors = {

@@ -101,7 +101,7 @@ def compare(
     means = tables.mean_table(found, design, test.corrected)
     findings = Findings(
         trees=trees,
-        model=model._replace(emissions=evidence.emissions),
+        model=model._replace(emissions=evidence.emissions, names=data_of(profiles).names),
         design=design,
         quantities=found,
         means=means,

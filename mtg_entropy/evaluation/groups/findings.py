@@ -58,16 +58,20 @@ class Findings(NamedTuple):
             ranked = ranked[ranked["state"] != ranked["parent_state"].fillna(1)]
         return ranked.index.unique().tolist()
 
+    def state(self, j: int) -> str:
+        return f"state {j} ({self.model.names[j]})"
+
     def title(self, quantity: int) -> str:
         x = self.quantities.names.loc[quantity]
         if x["test"] == "transitions":
             children = {"": "", "<": "successor ", "+": "branch "}[x["edge_type"]]
-            return f"{children}transition from state {x['parent_state']} to {x['state']}"
+            parent, child = self.state(x["parent_state"]), self.state(x["state"])
+            return f"{children}transition from {parent} to {child}"
         if x["test"] == "shares":
-            return f"share of state {x['state']}"
+            return f"share of {self.state(x['state'])}"
         name = "number of vertices" if x["name"] == SIZE else x["name"]
         name = name if pd.isna(x["category"]) else f"share with {x['variable']} {x['category']}"
-        return name if pd.isna(x["state"]) else f"{name} in state {x['state']}"
+        return name if pd.isna(x["state"]) else f"{name} in {self.state(x['state'])}"
 
     def is_share(self, quantity: int) -> bool:
         return bool(self.quantities.names["most"][quantity] == 1)

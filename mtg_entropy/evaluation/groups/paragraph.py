@@ -8,7 +8,6 @@ import numpy as np
 
 from mtg_entropy.errors import counted, listing
 from mtg_entropy.evaluation.groups.findings import SUBJECTS, Findings, is_significant, p_words
-from mtg_entropy.model.description import signature
 
 _MOST_QUANTITIES, _MOST_PAIRS, _MOST_GROUPS = 2, 3, 6
 
@@ -21,7 +20,7 @@ def paragraph(found: Findings) -> str:
     else:
         listed = "; ".join(f"{SUBJECTS[test]}, {p_words(p)}" for test, p in tests.items())
         ending = f"No difference by {by} was significant ({listed})."
-    parts = [too_few(found), _data(found), design_words(found), *differing, ending, _doubts(found)]
+    parts = [too_few(found), _data(found), design_words(found), *differing, ending, doubts(found)]
     return " ".join(filter(None, parts))
 
 
@@ -87,8 +86,7 @@ def _quantity(found: Findings, quantity: int) -> str:
         f"{found.amount(quantity, x.estimate)} in {x.group}" for x in means.itertuples()
     )
     also = f"; also {listing(map(_above, others), _MOST_PAIRS)}" * bool(others)
-    title = f"{found.title(quantity)}{_traits(found, quantity)}"
-    return f"the {title} was {sizes} ({_gap(found, quantity, first)}{also})"
+    return f"the {found.title(quantity)} was {sizes} ({_gap(found, quantity, first)}{also})"
 
 
 def _above(x: Any) -> str:
@@ -105,15 +103,7 @@ def _gap(found: Findings, quantity: int, x: Any) -> str:
     )
 
 
-def _traits(found: Findings, quantity: int) -> str:
-    test, state = found.quantities.names.loc[quantity, ["test", "state"]]
-    if test != "shares":
-        return ""
-    laws = found.model.emissions.items()
-    return f" ({listing((f'{name} {signature(law)[state]}' for name, law in laws), 3)})"
-
-
-def _doubts(found: Findings) -> str:
+def doubts(found: Findings) -> str:
     design = found.design
     sizes = np.bincount(design.by_unit(design.groups))
     lone = [name for name, n in zip(design.groups.levels, sizes) if n == 1]

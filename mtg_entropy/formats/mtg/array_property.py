@@ -15,7 +15,8 @@ from mtg_entropy.formats.values.columns import is_numeric, is_whole
 class Property(Mapping[int, Any]):
     """Results, to be written."""
 
-    def __init__(self, vertices: np.ndarray, values: np.ndarray) -> None:
+    def __init__(self, vertices: np.ndarray, values: np.ndarray, names: tuple[str, ...]) -> None:
+        self.names = names
         places = np.full(vertices.max() + 1, -1, np.int32)
         places[vertices] = np.arange(len(vertices))
         # Unlike an array, a memoryview gives plain Python numbers.

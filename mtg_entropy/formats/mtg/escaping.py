@@ -22,7 +22,9 @@ _RESERVED = {
     "component_id",
     "self",
 }
-_COMMENT = re.compile(r"#\s*(true name|on the root|percent-encoded):? *([^\t]*)\t?")
+_COMMENT = re.compile(
+    r"#\s*(true name|on the root|percent-encoded|state names(?=:)):? *([^\t]*)\t?"
+)
 
 
 class Escaping(NamedTuple):
@@ -31,12 +33,15 @@ class Escaping(NamedTuple):
     name: str = ""  # the true one, if another is written
     is_encoded: bool = False  # whether its text is
     root: str = ""  # its cell on the root, which can have no row
+    state_names: tuple[str, ...] = ()  # of the numbers that it holds
 
     def comments(self) -> list[str]:
+        names = "; ".join(quote(name, " ,") for name in self.state_names)
         return [
             *[f"# true name: {self.name}"] * bool(self.name),
             *["# percent-encoded"] * self.is_encoded,
             *[f"# on the root: {quote(self.root)}"] * bool(self.root),
+            *[f"# state names: {names}"] * bool(names),
         ]
 
 
@@ -46,7 +51,8 @@ def escaping_in(comment: str) -> tuple[Escaping, str]:
     while match := _COMMENT.match(comment):
         found[match[1]], comment = match[2], comment[match.end() :]
     root = unquote(found.get("on the root", ""))
-    return Escaping(found.get("true name", ""), "percent-encoded" in found, root), comment
+    names = tuple(unquote(x.strip()) for x in found.get("state names", "").split(";") if x)
+    return Escaping(found.get("true name", ""), "percent-encoded" in found, root, names), comment
 
 
 def safe_names(names: Collection[str], unsafe: re.Pattern[str]) -> dict[str, str]:

@@ -12,6 +12,7 @@ from mtg_entropy.formats.files.doubts import Doubts
 from mtg_entropy.formats.mtg.code_columns import CodeRows, Walk
 from mtg_entropy.formats.mtg.header import Header, is_date_type
 from mtg_entropy.formats.values import cells
+from mtg_entropy.formats.values.names import with_names
 
 Properties = dict[str, dict[int, Any]]
 
@@ -131,7 +132,7 @@ def unescaped(properties: Properties, header: Header, doubts: Doubts) -> Propert
         return unquote(value) if isinstance(value, str) else value
 
     names = {name: name for name in properties}
-    for name, (true_name, is_encoded, root) in header.escapings.items():
+    for name, (true_name, is_encoded, root, state_names) in header.escapings.items():
         if true_name and true_name not in names.values():
             names[name] = true_name
         try:
@@ -141,7 +142,8 @@ def unescaped(properties: Properties, header: Header, doubts: Doubts) -> Propert
                 f"{doubts.name}: {name} is {root!r} on the root. Correct that comment."
             ) from None
         found = on_root | properties[name]
-        properties[name] = {v: decoded(x) for v, x in found.items()} if is_encoded else found
+        found = {v: decoded(x) for v, x in found.items()} if is_encoded else found
+        properties[name] = with_names(found, state_names)
     header.types = {names[name]: kind for name, kind in header.types.items()}
     header.feature_comments = {names.get(n, n): x for n, x in header.feature_comments.items()}
     header.escapings = {}

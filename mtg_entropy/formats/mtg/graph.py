@@ -11,6 +11,7 @@ from mtg_entropy.formats.mtg.code_grammar import split_label
 from mtg_entropy.formats.mtg.contents import GraphContents
 from mtg_entropy.formats.mtg.openalea import to_openalea
 from mtg_entropy.formats.mtg.topology import NONE
+from mtg_entropy.formats.values.names import names_of, with_names
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -161,7 +162,9 @@ def contents_of(g: MTG) -> GraphContents:
 
 def _copied(properties: dict[str, dict[int, Any]]) -> dict[str, dict[int, Any]]:
     return {
-        name: {v: list(x) if isinstance(x, list) else x for v, x in values.items()}
+        name: with_names(
+            {v: list(x) if isinstance(x, list) else x for v, x in values.items()}, names_of(values)
+        )
         for name, values in properties.items()
     }
 

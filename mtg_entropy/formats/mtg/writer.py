@@ -24,6 +24,7 @@ from mtg_entropy.formats.mtg.graph import MTG, Graph, contents_of
 from mtg_entropy.formats.mtg.header import header_rows
 from mtg_entropy.formats.mtg.openalea_misreadings import warn_of_misreadings
 from mtg_entropy.formats.values.cells import MISSING_TEXT
+from mtg_entropy.formats.values.names import names_of
 
 _BLOCK = 20_000  # rows formatted at a time
 _FLOATS = (float, np.floating)
@@ -114,7 +115,7 @@ def _disguise(
     is_encoded = any(map(unsafe.search, texts))
     root = "" if _is_series(values.get(0)) else _cell(values.get(0))
     root = encoded(root, unsafe) if is_encoded else root
-    return Escaping(name if name != written else "", is_encoded, root)
+    return Escaping(name if name != written else "", is_encoded, root, names_of(values))
 
 
 def _is_series(value: Any) -> bool:

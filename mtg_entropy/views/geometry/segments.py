@@ -110,18 +110,19 @@ class Segments:
         raise unknown("plant", plant, map("{} ({})".format, numbers, self.plant_names))
 
 
-def segments_of(flat: FlatGraph, geometry: Geometry | None = None) -> Segments:
+def segments_of(
+    flat: FlatGraph, geometry: Geometry | None = None, is_evened: bool = False
+) -> Segments:
+    """An evened sketch takes the square roots of the lengths, so that short shoots show."""
     frame, geometry, notes = drawn_tree_of(flat), geometry or Geometry(), list[str]()
     notes += [flat.notice[:90]] if flat.notice else []
     points = _points(frame, geometry)
     if points is None:
         feature = _feature(frame, geometry.length, sketch.LENGTH_NAMES)
-        lengths = sketch.lengths(frame, feature)
+        lengths = sketch.lengths(frame, feature, 0.5 if is_evened else 1)
         start, end = sketch.sketch(frame, lengths, geometry.angle, geometry.phyllotaxy)
-        notes.append(
-            "Schematic: angles are invented, and lengths "
-            f"{f'follow {feature}' if feature else 'too'}."
-        )
+        rule = f"follow {'the square root of ' * is_evened}{feature}" if feature else "too"
+        notes.append(f"Schematic: angles are invented, and lengths {rule}.")
     else:
         stated = geometry.up or (flat.linked.table.up if flat.linked else None)
         up = stated or digitised.guess_up(frame, points[0])

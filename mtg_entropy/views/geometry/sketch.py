@@ -18,11 +18,11 @@ LENGTH_NAMES = (
 _UPWARD_PULL = 0.12  # over the length of a long shoot
 
 
-def lengths(frame: DrawnTree, feature: str | None) -> np.ndarray:
+def lengths(frame: DrawnTree, feature: str | None, power: float = 1) -> np.ndarray:
     """Each element's own length, or its share of its complex's, or a short default."""
     if feature is None:
         return np.ones(len(frame.parent))
-    flat, values = frame.flat, frame.numbers(feature)
+    flat, values = frame.flat, frame.numbers(feature).clip(min=0) ** power
     found = values[frame.position]
     for scale in range(flat.scale.max() - 1, 0, -1):
         holder = flat.at_scale(scale)[frame.position]

@@ -42,13 +42,13 @@ def segments_of_forest(trees: Trees, groups: Sequence[str] = ()) -> tuple[Segmen
 def _all_segments(trees: Trees) -> tuple[Segments, np.ndarray]:
     """Simulated trees have no source, and are sketched."""
     if not trees.sources:
-        segments = segments_of(flat_graph_of(trees, trees.values))
+        segments = segments_of(flat_graph_of(trees, trees.values), is_evened=True)
         names = tuple(f"tree {name}" for name in trees.tree_index)
         return replace(segments, plant_names=names), segments.position - trees.n_trees - 1
     parts, rows, names_so_far = [], [], list[tuple[str, str]]()
     for source in trees.sources:
         units = units_of(trees, source)
-        segments = segments_of(units.flat)
+        segments = segments_of(units.flat, is_evened=True)
         rows.append(rows_of(units, source)[segments.position])
         parts.append(replace(segments, plant=segments.plant + len(names_so_far)))
         names_so_far += [(source.key, name) for name in segments.plant_names]

@@ -31,7 +31,7 @@ def plot_comparison(comparison: Comparison, *, palette: str = "safe") -> Figure:
     columns = min(columns, max(map(len, shown.values())))
     rows = [-(-len(x) // columns) for x in shown.values()]
     is_crowded = G > 5 or max(len(str(x)) for x in found.design.groups.levels) * G > 20
-    heights = [n * (2.6 if is_crowded else 2.15) + 0.3 for n in rows]
+    heights = [n * (2.85 if is_crowded else 2.4) + 0.3 for n in rows]
     figure = new_figure(max(columns * min(0.3 * G + 1.9, 6), 6.5), sum(heights) + 0.7)
     parts = figure.subfigures(len(shown), squeeze=False, height_ratios=heights)[:, 0]
     colors = state_colors(J, palette)
@@ -74,7 +74,7 @@ def _draw(ax: Axes, found: Findings, quantity: int, color: object, is_crowded: b
         ax.plot([x + 0.22] * 2, [row.lower, row.upper], color=INK, linewidth=1.2)
         ax.plot(x + 0.22, row.estimate, "D", color=INK, markersize=3.5)
     p_value, title = means["p_value"].iloc[0], found.title(quantity)
-    title = fill(literal(title[0].upper() + title[1:], 70), 26 + len(means))
+    title = fill(literal(title[0].upper() + title[1:], 110), 29 + len(means))
     weight = "bold" if is_significant(p_value) else "normal"
     ax.set_title(
         title if np.isnan(p_value) else f"{title}\n{p_words(p_value)}", size=9, weight=weight

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from textwrap import fill
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from mtg_entropy.errors import expect
-from mtg_entropy.evaluation.diagnostics import Diagnostics
+from mtg_entropy.evaluation.diagnostics import Diagnostics, histograms_of
+from mtg_entropy.formats.values.names import labelled
 from mtg_entropy.views.colors import state_colors
 from mtg_entropy.views.plots.figures import INK, literal, new_figure
 from mtg_entropy.views.plots.path import label_positions
@@ -18,24 +20,22 @@ from mtg_entropy.views.plots.path import label_positions
 def plot_diagnostics(diagnostics: Diagnostics, *, palette: str = "safe") -> Figure:
     """A row a variable and a column a state: observed shares as bars, fitted ones in black.
 
-    A last column sets the pseudo-residuals against the Gaussian that they should follow.
+    Each state has a range of its own. A last column sets the pseudo-residuals against the
+    Gaussian that they should follow.
     """
-    expect(diagnostics, Diagnostics, "Pass diagnose(profiles).")
-    table, residuals = diagnostics.distributions, diagnostics.residuals
-    names, n_states = table["variable"].unique(), table["state"].max() + 1
+    (table, state_names), residuals = histograms_of(diagnostics), diagnostics.residuals
+    names, n_states = table["variable"].unique(), len(state_names)
     colors, has_residuals = state_colors(n_states, palette), residuals.notna().any(axis=None)
     columns = n_states + has_residuals
-    figure = new_figure(min(2.1 * columns, 20) + 0.4, 1.55 * len(names) + 0.3)
+    figure = new_figure(min(2.1 * columns, 20) + 0.4, 1.55 * len(names) + 0.45)
     for name, panels in zip(names, figure.subplots(len(names), columns, squeeze=False)):
         for state, shares in table[table["variable"] == name].groupby("state"):
             _draw_shares(panels[state], shares, colors[state])
         panels[0].set_ylabel(literal(name, 16), size=9)
         if has_residuals:
             _draw_residuals(panels[-1], residuals[name].dropna().to_numpy())
-    for ax, title in zip(
-        figure.axes, [*(f"state {j}" for j in range(n_states)), "residuals"][:columns]
-    ):
-        ax.set_title(title, size=10)
+    for ax, title in zip(figure.axes[:columns], [*labelled(state_names), "residuals"]):
+        ax.set_title(fill(literal(title, 50), 24), size=9)
     for ax in figure.axes:
         ax.spines[["top", "right"]].set_visible(False)
         ax.tick_params(labelsize=7)
@@ -52,7 +52,6 @@ def _draw_shares(ax: Axes, shares: pd.DataFrame, color: np.ndarray) -> None:
         )
     else:
         edges = np.append(shares["value"].to_numpy(float), shares["upper"].iloc[-1])
-        edges -= 0.5 * (np.diff(edges) == 1).all()  # centred on each count
         ax.stairs(shares["observed"], edges, fill=True, color=color)
         ax.plot((edges[1:] + edges[:-1]) / 2, shares["fitted"], color=INK, linewidth=1)
         ax.xaxis.set_major_locator(MaxNLocator(4, integer=True))

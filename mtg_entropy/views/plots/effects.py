@@ -12,9 +12,11 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from mtg_entropy.emissions.effects.effect import Effect
 from mtg_entropy.emissions.effects.with_effects import WithEffects
 from mtg_entropy.errors import InputError
+from mtg_entropy.formats.values.names import labelled
 from mtg_entropy.model.effect_table import Z, each_effect, size_of
 from mtg_entropy.model.models import parts_of
 from mtg_entropy.model.profiles import Profiles, data_of
+from mtg_entropy.model.state_names import state_names
 from mtg_entropy.views.colors import state_colors
 from mtg_entropy.views.plots.figures import FAINT, INK, literal, new_figure, tidy
 
@@ -30,9 +32,10 @@ def plot_effects(model: Any, *, palette: str = "safe") -> Figure:
     source = getattr(model, "profiles", None)
     source = source if isinstance(source, Profiles) else model
     if isinstance(source, Profiles):
-        laws = data_of(source).evidence.emissions
+        laws, names = data_of(source).evidence.emissions, data_of(source).names
     else:
-        laws = parts_of(getattr(source, "model", source)).emissions
+        parts = parts_of(getattr(source, "model", source))
+        laws, names = parts.emissions, state_names(parts)
     if not (found := list(each_effect(laws))):
         raise InputError("This model has no effects. Ask for some with --effect (effects=).")
     rows, columns = (list(dict.fromkeys(x)) for x in zip(*((v, e.name) for v, _, e in found)))
@@ -42,7 +45,7 @@ def plot_effects(model: Any, *, palette: str = "safe") -> Figure:
         ax = panels[rows.index(variable), columns.index(effect.name)]
         ax.axhline(0, color=FAINT, linewidth=0.8)
         if effect.is_slope:
-            _draw_slope(ax, effect, palette)
+            _draw_slope(ax, effect, labelled(names), palette)
         else:
             _draw_levels(ax, effect)
         _label(ax, variable, law, effect)
@@ -99,12 +102,12 @@ def _is_time(effect: Effect) -> bool:
     return is_named or all(1500 < level < 2200 for level in effect.levels)
 
 
-def _draw_slope(ax: Axes, effect: Effect, palette: str) -> None:
+def _draw_slope(ax: Axes, effect: Effect, labels: list[str], palette: str) -> None:
     x = np.linspace(*effect.span, 41)
     colors = state_colors(len(effect.estimates), palette) if effect.is_by_state else [_BLUE]
-    for j, (slope, error, color) in enumerate(zip(effect.estimates, effect.errors, colors)):
+    for slope, error, color, label in zip(effect.estimates, effect.errors, colors, labels):
         low, y, high = ((slope + z * error) * (x - effect.centre) for z in (-Z, 0, Z))
-        ax.plot(x, y, color=color, label=f"state {j}")
+        ax.plot(x, y, color=color, label=literal(label, 32))
         ax.fill_between(x, low, high, color=color, alpha=0.18, linewidth=0)
     ax.ticklabel_format(axis="x", useOffset=False)
     if effect.is_by_state:

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from mtg_entropy.formats.values.names import labelled
 from mtg_entropy.model.models import parts_of
 from mtg_entropy.model.profiles import Profiles, data_of
 from mtg_entropy.views.colors import state_colors
@@ -44,7 +45,7 @@ def plot_path(
         "conditional_entropy",
         "given earlier states" if has_zones else "given the parent",
     )
-    draw_states(viterbi, relative_viterbi_profiles(table), palette)
+    draw_states(viterbi, relative_viterbi_profiles(table), data_of(profiles).names, palette)
     tidy(viterbi, "Best state tree through each state\n(probability relative to Viterbi's)")
     viterbi.yaxis.label.set_size(9)
     label_positions(viterbi, position_names(profiles, rows))
@@ -94,8 +95,8 @@ def draw_entropies(ax: Axes, table: pd.DataFrame, column: str, label: str) -> No
     legend_beside(ax)
 
 
-def draw_states(ax: Axes, curves: np.ndarray, palette: str) -> None:
-    for state, color in enumerate(state_colors(curves.shape[1], palette)):
-        ax.plot(curves[:, state], color=color, label=f"state {state}", **line_style(len(curves)))
+def draw_states(ax: Axes, curves: np.ndarray, names: Sequence[str], palette: str) -> None:
+    for curve, label, color in zip(curves.T, labelled(names), state_colors(len(names), palette)):
+        ax.plot(curve, color=color, label=literal(label, 32), **line_style(len(curves)))
     ax.set_ylim(-0.04, 1.05)
     legend_beside(ax, ncols=1 + curves.shape[1] // 9)

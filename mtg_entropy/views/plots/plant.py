@@ -105,6 +105,7 @@ def plant_figure(
     remarks = [
         *segments.notes,
         *{"Doubtful twigs are drawn thicker, and in front." for c in colorings if c.is_doubt},
+        *{"Among the states, so are short shoots." for c in colorings if c.shortness is not None},
     ]
     if remarks:
         figure.supxlabel(literal(" ".join(remarks), 400), color=FAINT, size=8, wrap=True)
@@ -122,7 +123,7 @@ def projection(azimuth: float, elevation: float) -> np.ndarray:
 
 
 def _outlines(
-    segments: Segments, swelling: np.ndarray, view: np.ndarray
+    segments: Segments, coloring: Coloring, view: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each segment as a polygon with round ends, from far to near; and that order."""
     start, end = segments.start @ view, segments.end @ view
@@ -131,10 +132,12 @@ def _outlines(
     caps = [
         centre[:, None, :2] + radius[:, None, None] * np.stack([np.cos(turn), np.sin(turn)], axis=2)
         for centre, radius, turn in zip(
-            (start, end), segments.visible_radii(swelling), (heading + arc + np.pi, heading + arc)
+            (start, end),
+            segments.visible_radii(coloring.swelling),
+            (heading + arc + np.pi, heading + arc),
         )
     ]
-    order = np.lexsort((start[:, 2] + end[:, 2], swelling > 1.8))
+    order = np.lexsort((start[:, 2] + end[:, 2], coloring.emphasis > 0.4))
     return np.concatenate(caps, axis=1)[order], order
 
 
@@ -156,7 +159,7 @@ def _write_labels(ax: Axes, grid: Grid, view: np.ndarray) -> None:
 
 def _draw(ax: Axes, grid: Grid, coloring: Coloring, view: np.ndarray) -> None:
     _write_labels(ax, grid, view)
-    polygons, order = _outlines(grid.segments, coloring.swelling, view)
+    polygons, order = _outlines(grid.segments, coloring, view)
     colors = coloring.rgb[order]
     # A darker rim parts a twig from those behind it.
     ax.add_collection(
@@ -172,7 +175,7 @@ def _draw(ax: Axes, grid: Grid, coloring: Coloring, view: np.ndarray) -> None:
     if pd.isna(coloring.values).any():
         keys += [("no value", GREY)]
     handles = [Patch(color=color) for _, color in keys]
-    labels = [literal(name, 20) for name, _ in keys]
+    labels = [literal(name, 36) for name, _ in keys]
     if coloring.colormap is None:
         title = literal(coloring.title, 24)
         ax.legend(

@@ -29,7 +29,7 @@ def plot_sequence(
 
     By default, of the longest sequence and the model's first variable.
     """
-    trees, evidence, _, _ = data_of(profiles)
+    trees, evidence, *_, names = data_of(profiles)
     if not trees.is_sequences:
         raise InputError(
             "These trees have branches. Use plot_path, or make the forest with axes=True."
@@ -43,11 +43,11 @@ def plot_sequence(
 
     figure = new_figure(10, 9)
     data, smoothed, local, cumulated = figure.subplots(4, sharex=True)
-    means = emissions[variable].means()
+    means = emissions[variable].means() * (1 if emissions[variable]._is_numeric else np.nan)
     _draw_data(
         data, trees.values[variable].iloc[rows], table["viterbi_state"].to_numpy(), means, palette
     )
-    path.draw_states(smoothed, table.filter(like="probability_").to_numpy(), palette)
+    path.draw_states(smoothed, table.filter(like="probability_").to_numpy(), names, palette)
     tidy(smoothed, "Smoothed probability")
     path.draw_entropies(local, table, "conditional_entropy", "given the past")
     marginal, partial = (

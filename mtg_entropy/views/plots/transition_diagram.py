@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from textwrap import wrap
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -30,10 +32,12 @@ def plot_model(model: Model, *, palette: str = "safe", ax: Axes | None = None) -
     colors = state_colors(n_states, palette)
     titles = [literal(kind.title, 44).replace(", ", "\n", 1) for kind in parts.kinds.named]
     heading, *signatures = state_table(parts)
-    rows = [(name, column) for name, column in zip(heading[1:], list(zip(*signatures))[1:])]
-    rows.append(("initial law", tuple(f"{p:.2f}" for p in model.initial)))
+    rows = [
+        (name, list(map(_lines, x))) for name, x in zip(heading[1:], list(zip(*signatures))[1:])
+    ]
+    rows.append(("initial law", [[f"{p:.2f}"] for p in model.initial]))
     reach = [(_reach(np.triu(matrix)), _reach(np.tril(matrix))) for matrix in matrices]
-    lines = [max(text.count(", ") + 1 for text in column) for _, column in rows]
+    lines = [max(map(len, column)) for _, column in rows]
     height = np.sum(reach) + _LINE * (0.7 * sum(lines) + 0.3 * len(rows) + 0.5)
     has_laws = any(parts.occupancy or ())
     height += _LAWS * has_laws
@@ -66,12 +70,18 @@ def plot_model(model: Model, *, palette: str = "safe", ax: Axes | None = None) -
             -0.6, y - step / 2, literal(name, 19), ha="right", va="center", size=size, color=FAINT
         )
         for state, text in enumerate(column):
-            shown = "\n".join(literal(part, 17) for part in text.split(", "))
+            shown = "\n".join(map(literal, text))
             ax.text(state, y - step / 2, shown, ha="center", va="center", size=size, color=INK)
         y -= step
     ax.set(xlim=(-1.8, n_states - 0.5), ylim=(y - 0.05, 0), aspect="equal")
     ax.axis("off")
     return figure_of(ax)
+
+
+def _lines(text: str) -> list[str]:
+    return [x for part in text.split(", ") for x in wrap(part, 17, max_lines=2, placeholder="…")][
+        :6
+    ]
 
 
 def _draw_law(

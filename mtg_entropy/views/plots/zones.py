@@ -9,33 +9,53 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from mtg_entropy.inference.sequences import Sequences
+from mtg_entropy.errors import InputError
+from mtg_entropy.forest.lookup import look_up
+from mtg_entropy.forest.recipe import Definition
+from mtg_entropy.formats.values.columns import as_years, is_whole
 from mtg_entropy.model.hidden_process import check_sequences
 from mtg_entropy.model.profiles import Profiles, data_of
+from mtg_entropy.runtime.parent_arrays import path_sums
 from mtg_entropy.views.colors import color_values
-from mtg_entropy.views.plots.figures import FAINT, new_figure
+from mtg_entropy.views.plots.figures import FAINT, literal, new_figure
 
 _MOST_STRIPS, _MOST_POSITIONS = 600, 2000
 
 
-def plot_zones(profiles: Profiles, *, palette: str = "safe") -> Figure:
+def plot_zones(
+    profiles: Profiles, *, palette: str = "safe", by: Definition | None = None
+) -> Figure:
     """Two panels, with the longest sequence first: Viterbi states, and their marginal entropy.
 
-    Of more than 600 sequences, an even sample is drawn.
+    The sequences are aligned by rank, or `by` an expression that gives years or other whole
+    numbers. Of more than 600 sequences, an even sample is drawn.
     """
-    trees, _, _, table = data_of(profiles)
+    trees = data_of(profiles).trees
     check_sequences(trees, "A chart of zones")
-    (order, bounds), sizes = Sequences.of(trees.parent), np.bincount(trees.tree)
+    if by is None:
+        ranks = path_sums(trees.parent, np.ones(len(trees)))
+        return zones_figure(profiles, "Rank, from the base", ranks, palette)
+    years = as_years(look_up(trees, by))
+    if years is None or np.isnan(years).all() or not is_whole(years) or np.isinf(years).any():
+        raise InputError(
+            f"Sequences cannot be aligned by {by}. Give years, or other whole numbers."
+        )
+    return zones_figure(profiles, by if isinstance(by, str) else "", years, palette)
+
+
+def zones_figure(
+    profiles: Profiles, title: str, heights: np.ndarray, palette: str = "safe"
+) -> Figure:
+    trees, _, _, table, names = data_of(profiles)
+    sizes = np.bincount(trees.tree)
     shown = np.argsort(-sizes, kind="stable")[:: -(-len(sizes) // _MOST_STRIPS)]
-    ranks = np.arange(0, sizes.max(), -(-sizes.max() // _MOST_POSITIONS))[:, None]
-    rows = np.where(
-        ranks < sizes[shown], order[(bounds[shown] + ranks).clip(max=len(order) - 1)], -1
-    )
-    figure = new_figure(np.clip(2.5 + 0.25 * len(shown), 5, 11), 7)
+    rows = _image(trees.tree, heights, shown)
+    figure = new_figure(np.clip(4 + 0.25 * len(shown), 6.5, 12), 7)
     panels = figure.subplots(2, sharex=True, sharey=True)
     for ax, name in zip(panels, ("viterbi_state", "marginal_entropy")):
-        coloring = color_values(name, table[name].to_numpy(float), palette=palette)
-        extent = 0.5, len(shown) + 0.5, 0.5, sizes.max() + 0.5
+        values = table[name].to_numpy(float)
+        coloring = color_values(name, values, palette=palette, state_names=names)
+        extent = 0.5, len(shown) + 0.5, np.nanmin(heights) - 0.5, np.nanmax(heights) + 0.5
         pixels = np.vstack([coloring.rgb, np.ones(3)])[rows]
         ax.imshow(pixels, origin="lower", aspect="auto", extent=extent, interpolation="nearest")
         if len(shown) <= 150:
@@ -43,7 +63,9 @@ def plot_zones(profiles: Profiles, *, palette: str = "safe") -> Figure:
                 np.arange(len(shown)) + 0.5, *extent[2:], "white", linewidth=min(60 / len(shown), 2)
             )
         if coloring.colormap is None:
-            keys = [Patch(color=color, label=state) for state, color in coloring.legend]
+            keys = [
+                Patch(color=color, label=literal(state, 32)) for state, color in coloring.legend
+            ]
             ax.legend(
                 handles=keys,
                 title=coloring.title,
@@ -55,12 +77,30 @@ def plot_zones(profiles: Profiles, *, palette: str = "safe") -> Figure:
         else:
             scale = ScalarMappable(Normalize(*coloring.limits), coloring.colormap)
             figure.colorbar(scale, cax=ax.inset_axes((1.03, 0.1, 0.025, 0.8)), label=coloring.title)
-        ax.set_ylabel("Rank, from the base")
+        ax.set_ylabel(literal(title))
+        ax.ticklabel_format(useOffset=False)
         ax.spines[["top", "right"]].set_visible(False)
         for axis in (ax.xaxis, ax.yaxis):
             axis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     sample = f"{len(shown):,} of " if len(shown) < len(sizes) else ""
     panels[1].set_xlabel(f"{sample}{len(sizes):,} sequences, by length")
-    if trees.notices:
-        figure.supxlabel("Simulated data", color=FAINT, size=8)
+    n_lacking = int(np.isnan(heights).sum())
+    remarks = ["Simulated data."] * bool(trees.notices)
+    remarks += [f"{n_lacking:,} vertices with no {literal(title)} are left out."] * bool(n_lacking)
+    if remarks:
+        figure.supxlabel(" ".join(remarks), color=FAINT, size=8)
     return figure
+
+
+def _image(tree: np.ndarray, heights: np.ndarray, shown: np.ndarray) -> np.ndarray:
+    """The row that each pixel shows, or -1. The vertices of one height share it, in their order."""
+    rows = np.flatnonzero(~np.isnan(heights))
+    level = heights[rows] - heights[rows].min()
+    span = level.max() + 1
+    order = np.argsort(keys := tree[rows] * span + level, kind="stable")
+    rows, keys = rows[order], keys[order]
+    n_pixels = int(min(span * 2 * np.unique(keys, return_counts=True)[1].max(), _MOST_POSITIONS))
+    at, part = np.divmod((np.arange(n_pixels)[:, None] + 0.5) * span / n_pixels, 1)
+    first, end = (np.searchsorted(keys, shown * span + at, side) for side in ("left", "right"))
+    chosen = (first + part * (end - first)).astype(int)
+    return np.where(end > first, rows[chosen.clip(max=len(rows) - 1)], -1)

@@ -1,7 +1,8 @@
 // Selecting a shoot: its path on the plant, and the paper's three profiles along it.
 
 const data = readData();
-const viewer = createViewer(data, (row) => select([row]));
+if (byId("stage-states")) createViewer(data, { suffix: "-states", property: "viterbi_state", plant: data.pages.length ? "page-0" : 0 });
+const viewer = createViewer(data, { plant: data.plants.length > 3 ? 1 : 0, onPick: (row) => select([row]) });
 
 function pathTo(row) {
   const rows = [];
@@ -22,7 +23,7 @@ function drawProfiles(rows) {
     curve("marginal", entropy("marginal_entropy"), "#888", "y2", { showlegend: false }),
     curve(`given ${data.given[0]}`, entropy("conditional_entropy"), "#d0101f", "y2"),
     ...data.stateColors.map((color, j) =>
-      curve(`state ${j}`, (row) => data.viterbiProfile[row * nStates + j], color, "y3")),
+      curve(escaped(data.stateLabels[j].slice(0, 40)), (row) => data.viterbiProfile[row * nStates + j], color, "y3")),
   ];
   const top = 1.1 * curves[0].y.reduce((a, b) => Math.max(a, b), 0.1);
   const axis = (text, domain, most) => ({ title: { text }, domain, range: [-0.06 * most, most], fixedrange: true, zeroline: false });
@@ -55,4 +56,6 @@ for (const line of document.querySelectorAll("tr[data-rows]")) {
   };
   line.onkeydown = (event) => event.key === "Enter" && line.onclick();
 }
+for (const link of document.querySelectorAll("figure a.save")) link.href = link.closest("figure").querySelector("img").src;
+byId("save-profiles").onclick = () => Plotly.downloadImage("profiles", { format: "svg", filename: "path", width: 640, height: 600 });
 select([data.mostUncertain]);

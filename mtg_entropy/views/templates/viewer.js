@@ -29,23 +29,44 @@ function nameOf(data, row) {
   return data.labels[row] ? `${data.labels[row]} (${place})` : place;
 }
 
-// One prism a segment, base ring first. `least` keeps twigs thick enough to show their colour.
+// A scene is the `segments` that are shown, the `shifts` of their plants, their `labels`, and the
+// `least` radius, which keeps twigs thick enough to show their colour.
+function sceneOf(data, choice) {
+  const { plant } = data.segments, all = [...plant.keys()];
+  const page = data.pages[choice.split("page-")[1]], only = data.plants[choice - 1];
+  if (page) return { ...page, segments: all.filter((s) => plant[s] in page.shifts) };
+  return {
+    segments: only ? all.filter((s) => plant[s] === only.number) : all, shifts: {}, labels: only ? [] : data.plantLabels,
+    least: data.leastRadius[choice] ?? data.leastRadius[0] / Math.sqrt(data.plants.length),
+  };
+}
+
+// The two ends of a segment as it is drawn, their radii, and its colour.
+function drawnSegment(data, scene, s, coloring) {
+  const { start, end, startRadius, endRadius, row, plant } = data.segments;
+  const shift = scene.shifts[plant[s]] ?? [0, 0, 0], isColored = coloring && row[s] >= 0;
+  const thinnest = isColored ? (scene.least * coloring.swelling[row[s]]) / 50 : scene.least;
+  return {
+    ends: [start, end].map((array) => point(array, s).map((x, d) => x + shift[d])),
+    radii: [startRadius[s], endRadius[s]].map((radius) => Math.max(radius, thinnest)),
+    color: isColored ? `rgb(${point(coloring.rgb, row[s])})` : data.grey,
+  };
+}
+
+// One prism a segment, base ring first.
 // Without a colouring, the prisms are wider: a sleeve round the wood.
-function prisms(data, chosen, coloring, least) {
-  const { start, end, startRadius, endRadius, row } = data.segments;
+function prisms(data, scene, coloring) {
+  const chosen = scene.segments;
   const sides = chosen.length > 30000 ? 3 : chosen.length > 3000 ? 5 : 8;
   const mesh = { x: [], y: [], z: [], i: [], j: [], k: [], vertexcolor: [] };
   for (const s of chosen) {
-    const ends = [point(start, s), point(end, s)], at = mesh.x.length;
+    const { ends, radii, color } = drawnSegment(data, scene, s, coloring), at = mesh.x.length;
     const along = ends[1].map((x, axis) => x - ends[0][axis]);
     const axis = Math.hypot(...along) ? unit(along) : [0, 0, 1];
     const u = unit(cross(axis, Math.abs(axis[2]) < 0.9 ? [0, 0, 1] : [1, 0, 0])), v = cross(axis, u);
-    const isColored = coloring && row[s] >= 0;
-    const color = isColored ? `rgb(${point(coloring.rgb, row[s])})` : data.grey;
-    const thinnest = isColored ? (least * coloring.swelling[row[s]]) / 50 : least;
-    [startRadius[s], endRadius[s]].forEach((radius, which) => {
+    radii.forEach((radius, which) => {
       for (let side = 0; side < sides; side++) {
-        const turn = (2 * Math.PI * side) / sides, r = Math.max(radius, thinnest) + (coloring ? 0 : 2.6 * least);
+        const turn = (2 * Math.PI * side) / sides, r = radius + (coloring ? 0 : 2.6 * scene.least);
         [mesh.x, mesh.y, mesh.z].forEach((list, d) =>
           list.push(ends[which][d] + r * (Math.cos(turn) * u[d] + Math.sin(turn) * v[d])));
         mesh.vertexcolor.push(color);
@@ -89,54 +110,70 @@ function framing(data, mesh, element, labels) {
   };
 }
 
-function drawKey(coloring) {
+function drawKey(key, coloring) {
   const swatch = (background, className = "") => {
     const box = Object.assign(document.createElement("i"), { className });
     box.style.background = background;
     return box;
   };
   const [low, high] = (coloring.limits ?? []).map((x) => String(Number(x.toPrecision(3))));
-  byId("key").replaceChildren(...(coloring.ramp
+  key.replaceChildren(...(coloring.ramp
     ? [low, swatch(`linear-gradient(to right, ${coloring.ramp})`, "ramp"), high]
-    : coloring.legend.flatMap(([name, color]) => [swatch(color), name])));
+    : coloring.legend.map(([name, color]) => {
+      const entry = document.createElement("span");
+      entry.append(swatch(color), name);
+      return entry;
+    })));
 }
 
-// `onPick(row)` is called on a click. The result's `highlight(rows)` marks rows on the plant.
-function createViewer(data, onPick) {
-  const scene = byId("stage"), plants = byId("plant"), properties = byId("property"), tooltip = byId("tooltip");
+function listPlants(data, list) {
+  const group = (label) => list.appendChild(Object.assign(document.createElement("optgroup"), { label }));
+  const some = data.plants[0].group ? "A few of each group" : "A few", groups = new Map();
+  if (data.plants.length > 1) list.add(new Option("all", 0));
+  data.pages.forEach((_, k) => list.add(new Option(`${some} (${k + 1} of ${data.pages.length})`, `page-${k}`)));
+  data.plants.forEach(({ name, group: heading }, i) => {
+    if (heading && !groups.has(heading)) groups.set(heading, group(heading));
+    (groups.get(heading) ?? list).append(new Option(name, i + 1));
+  });
+}
+
+// It starts on `property` and `plant`, and calls `onPick(row)` on a click.
+// The result's `highlight(rows)` marks rows on the plant.
+function createViewer(data, { suffix = "", property, plant: first = 0, onPick = () => {} } = {}) {
+  const [stage, plants, properties, tooltip, key, notes, save] =
+    ["stage", "plant", "property", "tooltip", "key", "notes", "save"].map((id) => byId(id + suffix));
   const { plant, row } = data.segments;
   const drawn = []; // for the plant and for the sleeve, which segment each corner belongs to
-  let chosen, least, hovered = -1, marked = new Set(), pressed, pointer = [0, 0];
+  let scene, hovered = -1, marked = new Set(), pressed, pointer = [0, 0];
 
-  if (data.plants.length > 1) plants.add(new Option("all", 0));
-  data.plants.forEach(({ name }, i) => plants.add(new Option(name, i + 1)));
+  listPlants(data, plants);
   data.colorings.forEach(({ name, title }) => properties.add(new Option(title, name)));
-  if (data.plants.length > 3 && data.mostUncertain >= 0) plants.value = 1; // a whole grid is too small to read
-  byId("notes").textContent = data.notes;
+  if (data.plants.length > 1) plants.value = first;
+  if (property) properties.value = property;
+  notes.textContent = data.notes;
 
   // A translucent sleeve, wider than the wood, shows from any side and leaves the colours readable.
   function sleeve() {
-    const covered = chosen.filter((s) => marked.has(row[s])), mesh = prisms(data, covered, null, least);
-    drawn[1] = { segments: covered, corners: mesh.corners };
+    const segments = scene.segments.filter((s) => marked.has(row[s])), mesh = prisms(data, { ...scene, segments }, null);
+    drawn[1] = { segments, corners: mesh.corners };
     const { x, y, z, i, j, k } = mesh.trace;
     return { x, y, z, i, j, k };
   }
 
   function draw(reframe) {
-    const only = data.plants[plants.value - 1], coloring = data.colorings[properties.selectedIndex];
-    chosen = [...plant.keys()].filter((s) => !only || plant[s] === only.number);
-    least = data.leastRadius[plants.value] ?? data.leastRadius[0] / Math.sqrt(data.plants.length);
-    const mesh = prisms(data, chosen, coloring, least);
-    drawn[0] = { segments: chosen, corners: mesh.corners };
+    const coloring = data.colorings[properties.selectedIndex];
+    scene = sceneOf(data, plants.value);
+    const mesh = prisms(data, scene, coloring);
+    drawn[0] = { segments: scene.segments, corners: mesh.corners };
     const path = { type: "mesh3d", hoverinfo: "none", color: "#ff00c8", opacity: 0.5, lighting: { ambient: 1 }, ...sleeve() };
     const layout = { margin: { l: 0, r: 0, t: 0, b: 0 }, showlegend: false, uirevision: plants.value,
-      scene: reframe ? framing(data, mesh.trace, scene, only ? [] : data.plantLabels) : scene.layout.scene };
-    drawKey(coloring);
-    return Plotly.react(scene, [mesh.trace, path], layout, { displayModeBar: false, responsive: true });
+      scene: reframe ? framing(data, mesh.trace, stage, scene.labels) : stage.layout.scene };
+    drawKey(key, coloring);
+    return Plotly.react(stage, [mesh.trace, path], layout, { displayModeBar: false, responsive: true });
   }
 
   function placeTooltip() {
-    const [x, y] = pointer, box = scene.parentElement;
+    const [x, y] = pointer, box = stage.parentElement;
     tooltip.style.left = `${x > box.clientWidth / 2 ? Math.max(x - tooltip.offsetWidth - 16, 0) : x + 16}px`;
     tooltip.style.top = `${Math.max(Math.min(y + 12, box.clientHeight - tooltip.offsetHeight), 0)}px`;
   }
@@ -145,44 +182,46 @@ function createViewer(data, onPick) {
     hovered = found;
     tooltip.hidden = hovered < 0;
     if (hovered < 0) return;
-    const lines = data.fields.map(([name, values]) => `${name}: ${shown(values[hovered])}`);
+    const named = (name, value) => (/^(viterbi|rival)_state$/.test(name) && data.stateLabels?.[value]) || shown(value);
+    const lines = data.fields.map(([name, values]) => `${name}: ${named(name, values[hovered])}`);
     tooltip.textContent = [nameOf(data, hovered), ...lines].join("\n");
     placeTooltip();
   }
 
   draw(true).then(() => {
-    scene.on("plotly_hover", ({ points: [{ curveNumber, pointNumber }] }) => {
+    stage.on("plotly_hover", ({ points: [{ curveNumber, pointNumber }] }) => {
       const { segments, corners } = drawn[curveNumber];
       hover(row[segments[Math.floor(pointNumber / corners)]] ?? -1);
     });
-    scene.on("plotly_unhover", () => hover(-1));
+    stage.on("plotly_unhover", () => hover(-1));
   });
   plants.onchange = () => draw(true);
   properties.onchange = () => draw(false);
+  save.onclick = () => savePlant(data, scene, data.colorings[properties.selectedIndex], stage.layout.scene.camera);
   // Plotly's own click in 3D fires on every frame while the button is down, and on drags too.
-  scene.addEventListener("pointerdown", (event) => (pressed = event), true);
-  scene.addEventListener("pointerup", (event) => {
+  stage.addEventListener("pointerdown", (event) => (pressed = event), true);
+  stage.addEventListener("pointerup", (event) => {
     const moved = pressed ? Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY) : Infinity;
     // What lies under the pointer is only known after the next frame.
     if (moved < 5) requestAnimationFrame(() => requestAnimationFrame(() => hovered >= 0 && onPick(hovered)));
   }, true);
-  scene.addEventListener("pointermove", (event) => {
-    const box = scene.parentElement.getBoundingClientRect();
+  stage.addEventListener("pointermove", (event) => {
+    const box = stage.parentElement.getBoundingClientRect();
     pointer = [event.clientX - box.left, event.clientY - box.top];
     placeTooltip();
   }, true);
-  scene.addEventListener("pointerleave", () => (tooltip.hidden = true));
+  stage.addEventListener("pointerleave", () => (tooltip.hidden = true));
 
   return {
     highlight(rows) {
       marked = new Set(rows);
       const owner = data.plants.findIndex(({ number }) => number === plant[row.indexOf(rows[0])]) + 1;
-      if (Number(plants.value) && owner && Number(plants.value) !== owner) {
+      if (owner && !scene.segments.some((s) => row[s] === rows[0])) {
         plants.value = owner;
         return draw(true);
       }
       const update = Object.entries(sleeve()).map(([name, values]) => [name, [values]]);
-      return Plotly.restyle(scene, Object.fromEntries(update), [1]);
+      return Plotly.restyle(stage, Object.fromEntries(update), [1]);
     },
   };
 }

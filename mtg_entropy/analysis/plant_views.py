@@ -1,0 +1,55 @@
+"""The plants of an analysis as its pictures draw them, and all that can colour them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from mtg_entropy.analysis.results import Results
+from mtg_entropy.views.colors import GIVEN_EARLIER, GIVEN_LATER, Coloring, color_values
+from mtg_entropy.views.geometry.segments import Segments
+from mtg_entropy.views.geometry.whole_forest import segments_of_forest
+
+
+class Plants(NamedTuple):
+    segments: Segments
+    rows: np.ndarray  # the forest's row for each segment, or -1
+    colorings: dict[str, Coloring]  # by row
+    fields: dict[str, np.ndarray]  # what pointing at a row tells
+
+
+def plants_of(results: Results) -> Plants:
+    trees, _, probability, table, _ = data = results.profile_data
+    segments, rows = segments_of_forest(trees, results.plant_groups)
+    columns = {
+        name: table[name].to_numpy(float, na_value=np.nan)
+        for name in (*data.written, "model_entropy", "rival_state")
+        if name in table
+    }
+    if results.bootstrap:
+        columns["viterbi_support"] = results.bootstrap.vertices["viterbi_support"].to_numpy()
+    chances = {f"P(state {j})": p.round(3) for j, p in enumerate(probability.T)}
+    values = {
+        f"{name} (measured)" if name in columns | chances else name: column.to_numpy()
+        for name, column in trees.values.items()
+    }
+    colorings = {x: color_values(x, v, state_names=data.names_in(x)) for x, v in columns.items()}
+    colorings |= {name: color_values(name, x) for name, x in values.items()}
+    changes: dict[str, dict] = {
+        "viterbi_state": {"shortness": _shortness(segments, rows, len(trees))}
+    }
+    if results.model.occupancy is not None:
+        changes["conditional_entropy"] = {"title": GIVEN_EARLIER}
+        changes["children_entropy"] = {"title": GIVEN_LATER}
+    colorings |= {name: replace(colorings[name], **x) for name, x in changes.items()}
+    return Plants(segments, rows, colorings, values | columns | chances)
+
+
+def _shortness(segments: Segments, rows: np.ndarray, n: int) -> np.ndarray | None:
+    """1 for the shortest shoots, and 0 from about half the length of the long ones."""
+    spans = np.linalg.norm(segments.end - segments.start, axis=1)
+    lengths = np.bincount(rows + 1, spans, n + 1)[1:]
+    found = np.clip(1.25 - 2.2 * lengths / (np.quantile(lengths, 0.9) or np.inf), 0, 1)
+    return found if found.any() and lengths.any() else None

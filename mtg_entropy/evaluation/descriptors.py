@@ -1,0 +1,147 @@
+"""Figures that describe plants as a botanist would, whether they are measured or simulated."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy.formats.mtg.flat_graph import BRANCH, SUCCESSOR
+from mtg_entropy.formats.values.columns import as_numbers, plain
+from mtg_entropy.model.description import number
+from mtg_entropy.model.profiles import ProfileData
+
+KINDS = {
+    "distribution": "Share of the values",
+    "position": "Share of a state, by position",
+    "likeness": "Likeness of neighbours (0 is chance)",
+    "runs": "Mean length of a run along an axis",
+    "plants": "Share of the variance between plants",
+}
+_CLASSES, _CATEGORIES, _ORDERS, _FEWEST = 6, 8, 5, 20
+
+
+class Descriptor(NamedTuple):
+    descriptor: str
+    kind: str
+    value: float
+
+
+class _Classes(NamedTuple):
+    """Of one variable: ranges between the `ends`, or the main `categories` and all the rest."""
+
+    names: list[str]
+    ends: np.ndarray | None
+    categories: list[str]
+
+    def of(self, column: np.ndarray) -> np.ndarray:
+        """(n,) -1 where there is no value."""
+        codes, values = pd.factorize(column)
+        if self.ends is not None:
+            found = np.searchsorted(self.ends, values.astype(float))
+        else:
+            found = pd.Index(self.categories).get_indexer([str(plain(x)) for x in values])
+        return np.append(found % len(self.names), -1)[codes]
+
+
+class Describer:
+    """Classes and positions are cut on the real plants, and then serve for simulated ones too."""
+
+    def __init__(self, data: ProfileData) -> None:
+        self.trees, self.names = data.trees, data.names
+        self.classes = {
+            name: _classes(data.trees.values[name].dropna().to_numpy(), law._is_numeric)
+            for name, law in data.evidence.emissions.items()
+        }
+        self.positions = dict(self._positions())
+
+    def __call__(self, values: pd.DataFrame, probability: np.ndarray) -> Iterator[Descriptor]:
+        for name, classes in self.classes.items():
+            codes = classes.of(values[name].to_numpy())
+            counts = np.bincount(codes + 1, minlength=len(classes.names) + 1)[1:]
+            for words, n in list(zip(classes.names, counts))[len(counts) <= 2 :]:
+                yield Descriptor(f"share with {name} {words}", "distribution", n / counts.sum())
+            if len(classes.names) > 1:
+                yield from self._likenesses(name, _scores(codes, classes), codes >= 0)
+        if len(self.names) > 1:
+            yield from self._of_states(probability)
+
+    def _positions(self) -> Iterator[tuple[str, np.ndarray]]:
+        """Orders; or, along sequences, ranks."""
+        if (order := self.trees.orders).any():
+            codes = order.clip(max=_ORDERS - 1)
+            names = [
+                f"order {k}{' and above' * int(_ORDERS - 1 == k < order.max())}"
+                for k in range(_ORDERS)
+            ]
+        else:
+            ranks = _classes(rank := self.trees.ranks, True, 4)
+            codes, names = ranks.of(rank), [f"rank {x}" for x in ranks.names]
+        rows = (np.flatnonzero(codes == k) for k in range(len(names)))
+        yield from ((name, x) for name, x in zip(names, rows) if len(x) >= _FEWEST)
+
+    def _likenesses(self, name: str, z: np.ndarray, is_there: np.ndarray) -> Iterator[Descriptor]:
+        """Each is the mean product of two vertices' scores, which have a mean square of 1."""
+        parent, edge, plant = self.trees.parent, self.trees.edge, self.trees.plants
+        is_pair = is_there & is_there[parent] & (parent >= 0)
+        has_both = self.trees.has_edge_types and (edge == BRANCH).any()
+        kinds = {"successor": edge == SUCCESSOR, "branch": edge == BRANCH}
+        for child, is_kind in kinds.items() if has_both else [("child", is_pair)]:
+            if len(rows := np.flatnonzero(is_pair & is_kind)) >= _FEWEST:
+                value = (z[rows] * z[parent[rows]]).sum() / len(rows)
+                yield Descriptor(f"likeness of parent and {child} in {name}", "likeness", value)
+        rows = np.flatnonzero(is_there & (parent >= 0))
+        sizes, squares = _squared_sums(z[rows], parent[rows])
+        if (n_pairs := (sizes * (sizes - 1)).sum()) >= 2 * _FEWEST:
+            value = (squares.sum() - (z[rows] ** 2).sum()) / n_pairs
+            yield Descriptor(f"likeness of siblings in {name}", "likeness", value)
+        sizes, squares = _squared_sums(z[is_there], plant[is_there])
+        if np.count_nonzero(sizes) > 1:
+            value = (squares / sizes.clip(min=1)).sum() / sizes.sum()
+            yield Descriptor(f"spread between plants in {name}", "plants", value)
+
+    def _of_states(self, probability: np.ndarray) -> Iterator[Descriptor]:
+        state, parent = probability.argmax(axis=1), self.trees.parent
+        goes_on = (self.trees.edge == SUCCESSOR) & (state == state[parent])
+        for j, name in list(enumerate(self.names))[len(self.names) == 2 :]:
+            for place, rows in self.positions.items():
+                value = probability[rows, j].mean()
+                yield Descriptor(f"share of state {j} ({name}) at {place}", "position", value)
+        for j, name in enumerate(self.names if (self.trees.edge == SUCCESSOR).any() else ()):
+            value = (state == j).sum() / max(((state == j) & ~goes_on).sum(), 1)
+            yield Descriptor(f"runs of state {j} ({name})", "runs", value)
+
+
+def _classes(values: np.ndarray, is_numeric: bool, most: int = _CLASSES) -> _Classes:
+    numbers = as_numbers(values) if is_numeric else None
+    if numbers is None:
+        counts = pd.Series(values).value_counts(sort=False).sort_index()
+        main = [
+            str(plain(x))
+            for x in counts[counts.rank(method="first", ascending=False) <= _CATEGORIES].index
+        ]
+        return _Classes([*main, *["of another kind"] * (len(counts) > len(main))], None, main)
+    distinct = np.unique(numbers)
+    quantiles = np.quantile(numbers, np.arange(1, most) / most, method="lower")
+    last = np.unique(np.searchsorted(distinct, quantiles))
+    last = last[last < len(distinct) - 1]  # the place of the largest value of each class
+    lows, highs = distinct[np.append(0, last + 1)], distinct[np.append(last, -1)]
+    names = [number(a) if a == b else f"{number(a)} to {number(b)}" for a, b in zip(lows, highs)]
+    names[-1] = f"{number(lows[-1])} or more"
+    # Halfway between two measures, so that rounding puts a value where it would have been anyway.
+    return _Classes(names, (highs[:-1] + lows[1:]) / 2, [])
+
+
+def _scores(codes: np.ndarray, classes: _Classes) -> np.ndarray:
+    """(n, c) Centred, and 0 where missing. Their products give a correlation, or Cohen's kappa."""
+    found = np.arange(len(classes.names))
+    table = np.eye(len(found)) if classes.ends is None else found[:, None].astype(float)
+    z = (table[codes] - table[codes[codes >= 0]].mean(axis=0)) * (codes >= 0)[:, None]
+    return z / (np.sqrt((z**2).sum() / (codes >= 0).sum()) or 1)
+
+
+def _squared_sums(z: np.ndarray, group: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The size of each group, and the square of the sum of its scores."""
+    return np.bincount(group), np.sum([np.bincount(group, x) ** 2 for x in z.T], axis=0)

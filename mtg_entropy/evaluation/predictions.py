@@ -1,0 +1,118 @@
+"""Does the model grow plants like mine? The real plants, against many simulated on their shape."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mtg_entropy import limits
+from mtg_entropy.errors import expect, listing, whole_number, withheld_warnings
+from mtg_entropy.evaluation.descriptors import Describer
+from mtg_entropy.fitting.fitted_model import Fit
+from mtg_entropy.forest.forest import Forest, trees_of
+from mtg_entropy.model.description import number
+from mtg_entropy.model.evidence import evidence_of
+from mtg_entropy.model.models import parts_of
+from mtg_entropy.model.parts import ModelParts
+from mtg_entropy.model.profiles import Profiles, data_of
+from mtg_entropy.model.simulation import simulate
+from mtg_entropy.runtime.notebook_html import as_html
+from mtg_entropy.runtime.workers.pool import PoolOptions, open_pool
+from mtg_entropy.runtime.workers.tasks import Workers
+
+SIMULATIONS, _TAIL = 200, 40  # one draw in 40 lies beyond each end
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Predictions:
+    """What `check_predictions` returns. Printing it names what the model misses most.
+
+    Attributes:
+        table: A row a `descriptor`. It has `passed` if the `observed` value lies from `lower` to
+            `upper`, which hold 95 % of the simulated ones. `simulated` is their median, and `kind`
+            is distribution, position, likeness, runs or plants.
+        n: The number of simulations.
+    """
+
+    table: pd.DataFrame
+    n: int
+
+    def _repr_html_(self) -> str:
+        missed = self.table[~self.table["passed"]]
+        return as_html("Does the model grow plants like these?", repr(self), missed)
+
+    def __repr__(self) -> str:
+        missed = self.table[~self.table["passed"]]
+        gap = (missed["observed"] - missed["simulated"]).abs()
+        nearness = (missed["upper"] - missed["lower"]) / gap
+        furthest = [
+            f"the {x.descriptor} ({number(x.observed)}, "
+            f"against {number(x.lower)} to {number(x.upper)})"
+            for x in missed.loc[nearness.nsmallest(3).index].itertuples()
+        ]
+        return (
+            f"Of {len(self.table)} descriptors of the plants, {len(missed)} lay outside the 95 % "
+            f"range of {self.n:,} simulations on their shape, where chance alone gives up to "
+            f"{len(self.table) / 20:.1f} on average."
+            + f" Furthest out: {listing(furthest)}."
+            * bool(furthest)
+        )
+
+
+def check_predictions(
+    fit: Fit | Profiles, n: int = SIMULATIONS, *, seed: int = 0, n_jobs: int | None = None
+) -> Predictions:
+    """Simulate the model `n` times on the shape of the real plants, and set those against them.
+
+    The simulated plants lack the values that the real ones lack, and have the estimated effects.
+    To check a model on plants that it was not fitted to, pass its profiles.
+    """
+    if not isinstance(fit, Profiles):
+        expect(fit, Fit, "Pass what fit() returns, the `best` of a selection, or profiles.")
+    profiles = fit if isinstance(fit, Profiles) else fit.model.profiles(fit.forest)
+    with open_pool(PoolOptions(n_jobs=n_jobs)) as workers:
+        return run_predictions(profiles, n, seed, workers)
+
+
+def run_predictions(profiles: Profiles, n: int, seed: int, workers: Workers) -> Predictions:
+    n, data = whole_number("n", n, _TAIL - 1, limits.REPEATS), data_of(profiles)
+    model = parts_of(profiles.model)._replace(
+        emissions=data.evidence.emissions, is_positional=False
+    )
+    trees = data.trees.with_values(data.trees.values[list(model.emissions)])
+    describe = Describer(data._replace(trees=replace(trees, known=np.full(len(trees), -1))))
+    seeds = np.random.default_rng(whole_number("seed", seed, 0)).integers(2**62, size=(n, 1))
+    drawn = np.sort(
+        workers.map(_simulated, (model, describe), seeds.tolist(), "Simulating"), axis=0
+    )
+    table = pd.DataFrame(_described(model, describe, trees.values))
+    k = (n + 1) // _TAIL
+    columns = {
+        "descriptor": table["descriptor"],
+        "observed": table["value"],
+        "lower": drawn[k - 1],
+        "upper": drawn[-k],
+        "passed": table["value"].between(drawn[k - 1] - 1e-9, drawn[-k] + 1e-9),
+        "simulated": np.median(drawn, axis=0),
+        "kind": table["kind"],
+    }
+    return Predictions(pd.DataFrame(columns), n)
+
+
+def _simulated(shared: tuple[ModelParts, Describer], seed: int) -> list[float]:
+    model, describe = shared
+    values = trees_of(simulate(model, Forest(describe.trees), 1, None, None, seed).forest).values
+    return [
+        x.value
+        for x in _described(model, describe, values.where(describe.trees.values.notna(), None))
+    ]
+
+
+def _described(model: ModelParts, describe: Describer, values: pd.DataFrame) -> list[Any]:
+    """The states of simulated plants are restored from their values, as the real ones' are."""
+    with withheld_warnings():
+        evidence = evidence_of(model, describe.trees.with_values(values), "missing")
+    return list(describe(values, evidence.process.smoothed().probability))
