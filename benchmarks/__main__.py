@@ -20,6 +20,7 @@ NAMES = [
     "guided",
     "effects",
     "comparisons",
+    "predictions",
     "rounding",
     "coverage",
     "experiment",

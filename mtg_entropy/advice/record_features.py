@@ -88,11 +88,17 @@ def year_of_shoots(trees: Trees) -> tuple[str, np.ndarray] | None:
     children = np.flatnonzero(trees.edge == BRANCH if is_branched else trees.parent >= 0)
     for clock, must_count in _candidates(trees):
         year = years_by(trees, clock)
-        if year is None or (must_count and not is_counter(year, trees)):
+        if year is None or (must_count and not _is_clock(year, trees)):
             continue
         if runs_forward(year[trees.parent[children]], year[children]):
             return clock, year
     return None
+
+
+def _is_clock(column: np.ndarray, trees: Trees) -> bool:
+    """A counter, but not the branching order, which stands still along an axis."""
+    rises = (column - column[trees.parent])[trees.edge == SUCCESSOR]
+    return is_counter(column, trees) and (rises == 1).sum() > (rises == 0).sum()
 
 
 def _candidates(trees: Trees) -> Iterator[tuple[str, bool]]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.figure import Figure
 
-from mtg_entropy.advice.record_features import year_of_shoots
+from mtg_entropy.advice.record_features import clocks, year_of_shoots
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.values.columns import is_whole
@@ -60,7 +60,8 @@ def _year(trees: Trees) -> dict[str, np.ndarray]:
     clock, years = found
     if 90 <= np.nanmax(years) <= 99 and not (abs(years - 50) < 20).any():  # 99 comes before 00
         years = years + np.where(years < 50, 2000, 1900)
-    return {"Year" if clock.lower() == "year" else f"Year, by {clock}": years}
+    is_said = clock.lower() == "year" or clock not in clocks(trees)  # a column that merely counts
+    return {clock if is_said else f"Year, by {clock}": years}
 
 
 def _positions(trees: Trees) -> dict[str, np.ndarray]:

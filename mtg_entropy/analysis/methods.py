@@ -30,6 +30,7 @@ _EFFECTS = {
     "levels": "a fixed effect of",
     "random": "a Gaussian random effect of",
 }
+_FAMILIES = {"gaussian": "Gaussian", "poisson": "Poisson"}
 _CRITERIA = {"icl": "ICL-BIC", "replication": "replication on halves of the data"}
 _PAPER = (
     "Durand J.-B. & Guédon Y. (2012), Localizing the latent structure canonical uncertainty: "
@@ -62,7 +63,7 @@ def _data(results: Results) -> Iterator[str]:
     definitions, described = trees.recipe.get("variables", {}), []
     for name, law in results.model.emissions.items():
         how, n = definitions.get(name, name) or "a Python function", trees.values[name].count()
-        notes = [how] * (how != name) + [law.family.replace("_", " ")]
+        notes = [how] * (how != name) + [_FAMILIES.get(law.family, law.family.replace("_", " "))]
         described.append(
             f"{name} ({'; '.join(notes + [counted(n, 'value')] * int(n < len(trees)))})"
         )
@@ -133,9 +134,9 @@ def _size(results: Results) -> Iterator[str]:
     else:
         yield f"The number of states was chosen among {tried} by {rule}."
     if results.steps:  # which also say what kinds of model were compared
-        yield "The guided analysis made these choices."
-        for number, (change, reason) in enumerate(results.steps, 1):
-            yield f"({number}) {change}: {reason}"
+        steps = results.steps if len(sizes) > 1 else results.steps[:-1]
+        yield "The guided analysis made these choices." * bool(steps)
+        yield from (f"({k}) {change}: {reason}" for k, (change, reason) in enumerate(steps, 1))
         return
     for name, words in (("edge_types", "edge types"), ("semi_markov", "semi-Markov zones")):
         if name in selection.table and selection.table[name].nunique() > 1:
@@ -152,10 +153,16 @@ def _replication(results: Results) -> Iterator[str]:
     overlaps = graded_overlaps(states)
     grades = listing(f"{n} {grade}" for grade, n in states["grade"].value_counts().items())
     yield "To replicate the states, the model was fitted again to random halves of the data."
-    yield the_halves(results.trees)
+    halves = the_halves(results.trees)
     yield (
-        f"A state's median overlap between two halves was {shown(overlaps.min())} to "
-        f"{shown(overlaps.max())}: {grades}, where firm starts at {FIRM} and blurred at {BLURRED}."
+        ""
+        if any(halves[:-1] in x for x in results.verdict.checks.query("not passed")["finding"])
+        else halves
+    )
+    ends = " to ".join(dict.fromkeys(map(shown, (overlaps.min(), overlaps.max()))))
+    yield (
+        f"A state's median overlap between two halves was {ends}: {grades}, where firm starts at "
+        f"{FIRM} and blurred at {BLURRED}."
     )
 
 

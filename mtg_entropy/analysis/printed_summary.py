@@ -68,6 +68,7 @@ def state_rows(results: Results, with_n: bool = False) -> list[list[str]]:
 def _signatures(results: Results, with_n: bool) -> dict[str, list[str]]:
     """By variable, and then by state."""
     found = {name: [""] * results.model.n_states for name in results.model.emissions}
+    largest = results.states["mean"].abs().groupby(results.states["variable"]).max()
     for (state, name), rows in results.states.groupby(["state", "variable"]):
         n, mean, sd = rows.iloc[0][["n", "mean", "sd"]]
         if n < HANDFUL:
@@ -75,7 +76,8 @@ def _signatures(results: Results, with_n: bool) -> dict[str, list[str]]:
         elif np.isnan(mean):
             found[name][state] = main_categories(list(rows["category"]), rows["share"].to_numpy())
         else:
-            found[name][state] = f"{number(mean)} ± {number(sd if sd > 1e-4 * abs(mean) else 0)}"
+            shown = (number(x if abs(x) > 1e-6 * largest[name] else 0) for x in (mean, sd))
+            found[name][state] = " ± ".join(shown)
         found[name][state] += f"\nn = {n:,.0f}" * int(with_n and n >= HANDFUL)
     return found
 

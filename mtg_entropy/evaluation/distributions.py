@@ -39,6 +39,7 @@ def own_classes(x: Weighted, state: int) -> np.ndarray:
     below, step = x.weights[state].cumsum(), 1 if x.law._is_discrete else x.sample.step
     low, high = x.sample.values[np.searchsorted(below, below[-1] * np.array([0.002, 0.992]))]
     step = max(step, (high - low) * 1e-6, abs(low) * 1e-9) or 1
+    low = max(low - step, x.sample.values[0])  # a law may expect values just below
     width = step * np.ceil((high - low + step) / step / _MOST_MEASURES)
     return low - step / 2 + width * np.arange(max(np.ceil((high - low + step) / width), 3) + 1)
 

@@ -63,6 +63,12 @@ def test_a_state_is_named_from_what_sets_it_apart():
     assert names_of(fruits=me.Poisson([0.01, 30, 5])) == ["no fruits", "many fruits", "few fruits"]
     assert names_of(angle=me.Gaussian([-9, 0, 9], [1] * 3))[0] == "low angle"
     assert names_of(kind=me.Categorical(["a", "b", "c"], np.eye(3)[:2])) == ["kind a", "kind b"]
+    lengths = me.Gaussian([12, 2, 1], [4, 0.1, 0.1])
+    assert names_of(length=lengths) == ["long", "short", "very short"]
+    assert names_of(length=lengths, flower=flower._take([0, 3, 2]))[1:] == [
+        "short, flowering",
+        "short, not flowering",
+    ]
     assert names_of(x=me.Poisson([3])) == ["all"]
 
 
@@ -212,3 +218,12 @@ def test_each_state_has_a_range_of_its_own_in_the_histograms(named):
     long, _, short = me.plot_diagnostics(named[0].diagnostics).axes[:3]
     assert short.get_xlim()[1] < 3 < 15 < long.get_xlim()[0]
     assert short.patches[0].get_data().values.max() < 0.2
+
+
+def test_a_column_of_branching_orders_is_not_taken_for_the_year():
+    model = me.HiddenMarkovTree([1], [[1]], {"n": me.Poisson([1])})
+    table = model.simulate(depth=8, branching="n", seed=1).forest.table.reset_index()
+    table["level"] = me.Forest.from_table(table, {"x": "order()"}).table["x"]
+    table["length"] = np.random.default_rng(0).gamma(30, 1.5 ** -table["level"])
+    found = me.analyze(table, None, ["length"], 1)
+    assert "year" not in " ".join(found.checks.query("not passed")["finding"])

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from mtg_entropy.evaluation.diagnostics import Diagnostics, histograms_of
+from mtg_entropy.formats.values.columns import plain
 from mtg_entropy.formats.values.names import labelled
 from mtg_entropy.views.colors import state_colors
 from mtg_entropy.views.plots.figures import INK, literal, new_figure
@@ -48,7 +49,7 @@ def _draw_shares(ax: Axes, shares: pd.DataFrame, color: np.ndarray) -> None:
         ax.bar(x, shares["observed"], color=color)
         ax.plot(x, shares["fitted"], "_", color=INK, markersize=8)
         label_positions(
-            ax, [str(value)[: 24 // min(len(x), 4)] for value in shares["value"]], most=5
+            ax, [str(plain(value))[: 24 // min(len(x), 4)] for value in shares["value"]], most=5
         )
     else:
         edges = np.append(shares["value"].to_numpy(float), shares["upper"].iloc[-1])

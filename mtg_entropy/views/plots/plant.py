@@ -144,8 +144,9 @@ def _outlines(
 def _write_labels(ax: Axes, grid: Grid, view: np.ndarray) -> None:
     for text, point, is_heading in grid.labels:
         ax.update_datalim([place := (point @ view)[:2]])
-        ax.annotate(
-            literal(text, 60 if is_heading else max(130 // grid.columns, 5)),
+        most = 60 if is_heading else max(130 // grid.columns, 5)
+        ax.annotate(  # plants differ by the ends of their names
+            literal(text if is_heading or len(text) <= most else "…" + text[1 - most :], most),
             place,
             (0, -2),
             textcoords="offset points",

@@ -79,7 +79,7 @@ def plot_model(model: Model, *, palette: str = "safe", ax: Axes | None = None) -
 
 
 def _lines(text: str) -> list[str]:
-    return [x for part in text.split(", ") for x in wrap(part, 17, max_lines=2, placeholder="…")][
+    return [x for part in text.split(", ") for x in wrap(part, 15, max_lines=2, placeholder="…")][
         :6
     ]
 

@@ -103,7 +103,7 @@ function framing(data, mesh, element, labels) {
     xaxis: axis(0), yaxis: axis(1), zaxis: axis(2), dragmode: "turntable", aspectmode: "manual",
     aspectratio: xyz(high.map((x, d) => (x - low[d] + 2 * margin) * scale)),
     annotations: labels.map(([text, point, isHeading]) => ({
-      ...xyz(point), text: escaped(text.slice(0, isHeading ? 60 : 14)), showarrow: false, yanchor: "top",
+      ...xyz(point), text: escaped(isHeading || text.length <= 18 ? text.slice(0, 60) : `…${text.slice(-17)}`), showarrow: false, yanchor: "top",
       xanchor: isHeading ? "left" : "center", font: { size: isHeading ? 13 : 9 },
     })),
     camera: { eye: xyz(towards.map((x) => 12 * x)), projection: { type: "orthographic" } },
