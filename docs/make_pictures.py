@@ -56,7 +56,7 @@ def draw_the_rest() -> None:
 def main(pages: list[str]) -> None:
     matplotlib.use("Agg")
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        for page in pages or ["earthquakes.md", "pines.md", *MANUAL["PUBLIC_FILES"]]:
+        for page in pages or ["earthquakes.md", "pines.md", "paper.md", *MANUAL["PUBLIC_FILES"]]:
             run_tutorial(page)
         if not pages:
             draw_the_rest()

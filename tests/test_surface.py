@@ -90,6 +90,8 @@ def outputs(analysis):
         for file in sorted(Path(folder).iterdir()):
             if file.suffix == ".mtg":
                 keys = me.read_mtg(file).properties()
+            elif file.suffix == ".txt":
+                keys = ["text"]
             else:
                 keys = pd.read_csv(file) if file.suffix == ".csv" else json.loads(file.read_text())
             yield from (f"{file.name}: {key}" for key in keys)
@@ -110,6 +112,7 @@ def surface():
         "crosstab": "order()",
         "alternatives": 2,
         "diagnose": True,
+        "check_predictions": True,
         "compare": {f"P{n}": n % 2 for n in range(1, 8)},
     }
     analysis = me.analyze(

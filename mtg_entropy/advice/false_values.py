@@ -34,8 +34,8 @@ def false_values(trees: Trees, name: str) -> Iterator[tuple[list[Code], str]]:
         yield (
             codes,
             f"{name} is {listing(codes)} on {trees.values[name].isin(codes).sum():,} shoots that "
-            "have no value of their own, and take it from a component. It is hardly ever said of "
-            "a shoot.",
+            "have no value of their own, and take it from a component. Shoots with a value of "
+            "their own hardly ever have that one.",
         )
 
 

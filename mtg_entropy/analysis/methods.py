@@ -14,6 +14,7 @@ from mtg_entropy.evaluation.groups.paragraph import design_words, doubts, too_fe
 from mtg_entropy.fitting.replication.grades import BLURRED, FIRM, shown
 from mtg_entropy.fitting.replication.result import graded_overlaps
 from mtg_entropy.forest.factors import parse_effects
+from mtg_entropy.formats.mtg.code_grammar import split_label
 from mtg_entropy.model.effect_table import each_effect
 
 _CUTS = {
@@ -45,11 +46,20 @@ def methods(results: Results) -> str:
     return warning + " ".join(filter(None, (x for part in parts for x in part(results))))
 
 
+def data_in_words(results: Results) -> str:
+    return " ".join(_data(results))
+
+
 def _data(results: Results) -> Iterator[str]:
     trees, recipe = results.trees, dict[str, object](results.trees.recipe)
     simulated = "simulated " * bool(trees.notices)
     size = counted(len(trees), f"{simulated}vertex", f"{simulated}vertices")
-    scale = f" of scale {recipe['scale']}" if "scale" in recipe else ""
+    scale = ""
+    if "scale" in recipe:
+        classes = sorted({split_label(label)[0] for label in set(trees.labels)})
+        scale = f" of scale {recipe['scale']}" + f" (labelled {listing(classes, 8)})" * (
+            classes != [recipe["scale"]]
+        )
     files = [Path(source.name).name for source in trees.sources if source.path]
     origin = f", read from {listing(files) if len(files) < 4 else counted(len(files), 'file')}"
     plants = counted(len(trees.plant_table), "plant")
@@ -161,8 +171,10 @@ def _replication(results: Results) -> Iterator[str]:
     )
     ends = " to ".join(dict.fromkeys(map(shown, (overlaps.min(), overlaps.max()))))
     yield (
-        f"A state's median overlap between two halves was {ends}: {grades}, where firm starts at "
-        f"{FIRM} and blurred at {BLURRED}."
+        "A state's overlap is the number of vertices that both halves' models put in it, over the "
+        f"number that either does. Its median over the splits was {ends}: {grades}, where firm "
+        f"starts at {FIRM} and blurred at {BLURRED}. A number of states is scored by the worst "
+        "state of each split, which gives a figure no higher."
     )
 
 

@@ -150,4 +150,4 @@ def printed_summary(results: Results) -> str:
     parts += [str(extra) for extra in (results.relevance, results.bootstrap) if extra]
     parts += [fill(str(results.predictions), 100)] if results.predictions else []
     parts.append(verdict_text(results.verdict))
-    return "\n\n".join([*parts, fill(results.conclusion, 100)] if results.comparison else parts)
+    return "\n\n".join([*parts, *(fill(x, 100) for x in results.conclusion)])

@@ -10,7 +10,7 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from mtg_entropy.analysis import report_tables
-from mtg_entropy.analysis.methods import methods
+from mtg_entropy.analysis.methods import data_in_words, methods
 from mtg_entropy.analysis.plant_views import Plants
 from mtg_entropy.analysis.printed_summary import effect_lines, legend
 from mtg_entropy.analysis.results import Results
@@ -46,9 +46,12 @@ def report_html(results: Results, plants: Plants, figures: Mapping[str, Figure])
         legend=legend(results),
         what_follows=what_follows(model),
         effects=effect_lines(results) if results.has_effects else [],
-        conclusion=results.conclusion if results.comparison else "",
+        conclusion=results.conclusion,
         predictions=str(results.predictions or ""),
         methods=methods(results),
+        data_in_words=data_in_words(results),
+        sure_share=(results.profile_data.probability.max(axis=1) >= 0.9).mean(),
+        n_unmeasured=int(trees.values[list(model.emissions)].isna().all(axis=1).sum()),
         colors=colors,
         figures={name: web_page.picture(figure) for name, figure in figures.items()},
         tables={table.name: table for table in report_tables.main_tables(results)},

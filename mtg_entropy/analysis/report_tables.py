@@ -12,6 +12,7 @@ from mtg_entropy.analysis.printed_summary import criteria_rows, state_rows
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.evaluation.groups.comparison import findings_of
 from mtg_entropy.evaluation.groups.findings import SUBJECTS, Findings, is_significant, p_words
+from mtg_entropy.evaluation.state_shares import shares_by
 from mtg_entropy.forest.source import vertex_name
 from mtg_entropy.formats.values.names import labelled
 from mtg_entropy.model.description import number
@@ -29,6 +30,7 @@ class Table(NamedTuple):
 def main_tables(results: Results) -> Iterator[Table]:
     profiles, trees = results.profiles, results.trees
     yield Table("states", state_rows(results, with_n=True))
+    yield _places(results)
     yield _uncertain(results.profile_data)
     yield _patches(profiles) if results.model.occupancy is None else _boundaries(profiles)
     yield _trades(results)
@@ -62,8 +64,31 @@ def main_tables(results: Results) -> Iterator[Table]:
     yield Table("trees", cells)
     if comparison := results.comparison:
         yield from (_by_group(findings_of(comparison), test) for test in SUBJECTS)
+        yield _numbers_by_group(results, comparison.plants)
         yield _contrasts(findings_of(comparison))
         yield _frame("plants", comparison.plants.set_index("source"))
+
+
+def _places(results: Results) -> Table:
+    _, _, probability, _, names = results.profile_data
+    cells = [["", "vertices", *labelled(names)]]
+    for title, column in results.places.items():
+        values, sizes, shares = shares_by(column, probability)
+        for value, size, row in zip(values, sizes, shares.T):
+            cells.append([f"{title}: {value}", f"{size:,}", *(f"{x:.0%}" for x in row)])
+    return Table("places", cells)
+
+
+def _numbers_by_group(results: Results, plants: pd.DataFrame) -> Table:
+    """Shares add up to 1, so one rises when another falls. Numbers tell which of them moved."""
+    counts = plants.filter(like="share_").mul(plants["n_vertices"], axis=0)
+    by_group = counts.groupby(plants["group"].to_numpy())
+    means, spreads = by_group.mean(), by_group.std()
+    cells = [["", *means.index]]
+    for label, column in zip(labelled(results.profile_data.names), means):
+        pairs = zip(means[column], spreads[column])
+        cells.append([label, *(number(m) + f" ± {number(sd)}" * (sd == sd) for m, sd in pairs)])
+    return Table("numbers", cells)
 
 
 def _by_group(found: Findings, test: str) -> Table:
@@ -79,7 +104,7 @@ def _by_group(found: Findings, test: str) -> Table:
 def _contrasts(found: Findings) -> Table:
     """The significant ones."""
     rows = found.contrasts[is_significant(found.contrasts["p_value"])]
-    cells: list[list[object]] = [["", "group", "less", "difference", "corrected p"]]
+    cells: list[list[object]] = [["", "group", "minus", "difference", "corrected p"]]
     for quantity in (x for test in SUBJECTS for x in found.clearest(test) if x in rows.index):
         for x in rows.loc[[quantity]].itertuples():
             gap = _with_interval(found, quantity, x.difference, x).replace("%", "points")
@@ -156,8 +181,18 @@ def _trades(results: Results) -> Table:
     for x in [] if states is None else states[states["grade"] != "firm"].itertuples():
         pair = [x.Index, x.trades_with]
         rows = np.flatnonzero(table["viterbi_state"].isin(pair) & table["rival_state"].isin(pair))
-        if len(rows):
-            cells.append([labels[x.Index], x.grade, labels[x.trades_with], f"{len(rows):,}"])
+        if len(rows) and [labels[x.trades_with], labels[x.Index]] not in [
+            row[::2] for row in cells
+        ]:
+            share = len(rows) / table["viterbi_state"].isin(pair).sum()
+            cells.append(
+                [
+                    labels[x.Index],
+                    x.grade,
+                    labels[x.trades_with],
+                    f"{len(rows):,} ({share:.0%} of both)",
+                ]
+            )
             plants = results.trees.plants[rows]  # the page turns to the plant of the last
             selects.append(rows[np.argsort(np.bincount(plants)[plants], kind="stable")].tolist())
     return Table("trades", cells, selects)

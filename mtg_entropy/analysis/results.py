@@ -7,17 +7,20 @@ from functools import cached_property
 from math import isfinite
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from mtg_entropy._version import __version__
 from mtg_entropy.advice.cure import Step
 from mtg_entropy.advice.verdict.case import CheckInput
 from mtg_entropy.advice.verdict.verdict import Verdict, verdict_on
+from mtg_entropy.analysis.places import places_of
 from mtg_entropy.emissions.occupancy import n_occupancy_parameters
 from mtg_entropy.emissions.proportions import free_entries
 from mtg_entropy.evaluation.bootstrap import Bootstrap
 from mtg_entropy.evaluation.diagnostics import Diagnostics, diagnose
-from mtg_entropy.evaluation.groups.comparison import Comparison
+from mtg_entropy.evaluation.groups.comparison import Comparison, findings_of
+from mtg_entropy.evaluation.groups.paragraph import paragraph
 from mtg_entropy.evaluation.predictions import Predictions
 from mtg_entropy.evaluation.relevance import Relevance
 from mtg_entropy.evaluation.state_table import measured_states
@@ -84,6 +87,10 @@ class Results:
         return measured_states(self.profile_data)
 
     @cached_property
+    def places(self) -> dict[str, np.ndarray]:
+        return places_of(self.trees)
+
+    @cached_property
     def diagnostics(self) -> Diagnostics:
         return diagnose(self.profiles)
 
@@ -133,10 +140,11 @@ class Results:
         }
 
     @property
-    def conclusion(self) -> str:
-        """The comparison in words, with how far its states can be trusted."""
-        if self.replication is None or self.model.n_states == 1:
-            return str(self.comparison)
+    def conclusion(self) -> list[str]:
+        """Any comparison in words, with how far its states can be trusted."""
+        found = paragraph(findings_of(self.comparison)) if self.comparison else []
+        if not found or self.replication is None or self.model.n_states == 1:
+            return found
         worst = graded_overlaps(self.replication.states).min()
         words = f"replicated on two halves of the data ({shown(worst)})"
         if grade(worst) == "not found":
@@ -144,7 +152,7 @@ class Results:
                 f"did not all replicate on two halves of the data ({shown(worst)}, where {BLURRED} "
                 "is asked): the test holds, but their meaning may not"
             )
-        return f"{self.comparison} The states {words}."
+        return [*found, f"The states {words}."]
 
     @property
     def given(self) -> str:

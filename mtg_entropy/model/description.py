@@ -84,11 +84,11 @@ def state_table(model: ModelParts, signatures: Signatures | None = None) -> list
 
 
 def what_follows(model: ModelParts) -> list[str]:
-    """For each state, two sentences on its transitions."""
+    """For each state, its main transitions in words."""
     meaning = {
         "transient": "An axis leaves it for good, sooner or later (it is transient).",
         "absorbing": "All that grows from it stays in it (it is absorbing).",
-        "recurrent": "An axis keeps coming back to it (it is recurrent).",
+        "recurrent": "",
     }
     names, found = state_names(model), []
     for j, role in enumerate(roles(model.matrices)):
@@ -97,7 +97,7 @@ def what_follows(model: ModelParts) -> list[str]:
             f"often in state {row[j].argmax()} ({names[row[j].argmax()]}; {row[j].max():.0%})"
             for kind, row in zip(model.kinds.named[:6], model.matrices[1:])
         ]
-        found.append(f"State {j} ({names[j]}): {', and '.join(leads)}. {meaning[role]}")
+        found.append(f"State {j} ({names[j]}): {', and '.join(leads)}. {meaning[role]}".strip())
     return found
 
 

@@ -33,7 +33,9 @@ def siblings(case: CheckInput) -> Iterator[Caveat]:
             named_states(found),
             f"The {kind} of one shoot in {named_states(found)} are more alike than its state "
             f"explains (κ up to {max(found.values()):.2f}). The model takes them for independent, "
-            "so its bootstrap intervals on the transitions to them are too narrow.",
+            "so any bootstrap intervals on the transitions to them are too narrow."
+            + " A comparison of whole plants is not affected."
+            * (case.options.extras.compare is not None),
         )
 
 

@@ -62,7 +62,7 @@ class Comparison:
         return as_html(f"States by {self.by}", repr(self), self.tests, shares)
 
     def __repr__(self) -> str:
-        return paragraph(self._findings)
+        return " ".join(paragraph(self._findings))
 
 
 def findings_of(comparison: Comparison) -> Findings:

@@ -12,7 +12,8 @@ from mtg_entropy.evaluation.groups.findings import SUBJECTS, Findings, is_signif
 _MOST_QUANTITIES, _MOST_PAIRS, _MOST_GROUPS = 2, 3, 6
 
 
-def paragraph(found: Findings) -> str:
+def paragraph(found: Findings) -> list[str]:
+    """In pieces: the design, each test that found a difference, and the rest."""
     tests, by = found.tests["p_value"], found.design.groups.name
     differing = [_differences(found, test) for test in tests.index[is_significant(tests)]]
     if differing:
@@ -20,8 +21,11 @@ def paragraph(found: Findings) -> str:
     else:
         listed = "; ".join(f"{SUBJECTS[test]}, {p_words(p)}" for test, p in tests.items())
         ending = f"No difference by {by} was significant ({listed})."
-    parts = [too_few(found), _data(found), design_words(found), *differing, ending, doubts(found)]
-    return " ".join(filter(None, parts))
+    opening, ending = (
+        [too_few(found), _data(found), design_words(found)],
+        f"{ending} {doubts(found)}",
+    )
+    return [x.strip() for x in (" ".join(opening), *differing, ending) if x.strip()]
 
 
 def too_few(found: Findings) -> str:
