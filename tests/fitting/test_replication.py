@@ -130,7 +130,7 @@ def test_an_analysis_names_the_size_that_replicates_and_shows_its_doubt(shared, 
     assert_allclose(pd.read_csv(tmp_path / "vertices.csv")["model_entropy"], doubt)
     assert pd.read_csv(tmp_path / "checks.csv")["passed"].equals(analysis.checks["passed"])
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert page.index("do not both find") < page.index("Where the states are uncertain")
+    assert page.index("do not both find") < page.index("What the states are")
     assert "model_entropy" in page
 
 

@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -114,6 +115,6 @@ def test_a_damaged_model_file_is_refused_with_the_place(tmp_path, text, message)
 
 
 def test_a_printed_model_gives_means_and_roles(pine_model):
-    rows = [line.split() for line in str(pine_model).splitlines()[2:8]]
-    assert [row[1] for row in rows] == ["23", "11", "8", "5.5", "3", "3.6"]
+    rows = [re.split(r"\s\s+", line.strip()) for line in str(pine_model).splitlines()[2:8]]
+    assert [row[2] for row in rows] == ["23", "11", "8", "5.5", "3", "3.6"]
     assert [row[-1] for row in rows] == ["transient"] * 5 + ["absorbing"]

@@ -99,7 +99,9 @@ def _image(tree: np.ndarray, heights: np.ndarray, shown: np.ndarray) -> np.ndarr
     span = level.max() + 1
     order = np.argsort(keys := tree[rows] * span + level, kind="stable")
     rows, keys = rows[order], keys[order]
-    n_pixels = int(min(span * 2 * np.unique(keys, return_counts=True)[1].max(), _MOST_POSITIONS))
+    n_pixels = int(
+        min(span * (2 * np.unique(keys, return_counts=True)[1].max() - 1), _MOST_POSITIONS)
+    )
     at, part = np.divmod((np.arange(n_pixels)[:, None] + 0.5) * span / n_pixels, 1)
     first, end = (np.searchsorted(keys, shown * span + at, side) for side in ("left", "right"))
     chosen = (first + part * (end - first)).astype(int)

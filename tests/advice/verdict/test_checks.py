@@ -214,7 +214,7 @@ def test_new_plants_in_other_units_are_unlike_the_model():
     small = me.analyze(table.assign(x=table["x"] / 10), model=model)
     found = small.checks.query("check == 'new_data'").iloc[0]
     assert (small.verdict, found["subject"]) == ("unsound", "x")
-    assert f"{table['x'].mean() / 10:.3g} [6]" in str(small)
+    assert f"{table['x'].mean() / 10:.3g} ± " in str(small)
     assert "--model" not in small.next_command
 
 

@@ -42,7 +42,7 @@ def test_plants_that_differ_by_themselves_give_five_percent_of_false_alarms():
 
 
 def test_a_difference_in_transitions_alone_is_found_and_named():
-    forest = experiment([chain(0.1, 0.1)] * 8 + [chain(0.5, 0.5)] * 8)
+    forest = experiment([chain(0.1, 0.1)] * 8 + [chain(0.5, 0.5)] * 8, size=120)
     profiles = chain(0.3, 0.3).profiles(forest)
     found = me.compare(profiles, "dose")
     assert found.p_value <= 0.005
