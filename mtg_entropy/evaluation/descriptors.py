@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from mtg_entropy.emissions.emission import Emission
+from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.mtg.flat_graph import BRANCH, SUCCESSOR
 from mtg_entropy.formats.values.columns import as_numbers, plain
 from mtg_entropy.model.description import number
-from mtg_entropy.model.profiles import ProfileData
 
 KINDS = {
     "distribution": "Share of the values",
@@ -49,11 +50,11 @@ class _Classes(NamedTuple):
 class Describer:
     """Classes and positions are cut on the real plants, and then serve for simulated ones too."""
 
-    def __init__(self, data: ProfileData) -> None:
-        self.trees, self.names = data.trees, data.names
+    def __init__(self, trees: Trees, laws: Mapping[str, Emission], names: Sequence[str]) -> None:
+        self.trees, self.names = trees, names
         self.classes = {
-            name: _classes(data.trees.values[name].dropna().to_numpy(), law._is_numeric)
-            for name, law in data.evidence.emissions.items()
+            name: _classes(trees.values[name].dropna().to_numpy(), law._is_numeric)
+            for name, law in laws.items()
         }
         self.positions = dict(self._positions())
 
@@ -83,23 +84,24 @@ class Describer:
         yield from ((name, x) for name, x in zip(names, rows) if len(x) >= _FEWEST)
 
     def _likenesses(self, name: str, z: np.ndarray, is_there: np.ndarray) -> Iterator[Descriptor]:
-        """Each is the mean product of two vertices' scores, which have a mean square of 1."""
+        """Correlations of the scores; and the share of their variance that lies between plants."""
         parent, edge, plant = self.trees.parent, self.trees.edge, self.trees.plants
         is_pair = is_there & is_there[parent] & (parent >= 0)
         has_both = self.trees.has_edge_types and (edge == BRANCH).any()
         kinds = {"successor": edge == SUCCESSOR, "branch": edge == BRANCH}
         for child, is_kind in kinds.items() if has_both else [("child", is_pair)]:
             if len(rows := np.flatnonzero(is_pair & is_kind)) >= _FEWEST:
-                value = (z[rows] * z[parent[rows]]).sum() / len(rows)
+                value = (_standard(z[rows]) * _standard(z[parent[rows]])).sum()
                 yield Descriptor(f"likeness of parent and {child} in {name}", "likeness", value)
         rows = np.flatnonzero(is_there & (parent >= 0))
-        sizes, squares = _squared_sums(z[rows], parent[rows])
-        if (n_pairs := (sizes * (sizes - 1)).sum()) >= 2 * _FEWEST:
-            value = (squares.sum() - (z[rows] ** 2).sum()) / n_pairs
+        n_siblings = np.bincount(parent[rows])[parent[rows]] - 1
+        if n_siblings.sum() >= 2 * _FEWEST:
+            own = _standard(z[rows], n_siblings)
+            value = _squared_sums(own, parent[rows]).sum() - (own**2).sum()
             yield Descriptor(f"likeness of siblings in {name}", "likeness", value)
-        sizes, squares = _squared_sums(z[is_there], plant[is_there])
-        if np.count_nonzero(sizes) > 1:
-            value = (squares / sizes.clip(min=1)).sum() / sizes.sum()
+        if np.count_nonzero(sizes := np.bincount(plant[is_there])) > 1:
+            squares = _squared_sums(_standard(z[is_there]), plant[is_there])
+            value = (squares / sizes.clip(min=1)).sum()
             yield Descriptor(f"spread between plants in {name}", "plants", value)
 
     def _of_states(self, probability: np.ndarray) -> Iterator[Descriptor]:
@@ -135,13 +137,16 @@ def _classes(values: np.ndarray, is_numeric: bool, most: int = _CLASSES) -> _Cla
 
 
 def _scores(codes: np.ndarray, classes: _Classes) -> np.ndarray:
-    """(n, c) Centred, and 0 where missing. Their products give a correlation, or Cohen's kappa."""
-    found = np.arange(len(classes.names))
-    table = np.eye(len(found)) if classes.ends is None else found[:, None].astype(float)
-    z = (table[codes] - table[codes[codes >= 0]].mean(axis=0)) * (codes >= 0)[:, None]
-    return z / (np.sqrt((z**2).sum() / (codes >= 0).sum()) or 1)
+    """(n, c) The number of the range; or a column for each category, of 0 and 1."""
+    return np.eye(len(classes.names))[codes] if classes.ends is None else codes[:, None] * 1.0
 
 
-def _squared_sums(z: np.ndarray, group: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The size of each group, and the square of the sum of its scores."""
-    return np.bincount(group), np.sum([np.bincount(group, x) ** 2 for x in z.T], axis=0)
+def _standard(z: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
+    """With a mean of 0, and squares that add up to 1."""
+    weights = np.ones(len(z)) if weights is None else weights
+    z = z - np.average(z, axis=0, weights=weights)
+    return z / np.sqrt((weights[:, None] * z**2).sum() + 1e-12)
+
+
+def _squared_sums(z: np.ndarray, group: np.ndarray) -> np.ndarray:
+    return np.sum([np.bincount(group, x) ** 2 for x in z.T], axis=0)

@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mtg_entropy import limits
 from mtg_entropy.errors import expect, listing, whole_number, withheld_warnings
-from mtg_entropy.evaluation.descriptors import Describer
+from mtg_entropy.evaluation.descriptors import Describer, Descriptor
 from mtg_entropy.fitting.fitted_model import Fit
-from mtg_entropy.forest.forest import Forest, trees_of
+from mtg_entropy.forest.trees import Trees
+from mtg_entropy.formats.mtg.flat_graph import BRANCH, SUCCESSOR
+from mtg_entropy.formats.values.columns import as_column, is_numeric
+from mtg_entropy.inference.process import Process
 from mtg_entropy.model.description import number
+from mtg_entropy.model.drawn_values import coded_factors, drawn_values
 from mtg_entropy.model.evidence import evidence_of
 from mtg_entropy.model.models import parts_of
 from mtg_entropy.model.parts import ModelParts
 from mtg_entropy.model.profiles import Profiles, data_of
-from mtg_entropy.model.simulation import simulate
 from mtg_entropy.runtime.notebook_html import as_html
+from mtg_entropy.runtime.parent_arrays import n_children
 from mtg_entropy.runtime.workers.pool import PoolOptions, open_pool
 from mtg_entropy.runtime.workers.tasks import Workers
 
@@ -68,6 +71,7 @@ def check_predictions(
     """Simulate the model `n` times on the shape of the real plants, and set those against them.
 
     The simulated plants lack the values that the real ones lack, and have the estimated effects.
+    A variable that counts the branches is a part of the shape: it is kept, and tells of the states.
     To check a model on plants that it was not fitted to, pass its profiles.
     """
     if not isinstance(fit, Profiles):
@@ -83,12 +87,16 @@ def run_predictions(profiles: Profiles, n: int, seed: int, workers: Workers) -> 
         emissions=data.evidence.emissions, is_positional=False
     )
     trees = data.trees.with_values(data.trees.values[list(model.emissions)])
-    describe = Describer(data._replace(trees=replace(trees, known=np.full(len(trees), -1))))
+    trees = replace(trees, known=np.full(len(trees), -1))
+    laws = {x: law for x, law in model.emissions.items() if not _is_the_shape(trees, x)}
+    describe = Describer(trees, laws, data.names)
+    given_the_shape = _posterior(model, trees, trees.values.assign(**dict.fromkeys(laws, np.nan)))
     seeds = np.random.default_rng(whole_number("seed", seed, 0)).integers(2**62, size=(n, 1))
     drawn = np.sort(
-        workers.map(_simulated, (model, describe), seeds.tolist(), "Simulating"), axis=0
+        workers.map(_simulated, (model, describe, given_the_shape), seeds.tolist(), "Simulating"),
+        axis=0,
     )
-    table = pd.DataFrame(_described(model, describe, trees.values))
+    table = pd.DataFrame(_described(model, describe, trees.values), columns=Descriptor._fields)
     k = (n + 1) // _TAIL
     columns = {
         "descriptor": table["descriptor"],
@@ -102,17 +110,35 @@ def run_predictions(profiles: Profiles, n: int, seed: int, workers: Workers) -> 
     return Predictions(pd.DataFrame(columns), n)
 
 
-def _simulated(shared: tuple[ModelParts, Describer], seed: int) -> list[float]:
-    model, describe = shared
-    values = trees_of(simulate(model, Forest(describe.trees), 1, None, None, seed).forest).values
-    return [
-        x.value
-        for x in _described(model, describe, values.where(describe.trees.values.notna(), None))
-    ]
+def _is_the_shape(trees: Trees, variable: str) -> bool:
+    """Such as the number of branches. Drawn anew, it would contradict the shape that is kept."""
+    bears, values = n_children(trees.parent) > 0, trees.values[variable].to_numpy()
+    rows = np.flatnonzero(bears & pd.notna(values))
+    for edge in (BRANCH, SUCCESSOR):
+        counts = n_children(np.where(trees.edge == edge, trees.parent, -1))[rows]
+        if len(set(counts)) > 1 and (values[rows] != counts).sum() <= 0.1 * np.count_nonzero(
+            counts - np.median(counts)
+        ):
+            return True
+    return False
 
 
-def _described(model: ModelParts, describe: Describer, values: pd.DataFrame) -> list[Any]:
+def _simulated(shared: tuple[ModelParts, Describer, Process], seed: int) -> list[float]:
+    (model, describe, process), rng = shared, np.random.default_rng(seed)
+    real, states = describe.trees.values, process.draw(rng)
+    factors, values = coded_factors(describe.trees), real.copy()
+    for name in describe.classes:
+        column = as_column(drawn_values(model.emissions[name], states, factors, rng))
+        column[real[name].isna()] = np.nan if is_numeric(column) else None
+        values[name] = pd.Series(column, real.index, column.dtype)
+    return [x.value for x in _described(model, describe, values)]
+
+
+def _described(model: ModelParts, describe: Describer, values: pd.DataFrame) -> list[Descriptor]:
     """The states of simulated plants are restored from their values, as the real ones' are."""
+    return list(describe(values, _posterior(model, describe.trees, values).smoothed().probability))
+
+
+def _posterior(model: ModelParts, trees: Trees, values: pd.DataFrame) -> Process:
     with withheld_warnings():
-        evidence = evidence_of(model, describe.trees.with_values(values), "missing")
-    return list(describe(values, evidence.process.smoothed().probability))
+        return evidence_of(model, trees.with_values(values), "missing").process

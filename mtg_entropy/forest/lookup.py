@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mtg_entropy.errors import unknown, warnings_by_kind
+from mtg_entropy.errors import InputError, unknown, warnings_by_kind
 from mtg_entropy.forest.expression_parser import parse_expression
 from mtg_entropy.forest.expression_values import evaluate
 from mtg_entropy.forest.recipe import Definition
@@ -22,6 +22,8 @@ from mtg_entropy.formats.values.missing_codes import likely_codes
 
 def look_up(trees: Trees, definition: Definition) -> np.ndarray:
     """A variable, an expression, a feature of the plant, or a column of the table; by row."""
+    if not (isinstance(definition, str) or callable(definition)):
+        raise InputError(f'Expected an expression, such as "order()", not {repr(definition)[:60]}.')
     if definition in trees.variables:
         return trees.values[definition].to_numpy()
     if definition in ("tree", "edge_type", "label"):

@@ -10,6 +10,12 @@ from mtg_entropy.emissions.effects.levels import extended
 from mtg_entropy.emissions.effects.with_effects import WithEffects, effects_of
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.sample import Coded, Sample
+from mtg_entropy.forest.trees import Trees
+from mtg_entropy.model.observations import coded
+
+
+def coded_factors(trees: Trees) -> dict[str, Coded]:
+    return {name: coded(factor.values) for name, factor in trees.factors.items()}
 
 
 def with_drawn_levels(

@@ -23,10 +23,10 @@ from mtg_entropy.formats.files.encodings import PathLike
 from mtg_entropy.formats.mtg.flat_graph import BRANCH, ROOT, SUCCESSOR
 from mtg_entropy.formats.mtg.writer import write_mtg
 from mtg_entropy.formats.values.columns import as_column, is_numeric, is_whole
-from mtg_entropy.model.drawn_values import drawn_values, with_drawn_levels
+from mtg_entropy.model.drawn_values import coded_factors, drawn_values, with_drawn_levels
 from mtg_entropy.model.hidden_process import infer
 from mtg_entropy.model.new_levels import refuse_new_fixed_levels
-from mtg_entropy.model.observations import check_factors, coded
+from mtg_entropy.model.observations import check_factors
 from mtg_entropy.model.parts import ModelParts
 from mtg_entropy.runtime.notebook_html import as_html
 
@@ -121,7 +121,7 @@ def simulate(
             "Say what to simulate on: either a Forest, whose shape is kept, or the depth of new "
             "trees, with n_trees and branching if wished."
         )
-    index, values, factors = trees.values.index, {}, _coded_factors(trees)
+    index, values, factors = trees.values.index, {}, coded_factors(trees)
     for name, law in emissions.items():
         own = drawn[name] if name in drawn else drawn_values(law, states, factors, rng)
         column = as_column(own)
@@ -130,14 +130,10 @@ def simulate(
     return Simulation(Forest(trees), pd.Series(states, index, name="true_state"))
 
 
-def _coded_factors(trees: Trees) -> dict[str, Coded]:
-    return {name: coded(factor.values) for name, factor in trees.factors.items()}
-
-
 def _on_forest(law: Emission, trees: Trees, rng: np.random.Generator) -> Emission:
     check_factors(trees, law)
     refuse_new_fixed_levels(trees, law, np.ones(len(trees), bool))
-    return with_drawn_levels(law, _coded_factors(trees), rng)
+    return with_drawn_levels(law, coded_factors(trees), rng)
 
 
 def _plant_effects(model: ModelParts) -> list[str]:

@@ -3,9 +3,11 @@
 import itertools
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
+from statsmodels.stats.inter_rater import cohens_kappa
 
 import mtg_entropy as me
 
@@ -25,40 +27,32 @@ def shape():
     return MODEL.simulate(n_trees=8, depth=6, branching="branches").forest
 
 
-def test_about_one_descriptor_in_twenty_misses_where_the_model_holds(shape):
-    missed = [
-        ~me.check_predictions(
-            MODEL.profiles(MODEL.simulate(shape, seed=k).forest), 39, seed=k
-        ).table["passed"]
-        for k in range(16)
+@pytest.mark.parametrize("is_grown", [False, True])
+def test_about_one_descriptor_in_twenty_misses_where_the_model_holds(shape, is_grown):
+    """Where the plants grow from their counts of branches, their shape tells of their states."""
+    how = {"n_trees": 8, "depth": 6, "branching": "branches"} if is_grown else {"forest": shape}
+    forests = (MODEL.simulate(seed=k, **how).forest for k in range(16))
+    tables = [
+        me.check_predictions(MODEL.profiles(x), 39, seed=k).table for k, x in enumerate(forests)
     ]
-    assert 0.025 < np.concatenate(missed).mean() < 0.075
+    assert 0.025 < 1 - pd.concat(tables)["passed"].mean() < 0.075
+    assert tables[0]["descriptor"].str.endswith("in branches").any() != is_grown
 
 
 def test_descriptors_are_what_their_names_say(shape):
     table, profiles = shape.table, MODEL.profiles(shape)
     found = me.check_predictions(profiles, 39).table.set_index("descriptor")["observed"]
-    kind, chance = table["kind"], (table["kind"].value_counts(normalize=True) ** 2).sum()
+    kind = table["kind"]
     assert_allclose(found["share with kind b"], (kind == "b").mean())
-    z = (kind.to_numpy()[:, None] == ["a", "b", "c"]) - kind.value_counts(
-        normalize=True
-    ).sort_index().to_numpy()
-    pairs = [
-        x
-        for rows in table.groupby("parent").groups.values()
-        for x in itertools.combinations(rows, 2)
-    ]
-    assert_allclose(
-        found["likeness of siblings in kind"],
-        np.mean([z[u] @ z[v] for u, v in pairs]) / (1 - chance),
-    )
-    between = (
-        table.assign(a=z[:, 0], b=z[:, 1], c=z[:, 2])
-        .groupby("tree")[["a", "b", "c"]]
-        .transform("mean")
-        ** 2
-    )
-    assert_allclose(found["spread between plants in kind"], between.to_numpy().sum() / (z**2).sum())
+    ranges, children = pd.qcut(table["length"], 6, labels=False), table.query("edge_type == '+'")
+    pairs = ranges[children.index], ranges[children["parent"]]
+    assert_allclose(found["likeness of parent and branch in length"], np.corrcoef(*pairs)[0, 1])
+    broods = table.groupby("parent").groups.values()
+    u, v = np.transpose([x for rows in broods for x in itertools.permutations(rows, 2)])
+    kappa = cohens_kappa(pd.crosstab(kind[u].to_numpy(), kind[v].to_numpy())).kappa
+    assert_allclose(found["likeness of siblings in kind"], kappa)
+    between = ranges.groupby(table["tree"]).transform("mean").var() / ranges.var()
+    assert_allclose(found["spread between plants in length"], between)
     state, name = profiles.table["probability_1"] > 0.5, MODEL.state_names[1]
     starts = [x.edge_type != "<" or not state[x.parent] for x in table[state].itertuples()]
     assert_allclose(found[f"runs of state 1 ({name})"], 1 / np.mean(starts))

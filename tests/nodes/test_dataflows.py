@@ -77,7 +77,6 @@ def test_every_node_evaluates_with_its_defaults(packages, plantgl, tmp_path):
         "comparison": me.compare(
             analysis.profiles, groups := {f"P{n}": n % 2 for n in range(1, 8)}
         ),
-        "by": groups,
         "table": analysis.checks,
         "folder": tmp_path,
         "replicates": 2,
@@ -94,6 +93,7 @@ def test_every_node_evaluates_with_its_defaults(packages, plantgl, tmp_path):
             for name in ("write mtg", "write table", "save model", "report")
         },
         "save view": {"filename": tmp_path / "plant.html"},
+        "compare": {"by": groups},
         "simulate": {"forest": None},
     }
     for factory in packages["mtg_entropy"].values():

@@ -49,6 +49,18 @@ def test_a_chain_of_nodes_gives_what_the_library_gives_and_changes_no_input(tmp_
     )
 
 
+def test_the_nodes_for_a_paper_carry_the_names(pines):
+    g, analysis, _, profiles, *_ = nodes.analyze(pines, states="2", state_names="a, b\nc")
+    states, methods = nodes.describe(analysis)
+    assert (list(states["name"].unique()), methods) == (["a, b", "c"], analysis.methods)
+    legends = (
+        nodes.plot_states(profiles)[0].legends[0],
+        nodes.plot_plant(g, "viterbi_state")[0].axes[0].legend_,
+    )
+    assert [x.get_texts()[0].get_text() for x in legends] == ["0: a, b"] * 2
+    assert nodes.check_predictions(profiles, 39)[1].equals(me.check_predictions(profiles, 39).table)
+
+
 @pytest.mark.parametrize(
     "evaluate",
     [

@@ -35,7 +35,7 @@ def plot_predictions(predictions: Predictions) -> Figure:
         ):
             _draw(ax, found[kind])
             ax.set_title(KINDS[kind], size=10)
-    words = f"Grey: 95 % of {predictions.n:,} simulations. Dots: the real plants, red if outside."
+    words = f"Grey: 95 % of {predictions.n:,} simulations. Dots: your plants, red if outside."
     figure.supxlabel(words, color=FAINT, size=8)
     return figure
 
