@@ -49,6 +49,7 @@ def picture(figure: Figure) -> str:
     """The address of an SVG that lies inside the page. The same figure gives the same text."""
     with matplotlib.rc_context({"svg.hashsalt": "mtg-entropy"}):
         figure.savefig(stream := io.BytesIO(), format="svg", dpi=150, metadata={"Date": None})
+    figure.set_layout_engine(None)  # it is laid out now, if it is saved again
     return "data:image/svg+xml;base64," + base64.b64encode(stream.getvalue()).decode()
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from string import ascii_letters
 
-import networkx as nx
 import numpy as np
 
 from mtg_entropy.evaluation.groups.findings import Findings, is_significant
@@ -13,6 +12,8 @@ from mtg_entropy.evaluation.groups.permutation_test import pairs_of
 
 def letters(found: Findings, quantity: int) -> list[str]:
     """For each group. The highest has the first letter."""
+    import networkx as nx  # slow to load, and every report imports this file
+
     means = np.nan_to_num(found.means.loc[[quantity], "estimate"].to_numpy())
     differs = is_significant(found.contrasts.loc[[quantity], "p_value"].to_numpy())
     alike = nx.complete_graph(len(means))

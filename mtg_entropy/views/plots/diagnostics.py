@@ -28,7 +28,10 @@ def plot_diagnostics(diagnostics: Diagnostics, *, palette: str = "safe") -> Figu
     names, n_states = table["variable"].unique(), len(state_names)
     colors, has_residuals = state_colors(n_states, palette), residuals.notna().any(axis=None)
     columns = n_states + has_residuals
-    figure = new_figure(min(2.1 * columns, 20) + 0.4, 1.55 * len(names) + 0.45)
+    width, height = min(2.1 * columns, 20) + 0.6, 1.55 * len(names) + 0.55
+    figure = new_figure(width, height, is_fitted=False)
+    margins = {"left": 0.7 / width, "right": 1 - 0.15 / width, "bottom": 0.3 / height}
+    figure.subplots_adjust(**margins, top=1 - 0.55 / height, wspace=0.27, hspace=0.24)
     for name, panels in zip(names, figure.subplots(len(names), columns, squeeze=False)):
         for state, shares in table[table["variable"] == name].groupby("state"):
             _draw_shares(panels[state], shares, colors[state])

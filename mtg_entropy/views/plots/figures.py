@@ -41,12 +41,14 @@ class _ShownOnce(Figure):
         return {}  # the picture itself comes from the usual formatters
 
 
-def new_figure(width: float, height: float) -> Figure:
+def new_figure(width: float, height: float, is_fitted: bool = True) -> Figure:
+    """Fitting many panels to their labels is slow, so a regular grid may do without."""
+    layout: Any = "constrained" if is_fitted else None
     if _is_detached.get():
-        return Figure((width, height), layout="constrained")
+        return Figure((width, height), layout=layout)
     from matplotlib import pyplot
 
-    return pyplot.figure(figsize=(width, height), layout="constrained", FigureClass=_ShownOnce)
+    return pyplot.figure(figsize=(width, height), layout=layout, FigureClass=_ShownOnce)
 
 
 def figure_of(ax: Axes) -> Figure:
