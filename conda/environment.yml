@@ -1,18 +1,22 @@
-# mtg-entropy beside OpenAlea. Not tested: see docs/openalea.md.
-#     conda env create -f conda/environment.yml
+# mtg-entropy, with all that it needs from conda-forge. docs/install.md says how to add OpenAlea.
 name: mtg-entropy
 channels:
-  - openalea3
   - conda-forge
 dependencies:
-  - python >=3.11
-  - openalea.mtg
-  - openalea.plantgl
-  - openalea.visualea
-  - matplotlib-base
+  - python>=3.11
+  - jinja2>=3.1
+  - matplotlib-base>=3.9
+  - networkx>=3.2
   - numba>=0.61,<0.69
-  - pandas
-  - scipy
+  - numpy>=2.0
+  - orjson>=3.10.5
+  - pandas>=2.2.2
+  - plotly>=6.0
+  - python-calamine>=0.4
+  - rich>=13.7
+  - scipy>=1.13
+  - typer>=0.16
+  - xlrd>=2.0
   - pip
   - pip:
       - ..

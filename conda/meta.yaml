@@ -1,11 +1,10 @@
-# Not tested: see docs/openalea.md.
-#     conda build -c openalea3 -c conda-forge conda
-{% set project = load_file_data("../pyproject.toml", from_recipe_dir=True)["project"] %}
-{% set version = load_file_regex("../mtg_entropy/_version.py", '"(.+)"', from_recipe_dir=True)[1] %}
+# The package needs conda-forge alone. `.ci/conda` builds and tries it.
+{% set project = load_file_data("pyproject.toml").get("project", {}) %}
+{% set version = load_file_regex("mtg_entropy/_version.py", '"(.+)"') %}
 
 package:
-  name: {{ project["name"] }}
-  version: {{ version }}
+  name: mtg-entropy
+  version: {{ version[1] if version else 0 }}
 
 source:
   path: ..
@@ -24,9 +23,7 @@ requirements:
     - pip
   run:
     - python >=3.11
-    - openalea.core
-    - openalea.mtg
-    {% for requirement in project["dependencies"] %}
+    {% for requirement in project.get("dependencies", []) %}
     - {{ requirement.replace("matplotlib", "matplotlib-base").replace(">=", " >=") }}
     {% endfor %}
 
@@ -38,6 +35,6 @@ test:
     - mtg-entropy --help
 
 about:
-  summary: "{{ project['description'] }}"
+  summary: "{{ project.get('description') }}"
   license: MIT
   license_file: LICENSE

@@ -14,6 +14,7 @@ from mtg_entropy._version import __version__
 from mtg_entropy.cli import analyze, check, console, info, simulate, view
 from mtg_entropy.cli.grouped_help import GroupedHelp
 from mtg_entropy.errors import InputError
+from mtg_entropy.runtime.shell_quoting import AS_IN_CMD, PROGRAM
 
 app = typer.Typer(
     add_completion=False,
@@ -47,7 +48,8 @@ def _options(
 def main() -> None:
     console.prepare()
     try:
-        app(prog_name="mtg-entropy")
+        # On Windows, Typer would take any word for a pattern of files, even the * of --missing "*".
+        app([x for x in sys.argv[1:] if x != AS_IN_CMD], PROGRAM, windows_expand_args=False)
     except InputError as error:
         console.tell(f"Error: {error}")
         sys.exit(2)

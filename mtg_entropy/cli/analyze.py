@@ -18,10 +18,12 @@ from mtg_entropy.cli.flags import (
     Seed,
     SheetName,
     SkipUnreadable,
+    file_to_read,
     option,
     parse_columns,
     parse_states,
     parse_variables,
+    place_to_write,
 )
 from mtg_entropy.formats.files.wildcards import expanded
 from mtg_entropy.runtime.workers.progress_bars import progress_bar
@@ -126,7 +128,7 @@ def analyze(
     ] = False,
     model: Annotated[
         Path | None,
-        option("--model", "FILE", "Apply this model (.json, .hmt or .hsc) without fitting."),
+        file_to_read("--model", "Apply this model (.json, .hmt or .hsc) without fitting."),
     ] = None,
     unseen: Annotated[
         str,
@@ -135,7 +137,7 @@ def analyze(
         ),
     ] = "error",
     start: Annotated[
-        Path | None, option("--start", "FILE", "Fit from this model alone. Its zeros stay.")
+        Path | None, file_to_read("--start", "Fit from this model alone. Its zeros stay.")
     ] = None,
     fixed: Annotated[
         list[str] | None,
@@ -190,7 +192,7 @@ def analyze(
     ] = None,
     out: Annotated[
         Path | None,
-        option("--out", "DIR", "For the results. Default: the file's stem and _entropy."),
+        place_to_write("DIR", "For the results. Default: the file's stem and _entropy."),
     ] = None,
     no_views: Annotated[bool, option("--no-views", None, "Make no picture and no report.")] = False,
     encoding: Encoding = None,

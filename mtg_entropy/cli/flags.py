@@ -9,10 +9,31 @@ from typing import Annotated, Any
 import typer
 
 from mtg_entropy.errors import InputError
+from mtg_entropy.formats.files.wildcards import one_file, with_home
 
 
 def option(flag: str, metavar: str | None, help: str) -> Any:
     return typer.Option(flag, metavar=metavar, help=help, show_default=False)
+
+
+def file_to_read(flag: str, help: str) -> Any:
+    return typer.Option(flag, metavar="FILE", help=help, show_default=False, callback=_one_file)
+
+
+def file_argument(metavar: str, help: str) -> Any:
+    return typer.Argument(metavar=metavar, help=help, callback=_one_file)
+
+
+def place_to_write(metavar: str, help: str) -> Any:
+    return typer.Option("--out", metavar=metavar, help=help, show_default=False, callback=_at_home)
+
+
+def _one_file(path: Path | None) -> Path | None:
+    return path and one_file(path)
+
+
+def _at_home(path: Path | None) -> Path | None:
+    return path and Path(with_home(path))
 
 
 Encoding = Annotated[
@@ -30,7 +51,7 @@ SkipUnreadable = Annotated[
     bool, option("--skip-unreadable", None, "Leave out what cannot be read, and say what it was.")
 ]
 Plants = Annotated[
-    Path | None, option("--plants", "FILE", "A table with a row a plant, such as its treatment.")
+    Path | None, file_to_read("--plants", "A table with a row a plant, such as its treatment.")
 ]
 Columns = Annotated[
     list[str] | None,

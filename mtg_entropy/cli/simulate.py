@@ -5,8 +5,6 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from mtg_entropy.cli import console
 from mtg_entropy.cli.flags import (
     Columns,
@@ -16,19 +14,22 @@ from mtg_entropy.cli.flags import (
     Seed,
     SheetName,
     SkipUnreadable,
+    file_argument,
+    file_to_read,
     option,
     parse_columns,
+    place_to_write,
 )
 from mtg_entropy.errors import InputError
 
 
 def simulate(
-    model: Annotated[Path, typer.Argument(metavar="MODEL", help="A .json, .hmt or .hsc model.")],
+    model: Annotated[Path, file_argument("MODEL", "A .json, .hmt or .hsc model.")],
     out: Annotated[
-        Path | None, option("--out", "FILE", "A .csv or .mtg file. Default: MODEL_simulated.csv.")
+        Path | None, place_to_write("FILE", "A .csv or .mtg file. Default: MODEL_simulated.csv.")
     ] = None,
     like: Annotated[
-        Path | None, option("--like", "FILE", "Keep the shape of the trees in this MTG or table.")
+        Path | None, file_to_read("--like", "Keep the shape of the trees in this MTG or table.")
     ] = None,
     scale: Scale = None,
     trees: Annotated[int, option("--trees", "N", "How many new trees to grow. Default: 1.")] = 1,

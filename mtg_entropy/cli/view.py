@@ -5,26 +5,26 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
 from mtg_entropy.cli import console
 from mtg_entropy.cli.flags import (
     Columns,
     Encoding,
     SheetName,
     SkipUnreadable,
+    file_argument,
     option,
     parse_columns,
+    place_to_write,
 )
 
 
 def view(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Such as annotated.mtg or .csv.")],
+    file: Annotated[Path, file_argument("FILE", "Such as annotated.mtg or .csv.")],
     color: Annotated[
         str, option("--color", "PROPERTY", "Any feature, or class. Default: conditional_entropy.")
     ] = "conditional_entropy",
     out: Annotated[
-        Path, option("--out", "FILE", ".png, .svg, .pdf, .html or .glb. Default: plant.png.")
+        Path, place_to_write("FILE", ".png, .svg, .pdf, .html or .glb. Default: plant.png.")
     ] = Path("plant.png"),
     plant: Annotated[
         str | None, option("--plant", "P", "One plant, by its label or its number from 0.")

@@ -9,7 +9,7 @@ from mtg_entropy.forest.recipe import named
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.files.wildcards import abridged
 from mtg_entropy.options.all_options import DEFAULTS, FUNCTION
-from mtg_entropy.runtime.shell_quoting import command_line
+from mtg_entropy.runtime.shell_quoting import command_line, whole_command
 
 # What makes the forest comes first, then the model, then the rest, and then these last two.
 _FIRST = (
@@ -21,8 +21,8 @@ _ORDER = (*_FIRST, *(x for x in DEFAULTS if x not in (*_FIRST, "families", *_LAS
 
 
 def as_command(files: Sequence[object], values: Mapping[str, Any]) -> str:
-    opening = command_line(["mtg-entropy", "analyze", *abridged(files)])
-    return f"{opening} {as_flags(values)}".rstrip()
+    opening = command_line(["analyze", *abridged(files)])
+    return whole_command(f"{opening} {as_flags(values)}".rstrip())
 
 
 def files_of(trees: Trees) -> list[str]:

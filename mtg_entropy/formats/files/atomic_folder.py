@@ -5,7 +5,9 @@ from __future__ import annotations
 import os
 import secrets
 import shutil
+import stat
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from mtg_entropy.errors import InputError, listing
@@ -27,31 +29,30 @@ def write_folder(folder: Path, writers: Writers, outdated: Sequence[str]) -> Non
             except InputError as error:
                 raise InputError(str(error).replace(str(drafts), str(folder))) from None
         for name in (*outdated, *writers):
-            if (place := folder / name).is_file():
-                _keep(place, kept / name)
             changed.append(name)  # beforehand, since Ctrl-C may come just after the change
+            if (place := folder / name).is_file():
+                # Moved, and not linked: Windows would not remove a link to a file that is open.
+                os.replace(place, kept / name)
             if name in writers:
                 os.replace(drafts / name, place)
-            elif place.is_file():
-                place.unlink()
     except BaseException as error:  # Ctrl-C too
-        untouched = [x for x in changed if (drafts / x if x in writers else folder / x).exists()]
-        _restore(folder, kept, [name for name in changed if name not in untouched])
-        shutil.rmtree(drafts, ignore_errors=True)
+        new = {name for name in changed if name in writers and not (drafts / name).exists()}
+        _restore(folder, kept, [x for x in changed if x in new or (kept / x).exists()])
+        _remove(drafts)
         if not isinstance(error, OSError):
             raise
         raise InputError(
             f"{place} cannot be written: {error.strerror or error}. The folder is as it was.\n"
             "Close it in other programs, or choose another place."
         ) from None
+    _remove(drafts)
+
+
+def _remove(drafts: Path) -> None:
+    for file in drafts.glob("*/*") if os.name == "nt" else ():
+        with suppress(OSError):
+            file.chmod(stat.S_IWRITE)  # Windows keeps what is read-only
     shutil.rmtree(drafts, ignore_errors=True)
-
-
-def _keep(file: Path, copy: Path) -> None:
-    try:
-        os.link(file, copy)
-    except OSError:  # not every disk has links
-        shutil.copy2(file, copy)
 
 
 def _restore(folder: Path, kept: Path, names: list[str]) -> None:
