@@ -1,6 +1,6 @@
 # The package needs conda-forge alone. `.ci/conda` builds and tries it.
 {% set project = load_file_data("pyproject.toml").get("project", {}) %}
-{% set version = load_file_regex("mtg_entropy/_version.py", '"(.+)"') %}
+{% set version = load_file_regex(load_file="mtg_entropy/_version.py", regex_pattern='"(.+)"') %}
 
 package:
   name: mtg-entropy

@@ -4,8 +4,9 @@ A zone of age a ends with the hazard h(a), and goes on with c(a) = 1 − h(a). A
 β_t(j, a) ∝ P(the values after t | j at age a); a forward one gathers the counts. Only the current
 ages are held, so memory grows with the length of a sequence alone.
 
-Ages are followed as far as any is plausible. Older ones share a slot that overstates their chances,
-so if that slot gets no posterior weight, nothing was lost; if it does, they are followed further.
+Ages are followed as far as any is plausible: by their law and, where zones are long, by the values
+that lie behind each position. Older ones share a slot that overstates their chances. So if that
+slot gets no posterior weight, nothing was lost; if it does, they are followed further.
 Scaling is watched by a floor, as in `expected_counts`.
 """
 
@@ -33,23 +34,28 @@ from mtg_entropy.runtime.compiling.vector_lanes import (
     total,
 )
 from mtg_entropy.runtime.compiling.vector_math import LOG_2, binary_scale
+from mtg_entropy.runtime.compiling.vector_math import log as log_lanes
 
 _FLOOR, _LEAST_SCALE = 1e-140, 1e-130
 _IMPLAUSIBLE = 1e-20
+_LONG = 100  # ages: beyond so many, it pays to ask the values how old a zone can be
+_MISFIT = 46.0  # nats: a zone that explains its values worse by so much is implausible
 _ROUNDING = 1e-11  # a state's probability is its entries less its exits, and may be off by this
 
 
 class _Rows(NamedTuple):
-    """Parts of the scratch. The first five go by age, and the next three by position."""
+    """Parts of the scratch. The first six go by age, and the next four by position."""
 
     ending: np.ndarray
     lasting: np.ndarray
+    outlasting: np.ndarray  # the most that `lasting` is, from each age on
     ages: np.ndarray
     complete: np.ndarray  # zones that ended at each age, over its hazard
     censored: np.ndarray
     density: np.ndarray  # scaled
     entering: np.ndarray  # β at age 1, with the density
     leaving: np.ndarray  # β of a zone that ends here
+    tops: np.ndarray  # in the first lane: the age from which all share a slot
     seen: np.ndarray  # the weight of each distinct row of values
     columns: np.ndarray
 
@@ -78,7 +84,7 @@ def traversal_of_sequences(
 
 
 def scratch_rows(traversal: Traversal, transition_rows: int) -> int:
-    return 8 * (int(traversal.copies[0]) + 1) + len(traversal.products) + 1 + transition_rows
+    return 10 * (int(traversal.copies[0]) + 1) + len(traversal.products) + 1 + transition_rows
 
 
 @kernel
@@ -92,22 +98,24 @@ def semi_markov_expected_counts(
         len(traversal.occurrences),
         int(traversal.copies[0]) + 1,
     )
-    end = 8 * n + len(traversal.products) + 1
+    end = 10 * n + len(traversal.products) + 1
     rows = _Rows(
         ending=x,
         lasting=x[n:],
-        ages=x[2 * n :],
-        complete=x[3 * n :],
-        censored=x[4 * n :],
-        density=x[5 * n :],
-        entering=x[6 * n :],
-        leaving=x[7 * n :],
-        seen=x[8 * n : end],
+        outlasting=x[2 * n :],
+        ages=x[3 * n :],
+        complete=x[4 * n :],
+        censored=x[5 * n :],
+        density=x[6 * n :],
+        entering=x[7 * n :],
+        leaving=x[8 * n :],
+        tops=x[9 * n :],
+        seen=x[10 * n : end],
         columns=x[end:],
     )
     scales = prepare(traversal, arrays, rows.columns, K - n, J, width)
     zero, odds = full(0.0, width), table[K - n :]
-    oldest, surviving = 0, full(1.0, width)
+    oldest, surviving, misfit = 0, full(1.0, width), _MISFIT
     while oldest < n - 1 and lane(largest(surviving), 0) > _IMPLAUSIBLE:
         surviving, oldest = surviving * _hazards(odds, oldest, J, width)[1], oldest + 1
     while True:
@@ -115,7 +123,8 @@ def semi_markov_expected_counts(
         log_likelihood, on_the_floor = scales, 0.0
         for s in range(len(traversal.roots) - 1):
             first, stop = traversal.roots[s], traversal.roots[s + 1]
-            exponents = _backward(traversal, table[K + 1 :], rows, first, stop, oldest, J, width)
+            _set_tops(traversal.links[first:stop], table[K + 1 :], rows, oldest, misfit, J, width)
+            exponents = _backward(traversal, table[K + 1 :], rows, first, stop, J, width)
             likelihood = total(load(arrays.transition, 0, width) * load(rows.entering, 0, width))
             if not (likelihood > _LEAST_SCALE and exponents == exponents):
                 return nan
@@ -125,9 +134,9 @@ def semi_markov_expected_counts(
             )
         if not on_the_floor * _FLOOR < 1e-16:
             return nan
-        overflow = total(load(rows.complete, oldest, width) + load(rows.censored, oldest, width))
-        if overflow < 1e-14:
+        if total(load(rows.complete, oldest, width)) < 1e-14:
             break
+        misfit *= 4 if oldest > _LONG else 1
         oldest = min(2 * oldest, n - 1)
     waiting = zero  # censored zones that have not yet been given their length
     for a in range(n - 1):
@@ -161,16 +170,45 @@ def _set_out(
     zero = full(0.0, width)
     for a in range(oldest + 1):
         ending, lasting = _hazards(odds, a, J, width)
-        store(rows.ending, a, ending if a < oldest else zero + 1.0)
+        store(rows.ending, a, ending)
         store(rows.lasting, a, lasting)
+        store(rows.outlasting, a, lasting)
         store(rows.complete, a, zero)
         store(rows.censored, a, zero)
     for j in range(J):  # a hazard only rises or only falls, so its least is at one end
-        rows.lasting[oldest, j] = max(rows.lasting[oldest, j], 1 / (1 + 1 / odds[reach, j]))
+        at_the_end = 1 / (1 + 1 / odds[reach, j])
+        for a in range(oldest + 1):
+            rows.outlasting[a, j] = max(rows.outlasting[a, j], at_the_end)
     for row in range(len(rows.seen)):
         store(rows.seen, row, zero)
     for row in range(len(flows)):
         store(flows, row, zero)
+
+
+@inline
+def _set_tops(
+    links: np.ndarray,
+    densities: np.ndarray,
+    rows: _Rows,
+    oldest: int,
+    misfit: float,
+    J: int,
+    width: Width,
+) -> None:
+    """A zone cannot have begun where every state, kept since, does far worse than a rough guess."""
+    even, start = padded(full(1 / J, width), J, 0.0), 0
+    guess, merit = even, full(0.0, width)
+    for t in range(len(links)):
+        if oldest > _LONG:
+            store(rows.density, t, merit)
+            density = load(densities, links[t], width)
+            ratio = density / (total(guess * density) + _FLOOR)
+            guess, merit = guess * ratio * 0.98 + even * 0.02, merit + log_lanes(ratio + _FLOOR)
+            while (
+                start < t and lane(largest(merit - load(rows.density, start, width)), 0) < -misfit
+            ):
+                start += 1
+        rows.tops[t, 0] = min(t - start + 1, oldest)
 
 
 @inline
@@ -180,13 +218,12 @@ def _backward(
     rows: _Rows,
     first: int,
     stop: int,
-    oldest: int,
     J: int,
     width: Width,
 ) -> float:
     """Returns the binary exponents that scaling took out, or NaN if it will not do."""
     last, exponents, alive = stop - first - 1, 0.0, full(1.0, width)
-    for a in range(min(last, oldest) + 1):
+    for a in range(int(rows.tops[last, 0]) + 1):
         store(rows.ages, a, alive)
     for back in range(last + 1):
         t = last - back
@@ -204,13 +241,20 @@ def _backward(
                 rows.columns, traversal.edge[first + t] * len(width), entering, J, width
             )
             store(rows.leaving, t - 1, leaving)
-            alive = full(0.0, width)
-            for a in range(min(t, oldest + 1)):
-                later = load(rows.ages, min(a + 1, oldest), width) * density
+            top, next_top, alive = int(rows.tops[t - 1, 0]), int(rows.tops[t, 0]), full(0.0, width)
+            for a in range(next_top + 1, top + 2):  # these grow into the slot
+                store(rows.ages, a, load(rows.ages, next_top, width))
+            for a in range(top):
+                later = load(rows.ages, a + 1, width) * density
                 beta = load(rows.lasting, a, width) * later + (
                     load(rows.ending, a, width) * leaving + _FLOOR
                 )
                 store(rows.ages, a, beta)
+                alive += beta
+            if top < t:
+                later = load(rows.ages, top + 1, width) * density
+                beta = load(rows.outlasting, top, width) * later + (leaving + _FLOOR)
+                store(rows.ages, top, beta)
                 alive += beta
     return exponents
 
@@ -231,6 +275,7 @@ def _forward(
     flows, spare, zero = arrays.flows, len(rows.seen) - 1, full(0.0, width)
     arriving, probability, everything = load(arrays.transition, 0, width) / likelihood, zero, zero
     store(flows, 0, load(flows, 0, width) + load(rows.entering, 0, width) / likelihood)
+    held = 0
     for t in range(stop - first):
         is_last, density = first + t + 1 == stop, load(rows.density, t, width)
         probability = pruned(probability + arriving * load(rows.entering, t, width), _ROUNDING)
@@ -238,16 +283,22 @@ def _forward(
         store(rows.seen, row, load(rows.seen, row, width) + probability)
         tally = rows.censored if is_last else rows.complete
         leaving = zero + 1.0 if is_last else load(rows.leaving, t, width)
-        ended, carried, older = zero, arriving, zero
-        if t > oldest:
-            older = load(rows.ages, oldest, width)
-        for a in range(min(t, oldest) + 1):  # `ages` holds what goes on from each
-            alpha = (carried + older if a == oldest else carried) * density + _FLOOR
+        ended, carried, older, top = zero, arriving, zero, int(rows.tops[t, 0])
+        for a in range(top - 1, held):  # `ages` holds what goes on from each
+            older += load(rows.ages, a, width)
+        for a in range(top):
+            alpha = carried * density + _FLOOR
             carried = load(rows.ages, a, width)
             store(rows.ages, a, alpha * load(rows.lasting, a, width))
             store(tally, a, load(tally, a, width) + alpha * leaving)
             ended += alpha * load(rows.ending, a, width)
             everything += alpha
+        held = min(top, t) + 1
+        if top <= t:
+            alpha = older * density + _FLOOR
+            store(rows.ages, top, alpha * load(rows.outlasting, top, width))
+            store(rows.complete, oldest, load(rows.complete, oldest, width) + alpha * leaving)
+            ended, everything = ended + alpha, everything + alpha
         if not is_last:
             kind = traversal.edge[first + t + 1] * len(width)
             entering = load(rows.entering, t + 1, width)

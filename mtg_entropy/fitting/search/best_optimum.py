@@ -19,6 +19,7 @@ from mtg_entropy.fitting.em.python_steps import Counts, EMSteps
 from mtg_entropy.fitting.search.effect_moves import relevelled, with_effects_of
 from mtg_entropy.fitting.search.options import SearchOptions
 from mtg_entropy.fitting.search.semi_markov_moves import absorbed, refined
+from mtg_entropy.fitting.search.sparse_laws import reseated
 from mtg_entropy.fitting.search.starting_points import (
     drop_start,
     lifted,
@@ -122,6 +123,8 @@ def finish_search(
         start, counts = absorbed(steps, start, search_options.max_iterations, counts), None
     if steps.problem.moved:
         start, counts = relevelled(steps, start, search_options.max_iterations, counts), None
+    elif (steps.problem.data.codes[:, :-1] < 0).any():
+        start, counts = reseated(steps, start, search_options.max_iterations, counts), None
     return converge(steps, start, search_options, counts)
 
 
