@@ -8,7 +8,7 @@ import warnings
 
 NAMES = [
     "kernels",
-    "first_release",
+    "waits",
     "cores",
     "first_run",
     "reading",

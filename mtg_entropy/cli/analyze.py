@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
@@ -210,16 +211,19 @@ def analyze(
     given["columns"] = parse_columns(columns)
     given["edge_types"] = "both" if compare_edge_types else edge_types
     given["semi_markov"] = "both" if compare_semi_markov else semi_markov
-    with progress_bar("Reading"):
-        from mtg_entropy.analysis.output_folder import check_folder, save_folder
-        from mtg_entropy.analysis.pipeline import run_analysis
-        from mtg_entropy.analysis.printed_summary import printed_summary
-        from mtg_entropy.options.all_options import Options
+    with ExitStack() as to_the_end:
+        with progress_bar("Reading"):
+            from mtg_entropy.analysis.output_folder import check_folder, save_folder
+            from mtg_entropy.analysis.pipeline import run_analysis
+            from mtg_entropy.analysis.printed_summary import printed_summary
+            from mtg_entropy.cli.compile_ahead import compiling_ahead
+            from mtg_entropy.options.all_options import Options
 
-        check_folder(folder, [*files, model, start, plants])
-        results = run_analysis(files, Options.from_names(given))
-    with progress_bar("Writing"):
-        written = save_folder(results, folder, not no_views)
+            check_folder(folder, [*files, model, start, plants])
+            to_the_end.enter_context(compiling_ahead(n_jobs))
+            results = run_analysis(files, Options.from_names(given))
+        with progress_bar("Writing"):
+            written = save_folder(results, folder, not no_views)
     if len(files) > 3:
         written = list(dict.fromkeys(re.sub(".*_annotated", "*_annotated", x) for x in written))
     opening = "" if results.steps else f"{results.command}\n\n"  # or the steps end on it

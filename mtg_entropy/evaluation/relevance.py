@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,7 +18,7 @@ from mtg_entropy.fitting.fitted_model import Fit
 from mtg_entropy.fitting.search.large_forests import search_any_size
 from mtg_entropy.runtime.notebook_html import as_html
 from mtg_entropy.runtime.workers.pool import PoolOptions, open_pool
-from mtg_entropy.runtime.workers.tasks import Workers
+from mtg_entropy.runtime.workers.tasks import Task, Workers
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,11 +77,15 @@ def run_relevance(
     counts = range(1, whole_number("noise_variables", noise_variables, 1, limits.SPLITS) + 1)
     draws = range(whole_number("replicates", replicates, 1, limits.REPEATS))
     whole_number("seed", seed, 0)
-    without = np.array([_without(refitter, name, workers) for name in names])
-    tasks = [(count, (seed, draw)) for draw in draws for count in counts]
-    noisy = np.reshape(workers.map(_with_noise, refitter, tasks, "Relevance"), (len(draws), -1))
+    tasks: list[Task] = [(_with_noise, count, (seed, draw)) for draw in draws for count in counts]
+    found = []
+    if workers.count <= len(names):  # whole searches keep them all busy, and none waits for another
+        tasks[:0] = [(_without, name, Workers()) for name in names]
+    else:
+        found = [_without(refitter, name, workers) for name in names]
+    without, noisy = np.split(found + workers.map(_do, refitter, tasks, "Relevance"), [len(names)])
     noise = pd.DataFrame(
-        noisy - fit.entropy,
+        noisy.reshape(len(draws), -1) - fit.entropy,
         pd.Index(draws, name="replicate"),
         pd.Index(counts, name="noise_variables"),
     )
@@ -91,6 +96,10 @@ def run_relevance(
         "relevant": change < min(noise[1].min(), -1e-6),
     }
     return Relevance(pd.DataFrame(columns, pd.Index(names, name="variable")), noise)
+
+
+def _do(refitter: Refitter, work: Callable[..., float], *arguments: Any) -> float:
+    return work(refitter, *arguments)
 
 
 def _without(refitter: Refitter, name: str, workers: Workers) -> float:

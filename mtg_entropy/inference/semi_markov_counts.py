@@ -22,6 +22,7 @@ from mtg_entropy.inference.sequences import Sequences
 from mtg_entropy.inference.traversal import Traversal
 from mtg_entropy.runtime.compiling.kernel import inline, kernel
 from mtg_entropy.runtime.compiling.vector_lanes import (
+    FOUR,
     Width,
     entry,
     full,
@@ -120,19 +121,11 @@ def semi_markov_expected_counts(
         surviving, oldest = surviving * _hazards(odds, oldest, J, width)[1], oldest + 1
     while True:
         _set_out(rows, arrays.flows, odds, oldest, n - 1, J, width)
-        log_likelihood, on_the_floor = scales, 0.0
-        for s in range(len(traversal.roots) - 1):
-            first, stop = traversal.roots[s], traversal.roots[s + 1]
-            _set_tops(traversal.links[first:stop], table[K + 1 :], rows, oldest, misfit, J, width)
-            exponents = _backward(traversal, table[K + 1 :], rows, first, stop, J, width)
-            likelihood = total(load(arrays.transition, 0, width) * load(rows.entering, 0, width))
-            if not (likelihood > _LEAST_SCALE and exponents == exponents):
-                return nan
-            log_likelihood += log(likelihood) + exponents * LOG_2
-            on_the_floor += _forward(
-                traversal, arrays, rows, first, stop, oldest, likelihood, J, width
-            )
-        if not on_the_floor * _FLOOR < 1e-16:
+        if J <= 4:  # many processors take twice as long over eight lanes
+            log_likelihood = _both_passes(traversal, arrays, rows, oldest, misfit, J, FOUR)
+        else:
+            log_likelihood = _both_passes(traversal, arrays, rows, oldest, misfit, J, width)
+        if log_likelihood != log_likelihood:
             return nan
         if total(load(rows.complete, oldest, width)) < 1e-14:
             break
@@ -154,7 +147,35 @@ def semi_markov_expected_counts(
     for row in range(len(traversal.products)):
         store(table, K + 1 + row, load(rows.seen, row, width))
     conclude(traversal, arrays, width)
-    return log_likelihood
+    return scales + log_likelihood
+
+
+@inline
+def _both_passes(
+    traversal: Traversal,
+    arrays: Arrays,
+    rows: _Rows,
+    oldest: int,
+    misfit: float,
+    J: int,
+    width: Width,
+) -> float:
+    """The log-likelihood of the scaled densities, or NaN if scaling will not do."""
+    densities, log_likelihood, on_the_floor = (
+        arrays.table[len(traversal.occurrences) + 1 :],
+        0.0,
+        0.0,
+    )
+    for s in range(len(traversal.roots) - 1):
+        first, stop = traversal.roots[s], traversal.roots[s + 1]
+        _set_tops(traversal.links[first:stop], densities, rows, oldest, misfit, J, width)
+        exponents = _backward(traversal, densities, rows, first, stop, J, width)
+        likelihood = total(load(arrays.transition, 0, width) * load(rows.entering, 0, width))
+        if not (likelihood > _LEAST_SCALE and exponents == exponents):
+            return nan
+        log_likelihood += log(likelihood) + exponents * LOG_2
+        on_the_floor += _forward(traversal, arrays, rows, first, stop, oldest, likelihood, J, width)
+    return log_likelihood if on_the_floor * _FLOOR < 1e-16 else nan
 
 
 @inline
@@ -238,7 +259,7 @@ def _backward(
         store(rows.entering, t, entering)
         if t:
             leaving = product_of(
-                rows.columns, traversal.edge[first + t] * len(width), entering, J, width
+                rows.columns, traversal.edge[first + t] * rows.columns.shape[1], entering, J, width
             )
             store(rows.leaving, t - 1, leaving)
             top, next_top, alive = int(rows.tops[t - 1, 0]), int(rows.tops[t, 0]), full(0.0, width)
@@ -300,7 +321,7 @@ def _forward(
             store(rows.complete, oldest, load(rows.complete, oldest, width) + alpha * leaving)
             ended, everything = ended + alpha, everything + alpha
         if not is_last:
-            kind = traversal.edge[first + t + 1] * len(width)
+            kind = traversal.edge[first + t + 1] * flows.shape[1]
             entering = load(rows.entering, t + 1, width)
             arriving = product_of(arrays.transition, kind, ended, J, width)
             probability -= ended * leaving

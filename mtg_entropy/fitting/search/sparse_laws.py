@@ -55,6 +55,8 @@ def _starts(
         for value in np.argsort(-promise, kind="stable")[:_TRIALS]:
             weights, own = counts.weights.copy(), rows[values == value]
             for other in variables:
-                tally = np.bincount(codes[other][own] + 1, chances[own], len(data.samples[other]) + 1)
+                tally = np.bincount(
+                    codes[other][own] + 1, chances[own], len(data.samples[other]) + 1
+                )
                 weights[problem.spans[other], state] = tally[1:] + 1e-12
             yield counts._replace(weights=weights)

@@ -27,6 +27,7 @@ from numba.core import caching, compiler, serialize
 
 _IMPORTS = re.compile(rb"^from (mtg_entropy[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _HOME = Path(__file__).parents[3]
+when_cold: list[Callable[[], None]] = []  # each is called once, at the next entry that is lacking
 _SEAL = hashlib.sha256().digest_size
 
 
@@ -46,6 +47,8 @@ class KernelCache(caching.NullCache):
                 rebuild = compiler.CompileResult._rebuild  # noqa: SLF001
                 return rebuild(context, *pickle.loads(entry[_SEAL:]))
         _say_once("Compiling the recursions for this machine. Later runs will not need to.")
+        while when_cold:
+            when_cold.pop()()
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:

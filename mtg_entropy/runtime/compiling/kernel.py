@@ -9,6 +9,7 @@ import numba
 
 from mtg_entropy.errors import InputError
 from mtg_entropy.runtime.compiling.cache import KernelCache
+from mtg_entropy.runtime.compiling.lean_compiler import KernelCompiler, PieceCompiler
 
 if numba.config.DISABLE_JIT:
     raise InputError(
@@ -32,11 +33,13 @@ _OPTIONS = {
 
 def kernel(function: Function) -> Function:
     """Compile on first use, and keep the result on disk. A kernel cannot allocate an array."""
-    compiled = numba.njit(**_OPTIONS)(function)
+    compiled = numba.njit(pipeline_class=KernelCompiler, **_OPTIONS)(function)
     compiled._cache = KernelCache(function)  # noqa: SLF001  # Numba has no other way in
     return compiled
 
 
 def inline(function: Function) -> Function:
     """A piece of a kernel, which Python cannot call."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(
+        pipeline_class=PieceCompiler, forceinline=True, no_cpython_wrapper=True, **_OPTIONS
+    )(function)

@@ -23,6 +23,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 Width = tuple[tuple[()], ...]  # it takes no room, so kernels of every width are called alike
 
 EIGHT: Width = ((),) * 8
+FOUR: Width = ((),) * 4  # the first half of rows of eight
 
 
 def width_for(n_states: int) -> Width:
@@ -54,7 +55,9 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any, lanes: 
     array = context.make_array(kind)(context, builder, arguments[0])
     row = context.cast(builder, arguments[1], row_kind, types.intp)
     is_whole = kind.layout == "C"  # then the stride is known now, and takes no register
-    stride = row.type(8 * lanes.width) if is_whole else builder.extract_value(array.strides, 0)
+    stride = (
+        row.type(8 * max(lanes.width, 8)) if is_whole else builder.extract_value(array.strides, 0)
+    )
     offset = builder.mul(row, stride)
     start = builder.gep(builder.bitcast(array.data, cgutils.voidptr_t), [offset])
     return builder.bitcast(start, context.get_value_type(lanes).as_pointer())

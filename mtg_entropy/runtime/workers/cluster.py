@@ -20,7 +20,8 @@ class Cluster(Workers):
         self._client = client
         self._sent: dict[int, tuple[Any, Any]] = {}
         self._checked: set[str] = set()
-        if not self._check():
+        self.count = self._check()
+        if not self.count:
             warn(
                 f"The scheduler at {client.scheduler.address} has no worker yet. "
                 "The fits wait until one joins."

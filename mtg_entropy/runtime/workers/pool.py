@@ -27,7 +27,9 @@ class PoolOptions(NamedTuple):
 def open_pool(pool: PoolOptions) -> Iterator[Workers]:
     n_jobs, scheduler = pool
     count = (
-        _cores() if n_jobs in (None, -1) else whole_number("n_jobs (--jobs)", n_jobs, 1, _MOST_JOBS)
+        n_cores()
+        if n_jobs in (None, -1)
+        else whole_number("n_jobs (--jobs)", n_jobs, 1, _MOST_JOBS)
     )
     with progress_bar():
         if scheduler is None:
@@ -41,5 +43,5 @@ def open_pool(pool: PoolOptions) -> Iterator[Workers]:
             raise InputError(f"scheduler must be an address or a Dask Client, not {scheduler!r}.")
 
 
-def _cores() -> int:
+def n_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

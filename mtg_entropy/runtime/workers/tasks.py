@@ -14,6 +14,8 @@ Task = tuple[Any, ...]
 class Workers:
     """Runs tasks in the caller's thread."""
 
+    count = 1
+
     def map(
         self, function: Callable[..., Result], shared: Any, tasks: Sequence[Task], title: str
     ) -> list[Result]:

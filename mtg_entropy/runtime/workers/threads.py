@@ -19,12 +19,12 @@ _REPORT_SECONDS = 0.1
 
 class Threads(Workers):
     def __init__(self, count: int) -> None:
-        self._count = count
+        self.count = count
 
     def map(
         self, function: Callable[..., Result], shared: Any, tasks: Sequence[Task], title: str
     ) -> list[Result]:
-        if (count := min(self._count, len(tasks))) < 2:
+        if (count := min(self.count, len(tasks))) < 2:
             return super().map(function, shared, tasks, title)
         results: dict[int, Result] = {}
         waiting, stop = iter(range(len(tasks))), Event()
