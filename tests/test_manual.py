@@ -1,15 +1,19 @@
 import re
+import runpy
 import shlex
 import shutil
 
+import nbclient
 import pytest
 import typer.main
 
+import mtg_entropy as me
 from mtg_entropy.cli import app
 from tests.conftest import ROOT
 from tests.manual import PUBLIC_FILES, run_page
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "data" / "README.md"]
+SITE = runpy.run_path(str(ROOT / "docs" / "make_site.py"))
 
 
 def text(page):
@@ -29,10 +33,11 @@ def test_the_examples_run_and_print_what_the_page_shows(page, tmp_path, monkeypa
 
 
 def test_every_command_in_the_manual_parses():
-    lines = "".join(text(page) for page in PAGES).replace("\\\n", "")
+    lines = "".join(text(page) for page in PAGES)
     commands = re.findall(r"(?m)^(?:.* && )?mtg-entropy ([a-z]+ [^ ]+\.\w+.*)", lines)
     assert len(commands) > 8
-    for name, *words in (shlex.split(command, comments=True) for command in commands):
+    assert not [x for x in commands if re.search(r"\\$|'| #", x)]  # cmd knows none of these
+    for name, *words in (shlex.split(command) for command in commands):
         typer.main.get_command(app).commands[name].make_context(name, words)
 
 
@@ -44,3 +49,23 @@ def test_every_link_leads_to_a_file_and_a_heading():
             assert not heading or re.search(
                 rf"(?im)^#+ {heading.replace('-', '.')}\W*$", text(target)
             ), heading
+
+
+def test_the_readme_lists_every_page_once():
+    parts = SITE["parts_of_the_manual"]()
+    assert list(parts) == ["Tutorials", "How-to pages", "Explanations", "Reference"]
+    assert sorted(ROOT / page for pages in parts.values() for page in pages) == sorted(PAGES[1:])
+
+
+def test_a_tutorial_runs_as_a_notebook_and_shows_its_own_picture(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    notebook = SITE["notebook_of"](text(ROOT / "docs" / "earthquakes.md"))
+    assert not any(".md)" in cell.source or "```text" in cell.source for cell in notebook.cells)
+    nbclient.execute(notebook, cwd=tmp_path, timeout=300, extra_arguments=["--ip=127.0.0.1"])
+    outputs = [x for cell in notebook.cells for x in cell.get("outputs", ())]
+    assert "G = 14.74" in "".join(x.get("text", "") for x in outputs)
+    assert sum("image/png" in x.get("data", ()) for x in outputs) == 1
+
+
+def test_the_citation_is_of_this_version():
+    assert f"\nversion: {me.__version__}\n" in text(ROOT / "CITATION.cff")

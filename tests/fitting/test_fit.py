@@ -138,3 +138,9 @@ REDUCIBLE = me.HiddenMarkovTree([1, 0], [[0.5, 0.5], [0, 1]], {"x": me.Poisson([
 def test_bad_arguments_are_refused_with_the_choices(values, options, message):
     with pytest.raises(me.InputError, match=message):
         me.fit(me.Forest.from_table(pd.Series(values)), **{"n_states": 2} | options)
+
+
+def test_a_law_that_rests_on_few_values_is_moved_to_the_best(shared):
+    g = me.read_mtg(shared / "mtg" / "walnut_noylum2.mtg")
+    forest = me.Forest.from_mtg(g, variables=["TopDia", "NFe", "Lum1"])
+    assert min(me.fit(forest, 3, seed=seed).log_likelihood for seed in range(6)) > -19771.8

@@ -88,7 +88,7 @@ def test_a_state_that_nothing_reaches_has_collapsed():
 def test_a_code_for_a_missing_value_is_found(code):
     table, _ = drawn()
     table.loc[7, "x"] = code
-    assert faults(table)["remedy"]["missing_code"] == f"--missing {code}"
+    assert shlex.split(faults(table)["remedy"]["missing_code"]) == ["--missing", str(code)]
     assert faults(table, missing=code).empty
 
 

@@ -51,7 +51,26 @@ def test_expected_lengths_equal_enumeration(seed):
 def test_the_scaled_counts_equal_those_in_logarithms(seed):
     model = random_chains(seed)[0]
     drawn = model.simulate(n_trees=3, depth=[4, 40, 400][seed % 3], seed=seed)
-    steps, parameters, run = posed(model, drawn.forest)
+    assert_counts_as_in_logarithms(model, drawn.forest)
+
+
+@pytest.mark.parametrize("n_states", [2, 5])
+@pytest.mark.parametrize("is_forced", [False, True])
+def test_long_zones_are_followed_as_far_as_they_matter(n_states, is_forced):
+    """Where no state can be left for long, a zone must go on through values that fit it badly."""
+
+    def chain(occupancy):
+        others = (1 - np.eye(n_states)) / (n_states - 1)
+        laws = {"x": me.Poisson(2 + 6 * np.arange(n_states))}
+        return me.HiddenSemiMarkovChain(others.mean(axis=0), others, [occupancy] * n_states, laws)
+
+    truth = chain(me.NegativeBinomial([100], [1], 1))
+    forest = truth.simulate(n_trees=2, depth=1200, seed=n_states).forest
+    assert_counts_as_in_logarithms(chain(me.Poisson([150], 90)) if is_forced else truth, forest)
+
+
+def assert_counts_as_in_logarithms(model, forest):
+    steps, parameters, run = posed(model, forest)
     log_likelihood, found = expected(steps, run)
     process, is_semi = steps.problem.process(parameters), parameters.packed_occupancy[0] > 0
     wanted, is_step = counts_of(steps.problem, process), parameters.transition > 0
