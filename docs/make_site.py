@@ -11,6 +11,7 @@ import re
 import shutil
 import sys
 import tempfile
+from itertools import cycle
 from pathlib import Path
 
 import nbformat
@@ -39,7 +40,6 @@ SETTINGS = {
 }
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 _EXAMPLE = r"```python\n(?s:(.*?))\n```\n(?:\n```text\n(?s:.*?)```\n)?"  # with what it prints
-_PICTURE = r"!\[.*\]\(images/(.*)\)"
 
 
 def read(path: Path) -> str:
@@ -59,16 +59,11 @@ def parts_of_the_manual() -> dict[str, list[str]]:
 
 
 def notebook_of(page: str) -> nbformat.NotebookNode:
-    """Each picture is the one that the reader's own run has just saved."""
-    page = re.sub(r"(?<!!)\[([^][]*)\]\((?!http)[^)]*\)", r"\1", page)  # no other page is beside it
-    pieces = re.split(f"{_EXAMPLE}|{_PICTURE}", page)
-    cells = [new_markdown_cell(pieces[0].strip())]
-    for code, picture, prose in zip(pieces[1::3], pieces[2::3], pieces[3::3]):
-        if picture:
-            code = f'from IPython.display import Image\n\nImage("{picture}")'
-        cells.append(new_code_cell(code))
-        if prose.strip():
-            cells.append(new_markdown_cell(prose.strip()))
+    """Without the page's pictures and printed lines, which the reader's own run will give."""
+    page = re.sub(r"!\[.*\]\(.*\)\n", "", page)
+    page = re.sub(r"\[([^][]*)\]\((?!http)[^)]*\)", r"\1", page)  # no other page lies beside it
+    pieces = zip(cycle([new_markdown_cell, new_code_cell]), re.split(_EXAMPLE, page))
+    cells = [cell(text.strip()) for cell, text in pieces if text.strip()]
     return new_notebook(cells=cells, metadata={"kernelspec": KERNEL})
 
 
