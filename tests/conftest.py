@@ -1,4 +1,6 @@
+import ctypes
 import os
+import shlex
 import subprocess
 import sys
 import warnings
@@ -24,11 +26,17 @@ settings.load_profile("seeded")
 ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "tests" / "fixtures"
 SHARED = ROOT.parent / "shared"
+IS_WINE = os.name == "nt" and hasattr(ctypes.CDLL("ntdll"), "wine_get_version")
 
 
 def absent(reason):
     """Skip on a newcomer's machine. CI has all this, so there it is a failure."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def words_of(command):
+    """Of a command that we printed. On Windows, a backslash is part of a path."""
+    return shlex.split(command.replace("\\", "/") if os.name == "nt" else command)
 
 
 def python(script, cwd=None, **environment):

@@ -1,6 +1,5 @@
 import re
 import runpy
-import shlex
 import shutil
 
 import nbclient
@@ -9,7 +8,7 @@ import typer.main
 
 import mtg_entropy as me
 from mtg_entropy.cli import app
-from tests.conftest import ROOT
+from tests.conftest import ROOT, words_of
 from tests.manual import PUBLIC_FILES, run_page
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "data" / "README.md"]
@@ -37,7 +36,7 @@ def test_every_command_in_the_manual_parses():
     commands = re.findall(r"(?m)^(?:.* && )?mtg-entropy ([a-z]+ [^ ]+\.\w+.*)", lines)
     assert len(commands) > 8
     assert not [x for x in commands if re.search(r"\\$|'| #", x)]  # cmd knows none of these
-    for name, *words in (shlex.split(command) for command in commands):
+    for name, *words in (words_of(command) for command in commands):
         typer.main.get_command(app).commands[name].make_context(name, words)
 
 

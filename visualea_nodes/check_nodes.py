@@ -77,8 +77,8 @@ def alternatives(profiles: me.Profiles, k: int = 3) -> tuple[Any, list[me.Restor
 def diagnose(profiles: me.Profiles, feature: str = "", filename: str = "") -> tuple[Any, Any, Any]:
     """For example, type order() in feature to count the states in each branching order."""
     found = me.diagnose(profiles)
-    cross_counts = found.crosstab(feature) if feature else None
-    return *figure(filename, me.plot_diagnostics, found), found.worst(), cross_counts
+    crossed = found.crosstab(feature) if feature else None
+    return *figure(filename, me.plot_diagnostics, found), found.worst(), crossed
 
 
 @node

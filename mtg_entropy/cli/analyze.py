@@ -165,7 +165,7 @@ def analyze(
     ] = False,
     crosstab: Annotated[
         list[str] | None,
-        option("--crosstab", "EXPR", "Count and draw the states by this, as 'order()'."),
+        option("--crosstab", "EXPR", 'Count and draw the states by this, as "order()".'),
     ] = None,
     alternatives: Annotated[
         int, option("--alternatives", "K", "Save the K best restorations of each patch and tree.")

@@ -10,7 +10,9 @@ from mtg_entropy.model.parts import ModelParts
 
 FORMAT, VERSIONS = "mtg-entropy-model", (1, 2, 3)
 _SINCE_VERSION_2 = re.compile(r"\sif\s|\b(successors|lateral|complex\s*\(\s*\w+)\s*\(")
-_SINCE_VERSION_3 = re.compile(r"\b(plant|log|rank)\s*\(|\bbranches\s*\(\s*\w|[\s)][-+*/][\s(]")
+_SINCE_VERSION_3 = re.compile(
+    r"\b(plant|log|rank)\s*\(|\bbranches\s*\(\s*\w|\s[-+*/][\s(]|\)\s*[-+*/]|[*/]\w+\("
+)
 
 
 def document_of(model: ModelParts) -> dict[str, Any]:

@@ -19,7 +19,7 @@ def glb(segments: Segments, rgb: np.ndarray) -> bytes:
     _, first, second = segments.bases()
     turn = np.arange(_SIDES)[:, None] * 2 * np.pi / _SIDES
     ring = np.cos(turn) * first[:, None] + np.sin(turn) * second[:, None]
-    origin = _setup(segments)
+    origin = _origin(segments)
     ends = zip((segments.start - origin, segments.end - origin), segments.visible_radii())
     corners = np.concatenate(
         [centre[:, None] + radius[:, None, None] * ring for centre, radius in ends], 1
@@ -84,7 +84,7 @@ def glb(segments: Segments, rgb: np.ndarray) -> bytes:
     )
 
 
-def _setup(segments: Segments) -> np.ndarray:
+def _origin(segments: Segments) -> np.ndarray:
     """Single precision cannot hold a twig on a map, so a far plant is brought to the origin."""
     low, high = segments.start.min(axis=0), segments.start.max(axis=0)
     foot = np.append((low + high)[:2] / 2, low[2])

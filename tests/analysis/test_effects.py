@@ -1,7 +1,6 @@
 """Effects along the whole path: files, new plants, checks, cures and pictures."""
 
 import json
-import shlex
 
 import numpy as np
 import pandas as pd
@@ -9,6 +8,7 @@ import pytest
 
 import mtg_entropy as me
 from mtg_entropy.emissions.gamma import Gamma
+from tests.conftest import words_of
 from tests.samples import quietly
 from tests.stands import stand
 
@@ -162,7 +162,7 @@ def test_the_remedy_for_a_missing_covariate_works():
     table = stand().assign(rain=lambda t: (t["rain"] - 700).mask(t.index == 3))
     with pytest.raises(me.InputError) as error:
         analysed(table, ["rain:slope"])
-    name, definition = shlex.split(str(error.value).split("--var")[1][:-1])[0].split("=", 1)
+    name, definition = words_of(str(error.value).split("--var")[1][:-1])[0].split("=", 1)
     forest = me.Forest.from_table(table, {name: definition}, effects=["rain:slope"])
     assert forest.table["x"].isna().sum() == 1 and me.fit(forest, 1).converged
 

@@ -1,7 +1,6 @@
 """The guided analysis."""
 
 import json
-import shlex
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ from scipy.optimize import linear_sum_assignment
 import mtg_entropy as me
 from mtg_entropy.runtime.workers.progress import listening
 from tests.advice.verdict.test_checks import FAMILIES, STAY, drawn
+from tests.conftest import words_of
 from tests.samples import quietly
 
 
@@ -40,7 +40,7 @@ def test_it_cures_and_ends_on_a_plain_command_that_gives_the_same(flawed, run, t
     assert all(x in printed for x in [*cures, summary["command"]])
     assert (summary["verdict"], summary["next_command"]) == ("sound", None)
     assert "--guided" not in summary["command"]
-    run(*shlex.split(summary["command"])[1:], "--no-views", "--out", "plain")
+    run(*words_of(summary["command"])[1:], "--no-views", "--out", "plain")
     for name in ("model.json", "vertices.csv", "checks.csv"):
         assert (out / name).read_bytes() == (tmp_path / "plain" / name).read_bytes()
     assert not (tmp_path / "plain" / "steps.csv").exists()

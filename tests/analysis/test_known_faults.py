@@ -1,7 +1,6 @@
 """Ordinary input that could give a wrong result without a word. The values are made up."""
 
 import os
-import shlex
 
 import numpy as np
 import pandas as pd
@@ -9,7 +8,7 @@ import pytest
 
 import mtg_entropy as me
 from mtg_entropy.cli.flags import parse_variables
-from tests.conftest import FIXTURES
+from tests.conftest import FIXTURES, words_of
 from tests.samples import quietly
 
 
@@ -209,7 +208,7 @@ def test_a_formula_without_a_result_is_named():
 def test_a_name_may_hold_any_sign(name):
     table = pd.read_csv("equals.csv").rename(columns={"flower (1=yes)": name})
     found = analyzed(table, variables=parse_variables([name])[0])
-    words = shlex.split(found.command)
+    words = words_of(found.command)
     again = analyzed(table, variables=parse_variables([words[words.index("--var") + 1]])[0])
     assert again.forest.variables == found.forest.variables == [name]
     kept = me.Forest.from_table(table, {"x": f"length if {name} == 1"}).table["x"].count()

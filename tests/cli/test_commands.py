@@ -1,11 +1,11 @@
 import json
-import shlex
 import shutil
 
 import pandas as pd
 import pytest
 
 import mtg_entropy as me
+from tests.conftest import words_of
 from tests.samples import vertices
 
 PINES = me.example_path("pines.mtg")
@@ -46,7 +46,7 @@ def test_analyze_prints_a_command_that_gives_the_same_results(run, tmp_path):
     assert command == summary(folder)["command"]
     before = (folder / "vertices.csv").read_bytes()
     (folder / "notes.txt").write_text("mine")
-    run(*shlex.split(command)[1:], "--no-views")
+    run(*words_of(command)[1:], "--no-views")
     assert (folder / "vertices.csv").read_bytes() == before
     assert (folder / "notes.txt").exists()
     assert not (folder / "plant.png").exists()  # it would pass for this run's

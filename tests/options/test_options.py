@@ -2,7 +2,6 @@
 
 import inspect
 import re
-import shlex
 
 import pytest
 import typer.main
@@ -12,6 +11,7 @@ from mtg_entropy.analysis import analyze, pipeline
 from mtg_entropy.cli import app
 from mtg_entropy.options.all_options import DEFAULTS
 from mtg_entropy.options.as_command import as_command
+from tests.conftest import words_of
 
 
 @pytest.mark.parametrize("function", [me.fit, me.select, me.Forest.from_mtg, me.analyze])
@@ -70,5 +70,5 @@ def test_a_printed_command_gives_back_its_options(monkeypatch, tmp_path):
     monkeypatch.setattr(pipeline, "run_analysis", stop)
     monkeypatch.chdir(tmp_path)
     with pytest.raises(SystemExit) as stopped:
-        app(shlex.split(as_command(["a b.mtg"], values))[1:])
+        app(words_of(as_command(["a b.mtg"], values))[1:])
     assert {k: tuple(x) if k == "missing" else x for k, x in stopped.value.code.items()} == values

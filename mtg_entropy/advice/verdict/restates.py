@@ -11,9 +11,7 @@ from scipy.special import entr
 from mtg_entropy.advice.cure import Cure
 from mtg_entropy.advice.record_features import year_of_shoots
 from mtg_entropy.advice.verdict.case import Caveat, CheckInput, Fault, without
-from mtg_entropy.formats.mtg.flat_graph import BRANCH
 from mtg_entropy.formats.values.columns import FEW_VALUES
-from mtg_entropy.runtime.parent_arrays import path_sums
 
 _REPEATS, _FOLLOWS = 0.9, 0.5  # shares of the states' entropy
 _EXPECTED_ELSEWHERE, _FOUND_ELSEWHERE = 20, 0.1  # vertices, and a share of those
@@ -60,10 +58,7 @@ def _followed(case: CheckInput) -> Iterator[Caveat]:
     if year := year_of_shoots(trees):
         factors["year"] = f"the year ({year[0]})", year[1]
     if trees.has_edge_types:
-        factors["order"] = (
-            "the branching order",
-            path_sums(trees.parent, 1 * (trees.edge == BRANCH)),
-        )
+        factors["order"] = "the branching order", trees.orders
     factors["plant"] = "the plant", trees.plants
     shares = {subject: _explained(case, values) for subject, (_, values) in factors.items()}
     for subject, (words, _) in factors.items():

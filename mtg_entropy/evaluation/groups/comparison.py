@@ -86,8 +86,8 @@ def compare(
         by: A feature of the plants, or a dict or Series from `plants.index` to a group.
         permutations: Where the units can be dealt out in no more ways, every way is tried.
         seed: Of the permutations.
-        unit: Likewise: what was randomised, such as the plot. By default, the plant.
-        blocks: Likewise: what the units were randomised within.
+        unit: What was randomised, such as the plot; by default the plant. Give it as you give `by`.
+        blocks: What the units were randomised within, given in the same way.
     """
     permutations = whole_number("permutations", permutations, 1, limits.PERMUTATIONS)
     rng = np.random.default_rng(whole_number("seed", seed, 0))

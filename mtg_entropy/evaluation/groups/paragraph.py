@@ -31,7 +31,7 @@ def paragraph(found: Findings) -> list[str]:
 def too_few(found: Findings) -> str:
     if is_significant(found.smallest):
         return ""
-    cause = _units(found) if found.is_exact or found.n_deals > 20 else "permutations"
+    cause = found.design.units.plural if found.is_exact or found.n_deals > 20 else "permutations"
     return (
         f"With so few {cause}, the smallest possible p-value is {found.smallest:.2g}: no "
         "difference can be significant at 5 %, however large."
@@ -58,15 +58,11 @@ def design_words(found: Findings) -> str:
     scaled = ", with their residuals scaled to their sizes" * found.is_scaled
     is_coarse = is_significant(found.smallest) and found.smallest > 0.005
     return (
-        f"The {design.units.size:,} whole {_units(found)} ({groups}) were permuted{blocks or ''} "
-        f"{ways}{scaled}, and all p-values were corrected together (Westfall-Young)."
+        f"The {design.units.size:,} whole {design.units.plural} ({groups}) were permuted"
+        f"{blocks or ''} {ways}{scaled}, and all p-values were corrected together (Westfall-Young)."
         + f" The smallest possible was {found.smallest:.2g}."
         * is_coarse
     )
-
-
-def _units(found: Findings) -> str:
-    return found.design.units.plural
 
 
 def _differences(found: Findings, test: str) -> str:
@@ -111,7 +107,7 @@ def doubts(found: Findings) -> str:
     design = found.design
     sizes = np.bincount(design.by_unit(design.groups))
     lone = [name for name, n in zip(design.groups.levels, sizes) if n == 1]
-    words = [f"With a single one of the {_units(found)}, {listing(lone, 6)} has no interval."]
+    words = [f"With a single one of the {design.units.plural}, {listing(lone, 6)} has no interval."]
     level = (found.hidden_level or "").rpartition(",")[2]
     doubt = f"These p-values hold only if the plants, and not each {level}, were randomised."
     return " ".join([*words * bool(lone), *[doubt] * bool(level)])

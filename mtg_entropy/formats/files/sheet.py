@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import gc
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -83,18 +81,6 @@ def check_width(name: str, columns: int) -> None:
             f"{name} is over the limit of {limits.COLUMNS:,} columns.\n"
             "Give a row to each vertex, and a column to each variable."
         )
-
-
-@contextmanager
-def without_collection() -> Iterator[None]:
-    """Reading makes millions of objects and no cycle: searching them for cycles is all waste."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _choose(grids: dict[str, Grid], path: Path, doubts: Doubts) -> Sheet:

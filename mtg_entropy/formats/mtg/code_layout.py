@@ -1,4 +1,4 @@
-"""Which code, in which column, makes each vertex again: the reverse of `columns.Walk`."""
+"""Which code, in which column, makes each vertex again: the reverse of `code_columns.Walk`."""
 
 from __future__ import annotations
 

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.formats.files.sheet import without_collection
 from mtg_entropy.formats.mtg.array_property import Column
 from mtg_entropy.formats.mtg.code_grammar import LABEL, split_label
 from mtg_entropy.formats.mtg.contents import GraphContents
@@ -18,6 +17,7 @@ from mtg_entropy.formats.mtg.header import EntityClass, Header
 from mtg_entropy.formats.mtg.topology import NONE, Topology
 from mtg_entropy.formats.tables.links import LinkedTable, linked
 from mtg_entropy.formats.tables.table import Table
+from mtg_entropy.runtime.garbage import without_collection
 
 
 @without_collection()

@@ -13,7 +13,6 @@ from mtg_entropy.formats.files.separators import Row
 from mtg_entropy.formats.files.sheet import (
     Sheet,
     check_width,
-    without_collection,
 )
 from mtg_entropy.formats.mtg.block_comments import without_block_comments
 from mtg_entropy.formats.mtg.code_columns import CodeRows, Walk, walk_through
@@ -28,6 +27,7 @@ from mtg_entropy.formats.mtg.feature_columns import (
 from mtg_entropy.formats.mtg.graph import MTG
 from mtg_entropy.formats.mtg.header import Header, read_header
 from mtg_entropy.formats.values import cells
+from mtg_entropy.runtime.garbage import without_collection
 
 _BLOCK = 256  # rows, few enough to stay in the processor's cache
 

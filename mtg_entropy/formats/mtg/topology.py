@@ -73,8 +73,8 @@ class Topology:
     def _finer_on_path(self, vertex: int, scale: int, edge: str) -> tuple[int, str]:
         """The last vertex finer than `scale` on the way to `vertex`; `+` if we branched since."""
         while vertex != NONE and self.scale[vertex] <= scale:
-            vertex, cross_counts = self._trail[vertex]
-            if cross_counts == "+":
+            vertex, crossed = self._trail[vertex]
+            if crossed == "+":
                 edge = "+"
         return _NO_TRAIL if vertex == NONE else (vertex, edge)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from mtg_entropy.errors import InputError, listing
 from mtg_entropy.formats.files.separators import Row
-from mtg_entropy.formats.files.sheet import Sheet, check_width, without_collection
+from mtg_entropy.formats.files.sheet import Sheet, check_width
 from mtg_entropy.formats.tables.heading import Heading, find_heading, has_content
 from mtg_entropy.formats.tables.mat_reader import is_mat, table_from_mat
 from mtg_entropy.formats.tables.rsml_reader import is_rsml, table_from_rsml
@@ -19,6 +19,7 @@ from mtg_entropy.formats.tables.seq_reader import is_seq, table_from_seq
 from mtg_entropy.formats.tables.table import Table, cleaned
 from mtg_entropy.formats.tables.tree_file_reader import is_tree_file, table_from_tree_file
 from mtg_entropy.formats.values import cells
+from mtg_entropy.runtime.garbage import without_collection
 
 _UNIT = re.compile(r"\(.*\)|\[.*\]|[mcdµ]?m[23²³]?|[mk]?g|%|°C?|deg|years?|units?|count|-", re.I)
 _TOTAL = re.compile(r"(grand )?totals?|sum|somme|mean|average|moyenne", re.I)

@@ -6,12 +6,13 @@ ever inlined. Here that is done once, for a whole kernel.
 
 from __future__ import annotations
 
-import gc
 from types import SimpleNamespace
 from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+
+from mtg_entropy.runtime.garbage import without_collection
 
 
 class _KernelLibrary(JITCodeLibrary):
@@ -45,13 +46,8 @@ class KernelCompiler(Compiler):
     def compile_extra(self, function: Any) -> Any:
         self.state.library = self.library(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
-        was_collecting = gc.isenabled()
-        gc.disable()  # or each of a million small objects would have all the others looked over
-        try:
+        with without_collection():
             return super().compile_extra(function)
-        finally:
-            if was_collecting:
-                gc.enable()
 
 
 class PieceCompiler(KernelCompiler):

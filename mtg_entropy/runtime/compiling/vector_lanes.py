@@ -121,8 +121,8 @@ def _butterfly(builder: Any, vector: Any, join: Callable[..., Any]) -> Any:
     """All the lanes joined by halves, with the result in every lane."""
     half = (width := vector.type.count) // 2
     while half:
-        match_states = _shuffle(builder, vector, [lane ^ half for lane in range(width)])
-        vector, half = join(builder, vector, match_states), half // 2
+        partner = _shuffle(builder, vector, [lane ^ half for lane in range(width)])
+        vector, half = join(builder, vector, partner), half // 2
     return vector
 
 

@@ -1,9 +1,9 @@
 import json
-import shlex
 
 from mtg_entropy.advice.info.file_contents import describe_files
 from mtg_entropy.advice.info.file_errors import findings
 from mtg_entropy.formats.files.sheet import ReadOptions
+from tests.conftest import words_of
 from tests.samples import write
 
 
@@ -59,7 +59,7 @@ def test_info_says_where_files_disagree_and_its_command_runs_on_all(run, tmp_pat
     assert "in c.mtg: another unit?" in text
     assert "kind is spelt 'FL', but 'fl' in c.mtg" in text
     assert (found["n_vertices"], len(found["files"])) == (90, 3)
-    done = run(*shlex.split(found["command"])[1:], "--states", 2, "--no-views")
+    done = run(*words_of(found["command"])[1:], "--states", 2, "--no-views")
     assert "87 vertices in 3 trees" in done.stdout
     assert done.stderr.count("breaks the grammar") == 1
     assert "Likewise in 2 more files" in done.stderr

@@ -1,7 +1,5 @@
 """Each check is silent on a sound model, fires on a planted and a real fault, and has a cure."""
 
-import shlex
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +7,7 @@ import pytest
 import mtg_entropy as me
 from mtg_entropy.cli.flags import parse_variables
 from tests import samples
+from tests.conftest import words_of
 from tests.samples import quietly
 
 STAY = [[0.7, 0.3], [0.3, 0.7]]
@@ -29,7 +28,7 @@ def faults(source, n_states=2, **options):
 
 
 def cure(remedy):
-    words = shlex.split(remedy[remedy.index("--") :])
+    words = words_of(remedy[remedy.index("--") :])
     variables, families = parse_variables(words[1::2])
     return {"variables": variables, "families": families}
 
@@ -88,7 +87,7 @@ def test_a_state_that_nothing_reaches_has_collapsed():
 def test_a_code_for_a_missing_value_is_found(code):
     table, _ = drawn()
     table.loc[7, "x"] = code
-    assert shlex.split(faults(table)["remedy"]["missing_code"]) == ["--missing", str(code)]
+    assert words_of(faults(table)["remedy"]["missing_code"]) == ["--missing", str(code)]
     assert faults(table, missing=code).empty
 
 

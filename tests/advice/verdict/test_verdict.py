@@ -1,7 +1,6 @@
 """The three grades, and the next command."""
 
 import json
-import shlex
 
 import numpy as np
 import pandas as pd
@@ -9,6 +8,7 @@ import pytest
 
 import mtg_entropy as me
 from tests.advice.verdict.test_checks import FAMILIES, STAY, drawn
+from tests.conftest import words_of
 from tests.samples import quietly
 
 
@@ -75,7 +75,7 @@ def test_the_next_command_holds_every_cure_and_ends(run, tmp_path):
     assert first.summary["next_command"] == first.next_command
     assert all(x in first.next_command for x in ("--missing -9", "--edge-types", "--restarts 3"))
     assert "again" not in first.next_command
-    run(*shlex.split(first.next_command)[1:], "--no-views", "--out", "out")
+    run(*words_of(first.next_command)[1:], "--no-views", "--out", "out")
     summary = json.loads((tmp_path / "out" / "summary.json").read_text())
     assert (summary["verdict"], summary["next_command"], summary["n_states"]) == ("sound", None, 2)
 

@@ -1,7 +1,6 @@
 """Units, blocks, contrasts and their words, on simulated plants."""
 
 import re
-import shlex
 from itertools import pairwise
 
 import numpy as np
@@ -13,7 +12,7 @@ import mtg_entropy as me
 from benchmarks.comparisons import TRUTH, compared, plants, two
 from mtg_entropy.advice.info.file_contents import describe_files
 from mtg_entropy.formats.files.sheet import ReadOptions
-from tests.conftest import FIXTURES
+from tests.conftest import FIXTURES, words_of
 from tests.samples import quietly
 
 
@@ -83,7 +82,7 @@ def test_designs_that_cannot_be(design, message):
 def test_info_suggests_the_design(tmp_path):
     table = plots().rename(columns={"bed": "block"})
     table.to_csv(path := tmp_path / "plots.csv", index=False)
-    words = shlex.split(describe_files([path], ReadOptions(), None)["command"])
+    words = words_of(describe_files([path], ReadOptions(), None)["command"])
     given = dict(pairwise(words))
     assert [given[x] for x in ("--compare", "--unit", "--blocks")] == ["treatment", "plot", "block"]
 

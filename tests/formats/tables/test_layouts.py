@@ -1,7 +1,6 @@
 """Made-up forests in every convention, and three public reconstructions."""
 
 import json
-import shlex
 
 import numpy as np
 import pandas as pd
@@ -17,6 +16,7 @@ from mtg_entropy.advice.info.file_errors import findings
 from mtg_entropy.formats.files.sheet import ReadOptions
 from mtg_entropy.formats.mtg.flat_graph import flatten
 from mtg_entropy.views.geometry.segments import segments_of
+from tests.conftest import words_of
 from tests.samples import links, quietly
 
 NAMES = [
@@ -164,7 +164,7 @@ def test_columns_override_the_names(tmp_path, run):
     path = saved(tmp_path, "a,parent,up,x 1,p,,2.5 2,q,1,1.5 3,p,1,4.5")
     printed = run("info", path, "--column", "vertex=a", "--column", "parent=up").stdout
     assert "up refers to a" in printed
-    run(*shlex.split(printed.splitlines()[-1])[1:], "--no-views")
+    run(*words_of(printed.splitlines()[-1])[1:], "--no-views")
     assert pd.read_csv(tmp_path / "table_entropy" / "vertices.csv")["parent"][1:].tolist() == [1, 1]
 
 
@@ -237,7 +237,7 @@ def test_a_real_reconstruction(shared, tmp_path, run, name, links, start, unit):
     ids = cells[:, links[0]] if unit else np.arange(1, len(cells) + 1)
     table = me.Forest.from_table(path).table
     assert table["parent"][1:].to_dict() == dict(zip(ids[1:], cells[1:, links[1]]))
-    words = shlex.split(json.loads(run("info", path, "--json").stdout)["command"])
+    words = words_of(json.loads(run("info", path, "--json").stdout)["command"])
     assert ("--group-by" in words and words[words.index("--group-by") + 1]) == (unit or False)
     run(*words[1:], "--out", "out", "--no-views", "--states", "1-3")
     back = pd.read_csv(tmp_path / "out" / "annotated.csv", dtype=str).astype(float)

@@ -2,7 +2,6 @@
 
 import json
 import re
-import shlex
 import warnings
 from itertools import pairwise
 
@@ -14,7 +13,7 @@ import mtg_entropy as me
 from mtg_entropy.advice.info.file_contents import describe_files
 from mtg_entropy.cli.flags import parse_columns, parse_variables
 from mtg_entropy.formats.files.sheet import ReadOptions
-from tests.conftest import FIXTURES
+from tests.conftest import FIXTURES, words_of
 from tests.samples import quietly
 
 FOLDER = FIXTURES / "structure"
@@ -57,7 +56,7 @@ def test_the_links_are_right(name):
 @with_("not_fitted")
 def test_ids_and_bookkeeping_are_not_suggested(name):
     case, command = EXPECTED[name], describe_files([FOLDER / name], ReadOptions(), None)["command"]
-    words = shlex.split(command)
+    words = words_of(command)
     variables = parse_variables([y for x, y in pairwise(words) if x == "--var"])[0]
     assert not variables.keys() & set(case["not_fitted"])
     assert set(case.get("traits", ())) <= variables.keys()

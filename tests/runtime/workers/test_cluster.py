@@ -12,9 +12,10 @@ from distributed import Client, LocalCluster
 import mtg_entropy as me
 from mtg_entropy.runtime.workers import cluster as dask_workers
 from mtg_entropy.runtime.workers.progress import listening
-from tests.conftest import ROOT
+from tests.conftest import IS_WINE, ROOT
 from tests.runtime.workers.jobs import results
 
+pytestmark = pytest.mark.skipif(IS_WINE, reason="Dask never starts under Wine")
 LOOPBACK = {
     "host": "127.0.0.1",
     "dashboard_address": None,
