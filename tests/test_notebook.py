@@ -63,7 +63,7 @@ def test_a_notebook_shows_each_figure_once_each_result_and_its_progress(tmp_path
 
 @pytest.mark.parametrize("wish", ["1", "0"])
 def test_a_script_shows_its_progress_at_a_terminal_only(wish):
-    ours, theirs = pytest.importorskip("pty", reason="there are no terminals here").openpty()
+    ours, theirs = pytest.importorskip("pty", reason="it needs the terminals of POSIX").openpty()
     environment = os.environ | {
         "PYTHONPATH": str(ROOT),
         "TERM": "xterm",

@@ -58,6 +58,7 @@ def test_the_code_stays_in_the_annotated_file_and_goes_with_the_model(g, tmp_pat
         ({"variables": ["branches() if index() < 96"]}, 2),
         ({"variables": ["successors()"]}, 2),
         ({"variables": ["branches()"], "families": "zero_inflated_gamma"}, 2),
+        ({"variables": ["branches()*2"]}, 3),
     ],
 )
 def test_a_model_is_saved_in_the_oldest_version_that_holds_it(g, tmp_path, options, version):

@@ -25,7 +25,7 @@ FLAGS = [
 @pytest.fixture(scope="module")
 def browser():
     if not (program := shutil.which("chromium") or shutil.which("chromium-browser")):
-        absent("Chromium is not on the PATH")
+        absent("Chromium is not on the PATH, as it never is under Wine")
     expect.set_options(timeout=30_000)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program, args=FLAGS)
