@@ -42,32 +42,49 @@ print(json.dumps(fits))
 """
 
 
-def main() -> None:
-    with tempfile.TemporaryDirectory() as folder, then_and_now(SECOND) as both:
-        releases = dict(zip(("then", "now"), both))
+Releases = dict[str, dict]
 
-        def each(code: str, *words: object) -> dict[str, list]:
-            found = {x: process(OPENING + code, *words, **y)[2] for x, y in releases.items()}
-            return {name: json.loads(lines[0]) for name, lines in found.items()}
 
+def each(releases: Releases, code: str, *words: object) -> dict[str, list]:
+    found = {x: process(OPENING + code, *words, **y)[2] for x, y in releases.items()}
+    return {name: json.loads(lines[0]) for name, lines in found.items()}
+
+
+def first_run(releases: Releases) -> None:
+    with tempfile.TemporaryDirectory() as folder:
         words = "analyze", me.example_path("pines.mtg"), "--out", folder
         for name, release in [*releases.items()] * 2:
             release["NUMBA_CACHE_DIR"] += "'"
             first, later = (process(COMMAND, *words, **release)[0] for _ in range(2))
             print(f"  first run, {name}: {first:.1f} s against {later:.1f} s", flush=True)
-        for seed in range(2):
-            for name, ((zones, optima), (plain, _)) in each(ZONES, seed).items():
-                print(
-                    f"  zones, {name}: {zones:.1f} s against {plain:.2f} s, {np.round(optima, 2)}"
-                )
-        for name, (a, b, c, d) in each(CORES).items():
-            print(
-                f"  two cores, {name}: bootstrap {a / b:.2f} ({a:.2f} s to {b:.2f}), "
-                f"relevance {c / d:.2f} ({c:.2f} s to {d:.2f})"
-            )
-        for name, fits in each(WALNUT, shared("mtg/walnut_noylum2.mtg")).items():
-            times, optima = np.transpose(fits)
-            print(
-                f"  walnut, {name}: {(optima > -19771.8).sum()} of 20 reach -19771.7, and the best "
-                f"is {optima.max():.1f}; {np.median(times):.3f} s"
-            )
+
+
+def zones(releases: Releases) -> None:
+    for seed in range(2):
+        for name, ((zoned, optima), (plain, _)) in each(releases, ZONES, seed).items():
+            print(f"  zones, {name}: {zoned:.1f} s against {plain:.2f} s, {np.round(optima, 2)}")
+
+
+def two_cores(releases: Releases) -> None:
+    for name, (a, b, c, d) in each(releases, CORES).items():
+        print(
+            f"  two cores, {name}: bootstrap {a / b:.2f} ({a:.2f} s to {b:.2f}), "
+            f"relevance {c / d:.2f} ({c:.2f} s to {d:.2f})"
+        )
+
+
+def walnut(releases: Releases) -> None:
+    """Each seed's best of three turns, since one turn is shorter than a busy spell."""
+    turns = [each(releases, WALNUT, shared("mtg/walnut_noylum2.mtg")) for _ in range(3)]
+    for name in releases:
+        times, optima = np.min([turn[name] for turn in turns], axis=0).T
+        print(
+            f"  walnut, {name}: {(optima > -19771.8).sum()} of 20 reach -19771.7, and the best "
+            f"is {optima.max():.1f}; {np.median(times):.3f} s"
+        )
+
+
+def main() -> None:
+    with then_and_now(SECOND) as both:
+        for wait in (first_run, zones, two_cores, walnut):
+            wait(dict(zip(("then", "now"), both)))
