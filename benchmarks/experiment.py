@@ -29,8 +29,8 @@ def main() -> None:
         me.compare(profiles, dict(zip(groups.index, rng.permutation(groups))), seed=seed)
         for seed in range(500)
     ]
-    overall = np.mean([x.p_value <= 0.05 for x in deals])
-    named = np.mean([x.contrasts["p_value"].min() <= 0.05 for x in deals])
+    overall = np.mean([x.p_value < 0.05 for x in deals])
+    named = np.mean([x.contrasts["p_value"].min() < 0.05 for x in deals])
     print(
         f"  of 500 random deals, {overall:.1%} are significant at 5 %, and {named:.1%} name a part"
     )

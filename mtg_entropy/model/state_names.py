@@ -82,7 +82,8 @@ def _amount_trait(
         level[j], head = level[head] + is_apart, j if is_apart else head
     is_none = law._cumulative(np.array([-1e-9, 0])) @ [-1, 1] >= _NEARLY_ALL
     n_levels = level.max() + 1 - (has_none := bool(is_none[level == level.max()].all()))
-    high, low = own or (("many", "few") if law._is_discrete else ("high", "low"))
+    is_of_things = law._is_discrete and name.lower() not in ("count", "number")
+    high, low = own or (("many", "few") if is_of_things else ("high", "low"))
     middle = "some" if high == "many" else "medium"
     scales = [[], ["with"], [high, low], [high, middle, low]]
     scales += [[f"very {high}", high, *[middle] * x, low, f"very {low}"] for x in (0, 1)]

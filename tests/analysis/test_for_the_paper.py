@@ -74,6 +74,7 @@ def test_a_state_is_named_from_what_sets_it_apart():
 
 def test_states_that_look_alike_still_get_names_of_their_own():
     assert names_of(n=me.Poisson([9, 1, 9])) == ["many n no. 1", "few n", "many n no. 2"]
+    assert names_of(count=me.Poisson([9, 1])) == ["high count", "low count"]
     assert len(set(names_of(x=me.Gaussian(np.arange(9) * 10 + 1000, [1] * 9)))) == 9
 
 

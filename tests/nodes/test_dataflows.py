@@ -65,6 +65,7 @@ def test_every_node_evaluates_with_its_defaults(packages, plantgl, tmp_path):
     )
     g = me.read_mtg(me.example_path("pines.mtg")).to_openalea()
     analysis.write_to(g)
+    by_plant = me.analyze(analysis.forest, n_states=1, effects=["plant:random"])
     ready = {
         "g": g,
         "source": me.example_path("earthquakes.csv"),
@@ -86,6 +87,7 @@ def test_every_node_evaluates_with_its_defaults(packages, plantgl, tmp_path):
         "load model": {"filename": me.example_path("pines_model.json")},
         "analyze": {"source": g, "model": None, "states": "2"},
         "select model": {"forest": sequence.forest},
+        "plot effects": {"profiles": by_plant.profiles},
         "plot zones": {"profiles": sequence.profiles},
         "plot sequence": {"profiles": sequence.profiles},
         **{
