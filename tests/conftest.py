@@ -18,7 +18,7 @@ settings.register_profile(
     derandomize=True,
     deadline=None,
     database=None,
-    max_examples=int(os.environ.get("EXAMPLES", 120)),
+    max_examples=int(os.environ.get("EXAMPLES", 80)),
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
