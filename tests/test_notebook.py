@@ -18,8 +18,9 @@ def slow():
     with open_pool(PoolOptions(n_jobs=1)) as workers:
         workers.map(lambda _: time.sleep(0.3), None, [()] * 3, "Napping")
 """
+README = re.search(r"(?s)```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"))[1]
 CELLS = {
-    "readme": re.search(r"(?s)```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"))[1],
+    "readme": README.replace("guided=True", "n_states=2"),  # test_manual.py runs it as it is
     "last": "me.plot_model(analysis.model)",
     "kept": "figure = me.plot_model(analysis.model)",
     "again": "figure",

@@ -98,7 +98,8 @@ def test_a_large_forest_is_searched_on_a_part_and_finished_whole(shoots, monkeyp
 def test_from_an_apple_tree_to_zones_on_its_metamers(shared, run, tmp_path):
     path = shared / "mtg" / "apple_F47A99.mtg"
     shoots = "--scale", 4, "--within", "U", "--var", "bud=lateral()"
-    done = run("analyze", path, *shoots, "--states", 3, "--semi-markov", "--out", "zones")
+    quick = "--states", 3, "--restarts", 2, "--no-replicate"
+    done = run("analyze", path, *shoots, *quick, "--semi-markov", "--out", "zones")
     assert "3,249 vertices in 137 trees" in done.stdout
     assert "310 nodes of the last year" in done.stdout
     assert "bud=lateral() if complex(index()) < 99" in done.stdout

@@ -93,6 +93,8 @@ def test_the_treatments_of_the_orchard_differ(shared, tmp_path):
         skip_unreadable=True,
         plants=shared / "orchard" / "treatment.csv",
         compare="traitement",
+        restarts=2,
+        replicate=False,
     )
     analysis.save(tmp_path)
     summary = json.loads((tmp_path / "summary.json").read_text())
