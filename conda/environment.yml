@@ -11,7 +11,6 @@ dependencies:
   - numpy>=2.0
   - orjson>=3.10.5
   - pandas>=2.2.2
-  - plotly>=6.0
   - python-calamine>=0.4
   - rich>=13.7
   - scipy>=1.13

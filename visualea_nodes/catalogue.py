@@ -164,12 +164,12 @@ NODES = {
     ),
     "plot plant": Entry(
         f"The coloured plant. {_OPEN}",
-        "g property colormap palette plant azimuth elevation filename:figure limits geometry",
+        "g property colormap palette plant azimuth elevation filename:figure limits geometry style",
         "figure",
     ),
     "save view": Entry(
         "The coloured plant as a picture, a page or a mesh.",
-        "g property filename:view colormap palette plant azimuth elevation limits geometry",
+        "g property filename:view colormap palette plant azimuth elevation limits geometry style",
         "filename",
     ),
     "plot path": Entry(

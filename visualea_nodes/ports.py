@@ -157,4 +157,7 @@ PORTS = {
     "phyllotaxy": Port((-360, 360), 137.5, "Between them, in degrees"),
     "spread": _choice("Stand the plants side by side", "guess", "yes", "no"),
     "widen": _flag("Let thin twigs be seen; untick to keep every radius", True),
+    "style": _choice(
+        "Empty: shaded, but flat vectors in a saved .svg or .pdf", "", "shaded", "flat"
+    ),
 }

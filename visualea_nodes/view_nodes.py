@@ -92,10 +92,11 @@ def plot_plant(
     filename: str,
     limits: Any,
     geometry: me.Geometry | None,
+    style: str,
 ) -> tuple[Any]:
     """For example, wire annotate mtg to it, and type viterbi_state in property."""
     view = _view(plant, azimuth, elevation, geometry) | _colors(colormap, palette, limits)
-    return figure(filename, me.plot_plant, g, property, **view)
+    return figure(filename, me.plot_plant, g, property, style=style or "shaded", **view)
 
 
 @node
@@ -110,10 +111,11 @@ def save_view(
     elevation: float,
     limits: Any,
     geometry: me.Geometry | None,
+    style: str,
 ) -> tuple[str]:
     """For example, wire annotate mtg to it, and choose plant.glb for Blender."""
     view = _view(plant, azimuth, elevation, geometry) | _colors(colormap, palette, limits)
-    me.save_view(g, property, file(filename), **view)
+    me.save_view(g, property, file(filename), style=style or None, **view)
     return (filename,)
 
 

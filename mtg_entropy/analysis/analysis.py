@@ -159,7 +159,8 @@ class Analysis:
         from mtg_entropy.analysis.plant_views import plants_of
         from mtg_entropy.analysis.report import report_html
 
-        text = report_html(self._results, plants_of(self._results), figures_of(self._results))
+        results = self._results
+        text = "".join(report_html(results, plants_of(results), figures_of(results)))
         if path is not None:
             refuse_to_overwrite([source.path for source in self._results.trees.sources], [path])
             write_text(path, [text])

@@ -175,7 +175,9 @@ def _checks(results: Results, cite: Citations) -> Iterator[str]:
         *others, last = verdict.looked_for
         yield f"We checked for {'; '.join(others)}{'; and ' * bool(others)}{last}."
     for severity in ("fault", "caveat"):
-        if findings := [row.finding for row in verdict.rows if row.severity == severity]:
+        if findings := list(
+            dict.fromkeys(row.sentence for row in verdict.rows if row.severity == severity)
+        ):
             yield f"We note {'these ' + severity + 's' if findings[1:] else 'this ' + severity}."
             yield from findings
     yield "None was found." * all(row.passed for row in verdict.rows)

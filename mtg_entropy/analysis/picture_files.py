@@ -27,4 +27,4 @@ def pictures(results: Results) -> Writers:
         for name, figure in figures.items()
         if name not in alone
     }
-    return writers | {"report.html": partial(write_text, pieces=[page])}
+    return writers | {"report.html": partial(write_text, pieces=page)}

@@ -12,6 +12,9 @@ from mtg_entropy.analysis.results import Results
 from mtg_entropy.views.colors import Coloring, color_values
 from mtg_entropy.views.geometry.segments import Segments
 from mtg_entropy.views.geometry.whole_forest import segments_of_forest
+from mtg_entropy.views.viewer_data import Choice
+
+_FEW, _MOST_GROUPS = 3, 12
 
 
 class Plants(NamedTuple):
@@ -38,6 +41,7 @@ def plants_of(results: Results) -> Plants:
         for name, column in trees.values.items()
     }
     colorings = {x: color_values(x, v, state_names=data.names_in(x)) for x, v in columns.items()}
+    colorings |= {x: replace(colorings[x], lacking="not analysed") for x in data.written}
     colorings |= {name: color_values(name, x) for name, x in values.items()}
     marks = None
     if results.verdict.marks:
@@ -54,6 +58,26 @@ def plants_of(results: Results) -> Plants:
     if not results.has_states:
         main = [list(values)[trees.variables.index(_main_trait(results))]]
     return Plants(segments, rows, colorings, values | columns | chances, main)
+
+
+def typical_plants(segments: Segments, rows: np.ndarray) -> Choice | None:
+    """Chosen by their size alone, so that no result can have chosen them. None for all."""
+    if len(segments.plant_names) <= _FEW:
+        return None
+    sizes = pd.Series(rows[rows >= 0]).groupby(segments.plant[rows >= 0]).nunique()
+    ranked = sizes.sort_values(kind="stable").index.to_series()
+    if segments.plant_groups:
+        by_group = ranked.groupby(np.array(segments.plant_groups, object)[ranked])
+        middles = by_group.agg(lambda own: own.iloc[len(own) // 2]).tolist()
+        which = "each group" if len(middles) <= _MOST_GROUPS else f"the first {_MOST_GROUPS} groups"
+        chosen, rule = middles[:_MOST_GROUPS], f"that of median size in {which}"
+    elif len(ranked) <= _FEW:
+        chosen, rule = ranked.tolist(), "those that were analysed"
+    else:
+        quartiles = len(ranked) * np.arange(1, _FEW + 1) // (_FEW + 1)
+        chosen, rule = ranked.iloc[quartiles].tolist(), "those at the three quartiles of size"
+    count = f"{len(chosen)} of {len(segments.plant_names):,} plants"
+    return Choice(count, chosen, f"{count}: {rule}.")
 
 
 def _main_trait(results: Results) -> str:

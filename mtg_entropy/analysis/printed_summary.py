@@ -207,9 +207,12 @@ def _with_states(results: Results) -> list[str]:
         f"Its upper bounds: C = {c:.1f}, M = {m:.1f}.",
     ]
     entropy = table["conditional_entropy"].to_numpy()
-    rows = [row for row in np.argsort(-entropy, kind="stable")[:3] if entropy[row] >= 0.005]
+    rows = [
+        row for row in results.most_uncertain(~results.is_unmeasured, 3) if entropy[row] >= 0.005
+    ]
     if rows:
-        parts[-1] += f"\nMost uncertain, given {results.given}:"
+        among = " of those with a value" * bool(results.is_unmeasured.any())
+        parts[-1] += f"\nMost uncertain{among}, given {results.given}:"
         parts[-1] += "".join(f"\n  {entropy[row]:.2f}  {trees.place(row)}" for row in rows)
     return [*parts, *_extras(results), verdict_text(results.verdict)]
 

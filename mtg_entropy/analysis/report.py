@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
@@ -15,22 +14,25 @@ from mtg_entropy.analysis.methods import methods
 from mtg_entropy.analysis.methods_data import data_in_words
 from mtg_entropy.analysis.plant_views import Plants
 from mtg_entropy.analysis.printed_summary import effect_lines, legend
+from mtg_entropy.analysis.report_data import report_data
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.description.words import remarks
 from mtg_entropy.errors import counted, listing
+from mtg_entropy.forest.unit_names import sequence_name
 from mtg_entropy.formats.values.names import labelled
 from mtg_entropy.model.model_in_words import what_follows
 from mtg_entropy.views import web_page
 from mtg_entropy.views.colors import state_colors
 from mtg_entropy.views.geometry.whole_forest import has_plants
-from mtg_entropy.views.plots.path import relative_viterbi_profiles
 
 
-def report_html(results: Results, plants: Plants, figures: Mapping[str, Figure]) -> str:
+def report_html(results: Results, plants: Plants, figures: Mapping[str, Figure]) -> Iterator[str]:
     trees, model = results.trees, results.model
+    probability = results.profile_data.probability
     colors = [to_hex(color) for color in state_colors(model.n_states)]
     return web_page.render(
         "report.html",
+        report_data(results, plants),
         title=listing((Path(x.name).name for x in trees.sources), 4)
         if trees.sources
         else "A forest",
@@ -39,7 +41,6 @@ def report_html(results: Results, plants: Plants, figures: Mapping[str, Figure])
         size=f"{results.unit.counted(len(trees))} on {counted(len(trees.plant_table), 'plant')}",
         intervals=results.intervals,
         has_states=results.has_states,
-        trait=plants.main[-1],
         as_measured=remarks(results.facts),
         candidate=results.candidate
         and (candidate_in_words(results.candidate), results.candidate.command),
@@ -60,27 +61,12 @@ def report_html(results: Results, plants: Plants, figures: Mapping[str, Figure])
         predictions=str(results.predictions or ""),
         methods=methods(results).split("\n\n"),
         data_in_words=data_in_words(results),
-        sure_share=(results.profile_data.probability.max(axis=1) >= 0.9).mean(),
-        n_unmeasured=int(trees.values[list(model.emissions)].isna().all(axis=1).sum()),
+        sure_share=(probability.max(axis=1) >= 0.9).mean(),
+        n_unmeasured=int(results.is_unmeasured.sum()),
         colors=colors,
         figures={name: web_page.picture(figure) for name, figure in figures.items()},
         tables={table.name: table for table in report_tables.main_tables(results)},
         extras=list(report_tables.extra_tables(results)),
-        data=_data(results, plants) | {"stateColors": colors},
+        sequence=sequence_name(results.unit) if trees.is_sequences else None,
+        state_sizes=zip(labelled(results.profile_data.names), probability.sum(axis=0)),
     )
-
-
-def _data(results: Results, plants: Plants) -> dict[str, Any]:
-    trees, _, _, table, names = results.profile_data
-    words = results.model.hidden.words
-    ids = table.index.to_flat_index()
-    return {
-        "given": [words.before, words.after],
-        "firstColoring": plants.main[-1],
-        "stateLabels": labelled(names),
-        **web_page.viewer_data(plants.segments, plants.rows, plants.colorings),
-        **web_page.vertex_data(ids, trees.labels, trees.lines, plants.fields),
-        "parent": web_page.packed(trees.parent, "i4"),
-        "viterbiProfile": web_page.packed(relative_viterbi_profiles(table)),
-        "mostUncertain": int(table["conditional_entropy"].argmax()),
-    }

@@ -22,7 +22,7 @@ from mtg_entropy.evaluation.relevance import noise_words
 from mtg_entropy.forest.source import vertex_name
 from mtg_entropy.formats.values.columns import plain
 from mtg_entropy.formats.values.names import labelled
-from mtg_entropy.model.profiles import ProfileData, Profiles, data_of
+from mtg_entropy.model.profiles import Profiles, data_of
 from mtg_entropy.runtime.plain_text import number
 
 _MOST_ROWS = 1000
@@ -44,8 +44,9 @@ def main_tables(results: Results) -> Iterator[Table]:
     yield _transitions(results)
     yield _misfits(results)
     yield _places(results)
-    yield _uncertain(results.profile_data)
-    yield _patches(profiles) if results.model.hidden.ranks_restorations else _boundaries(profiles)
+    yield _uncertain("uncertain", results, results.most_uncertain(~results.is_unmeasured, 15))
+    yield _uncertain("unmeasured", results, results.most_uncertain(results.is_unmeasured, 15))
+    yield _patches(results) if results.model.hidden.ranks_restorations else _boundaries(profiles)
     yield _trades(results)
     worst = results.diagnostics.worst()
     cells = [["vertex", "label", "line", "variable", "value", "p-value", "state"]]
@@ -187,9 +188,8 @@ def _frame(name: str, table: pd.DataFrame) -> Table:
     return Table(name, [[table.index.name, *table.columns], *cells])
 
 
-def _uncertain(profile_data: ProfileData) -> Table:
-    trees, _, probability, table, names = profile_data
-    rows = np.argsort(-table["conditional_entropy"].to_numpy(), kind="stable")[:15].tolist()
+def _uncertain(title: str, results: Results, rows: list[int]) -> Table:
+    trees, _, probability, table, names = results.profile_data
     cells = [["vertex", "label", "line", "entropy", "marginal", "likeliest states"]]
     for row in rows:
         chances = probability[row]
@@ -210,12 +210,14 @@ def _uncertain(profile_data: ProfileData) -> Table:
                 "\n".join(rivals),
             ]
         )
-    return Table("uncertain", cells, [[row] for row in rows])
+    return Table(title, cells, [[row] for row in rows])
 
 
 def _trades(results: Results) -> Table:
     """For each state that is not firm, the shoots that it trades with its main rival."""
-    cells: list[list[object]] = [["state", "grade", "trades with", "shoots traded"]]
+    cells: list[list[object]] = [
+        ["state", "grade", "trades with", f"{results.unit.several} traded"]
+    ]
     selects, table, labels = [], results.profile_data.table, labelled(results.profile_data.names)
     states = (
         results.replication.states.dropna(subset="trades_with") if results.replication else None
@@ -235,8 +237,8 @@ def _trades(results: Results) -> Table:
                     f"{len(rows):,} ({share:.0%} of both)",
                 ]
             )
-            plants = results.trees.plants[rows]  # the page turns to the plant of the last
-            selects.append(rows[np.argsort(np.bincount(plants)[plants], kind="stable")].tolist())
+            plants = results.trees.plants[rows]
+            selects.append(rows[plants == np.bincount(plants).argmax()].tolist())
     return Table("trades", cells, selects)
 
 
@@ -251,8 +253,9 @@ def _boundaries(profiles: Profiles) -> Table:
     return Table("zones", cells, selects)
 
 
-def _patches(profiles: Profiles) -> Table:
-    cells, selects = [["base", "shoots", "entropy", "best restorations"]], []
+def _patches(results: Results) -> Table:
+    profiles = results.profiles
+    cells, selects = [["base", results.unit.several, "entropy", "best restorations"]], []
     for patch in profiles.zones().head(7).itertuples():
         found = profiles.best_trees(3, vertices=patch.vertices)
         # In a large patch, show only the shoots on which the restorations differ.

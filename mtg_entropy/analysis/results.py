@@ -143,6 +143,17 @@ class Results:
         return verdict_on(case)
 
     @cached_property
+    def is_unmeasured(self) -> np.ndarray:
+        """(n,) It has no value at all, so only its neighbours tell its state."""
+        return self.trees.values[list(self.model.emissions)].isna().all(axis=1).to_numpy()
+
+    def most_uncertain(self, among: np.ndarray, count: int) -> list[int]:
+        """Rows, by their entropy given the parent. `among` says of each whether it may be one."""
+        rows = np.flatnonzero(among)
+        entropy = self.profiles.table["conditional_entropy"].to_numpy()[rows]
+        return rows[np.argsort(-entropy, kind="stable")[:count]].tolist()
+
+    @cached_property
     def misfits(self) -> np.ndarray:
         """(n,) The variable in which a vertex is unlike its state, or None."""
         found = np.full(len(self.trees), None)

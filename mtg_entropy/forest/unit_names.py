@@ -54,6 +54,15 @@ def unit_name(trees: Trees) -> Noun:
     return found or (_POSITION if trees.is_sequences else SHOOT)
 
 
+def sequence_name(unit: Noun) -> Noun:
+    """What a row of such units makes up."""
+    return SHOOT if unit == _NODE else Noun("sequence", "sequences")
+
+
+def is_in_years(unit: Noun) -> bool:
+    return unit in (_ANNUAL_SHOOT, _YEAR)
+
+
 def classes_of(trees: Trees) -> np.ndarray | None:
     """(n,) The class of each vertex of an MTG."""
     return look_up(trees, "class()") if "scale" in trees.recipe and trees.sources else None

@@ -61,16 +61,18 @@ class Coloring:
     lacking: str = "no value"  # what grey means
 
     @property
-    def emphasis(self) -> np.ndarray:
-        """From 0 to 1: what a large crown would hide is drawn thicker."""
-        if not self.is_doubt:
-            return np.zeros(len(self.values)) if self.shortness is None else self.shortness
-        low, high = self.limits
-        return np.clip((np.nan_to_num(self.values) - low) / (high - low), 0, 1)
+    def swelling(self) -> np.ndarray:
+        """By how much the least width grows, for what a large crown would hide."""
+        if self.is_doubt:
+            low, high = self.limits
+            return 1 + 2 * np.clip((np.nan_to_num(self.values) - low) / (high - low), 0, 1)
+        return np.ones(len(self.values)) if self.shortness is None else 1 + 0.9 * self.shortness
 
     @property
-    def swelling(self) -> np.ndarray:
-        return 1 + self.emphasis * (2 if self.is_doubt else 0.9)
+    def swelling_in_words(self) -> str:
+        if self.is_doubt:
+            return "Doubtful twigs are drawn thicker."
+        return "" if self.shortness is None else "Among the states, short shoots are drawn thicker."
 
     def take(self, rows: np.ndarray) -> Coloring:
         """Row -1 has no value."""

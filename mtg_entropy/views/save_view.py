@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 from matplotlib.colors import Colormap
 
 from mtg_entropy.errors import InputError, listing, unknown
 from mtg_entropy.formats.files.atomic_file import refuse_to_overwrite, replacing, write_text
 from mtg_entropy.formats.files.encodings import PathLike
-from mtg_entropy.formats.mtg.flat_graph import flatten
+from mtg_entropy.formats.mtg.flat_graph import FlatGraph, flatten
 from mtg_entropy.formats.mtg.graph import Graph
 from mtg_entropy.views import web_page
-from mtg_entropy.views.colors import Limits
-from mtg_entropy.views.geometry.segments import Geometry
+from mtg_entropy.views.colors import Coloring, Limits
+from mtg_entropy.views.geometry.projection import AZIMUTH, ELEVATION
+from mtg_entropy.views.geometry.segments import Geometry, Segments
 from mtg_entropy.views.gltf import glb
 from mtg_entropy.views.plots.figures import FIGURE_FORMATS, detached, save_figure
-from mtg_entropy.views.plots.plant import AZIMUTH, ELEVATION, colored_segments, plant_figure
+from mtg_entropy.views.plots.plant import colored_segments, plant_figure
+from mtg_entropy.views.plots.wood import Look
+from mtg_entropy.views.viewer_data import Vertices, color_data, plant_data, vertex_data
 
 FORMATS = (*FIGURE_FORMATS, ".html", ".glb")
 
@@ -48,18 +54,29 @@ def save_view(
     segments, coloring = colored_segments(
         flat, property, plant, colormap, limits, palette, geometry
     )
+    look = Look(azimuth, elevation, style or ("shaded" if suffix == ".png" else "flat"))
     if suffix == ".glb":
         with replacing(path) as draft:
             draft.write_bytes(glb(segments, coloring.rgb))
     elif suffix == ".html":
-        at = segments.position
-        data = web_page.viewer_data(segments, None, {property: coloring}, azimuth, elevation)
-        data |= web_page.vertex_data(
-            flat.ids[at], flat.labels[at], flat.lines[at], {property: coloring.values}
-        )
-        write_text(path, [web_page.render("view.html", title=Path(flat.name).name, data=data)])
+        write_text(path, _page(flat, segments, {property: coloring}, look))
     else:
-        style = style or ("shaded" if suffix == ".png" else "flat")
         with detached():
-            figure = plant_figure(segments, [coloring], azimuth, elevation, style)
-            save_figure(figure, path, dpi=300)
+            save_figure(plant_figure(segments, [coloring], look), path, look.dpi)
+
+
+def _page(
+    flat: FlatGraph, segments: Segments, colorings: dict[str, Coloring], look: Look
+) -> Iterator[str]:
+    at = segments.position
+    vertices = Vertices(
+        ids=flat.ids[at],
+        labels=flat.labels[at],
+        lines=flat.lines[at],
+        parent=pd.Index(at).get_indexer(pd.Index(segments.bearer)),
+        is_branch=segments.is_branch,
+        fields={name: x.values for name, x in colorings.items()},
+    )
+    data = plant_data(segments, np.arange(len(at)), look)
+    data |= color_data(colorings) | vertex_data(vertices)
+    return web_page.render("view.html", data, title=Path(flat.name).name)

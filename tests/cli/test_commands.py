@@ -100,7 +100,7 @@ def test_info_describes_a_file_without_numba_or_plotting(run):
     assert found["command"] in run("info", PINES).stdout
     for imports in (done.stderr, run("--help", env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr):
         assert " typer" in imports
-        assert not [name for name in ("numba", "matplotlib", "plotly") if f" {name}" in imports]
+        assert not [name for name in ("numba", "matplotlib") if f" {name}" in imports]
 
 
 def test_simulate_grows_plants_or_keeps_a_shape(run, tmp_path):

@@ -40,6 +40,7 @@ class Caveat(NamedTuple):
     forgone: str = ""  # what a guided analysis does without, for this reason
     cure: Cure = Cure()  # to offer, if a trial shows that it works
     marks: tuple[Mark, ...] = ()
+    together: str = ""  # one sentence for it and its like, where there are several
 
 
 Finding: TypeAlias = Fault | Caveat

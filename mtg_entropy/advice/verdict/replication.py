@@ -97,14 +97,22 @@ def _not_found(case: CheckInput, found: Replication) -> Fault:
 
 
 def _blurred(found: Replication) -> Iterator[Caveat]:
-    for state, x in found.states[found.states["grade"] == "blurred"].iterrows():
-        rival = x["trades_with"]
+    blurred = found.states[found.states["grade"] == "blurred"]
+    overlaps = graded_overlaps(blurred).map(shown)
+    together = (
+        f"{named_states(blurred.index).capitalize()} are blurred: both halves of the data find "
+        f"them, but their borders move (overlaps {in_prose(overlaps)})."
+        if len(blurred) > 1
+        else ""
+    )
+    for state, rival in blurred["trades_with"].items():
         border = "its border" if pd.isna(rival) else f"its border with state {rival}"
         yield Caveat(
             "blurred",
             f"state {state}",
             f"State {state} is blurred: both halves of the data find it, but {border} moves "
-            f"(overlap {shown(graded_overlaps(found.states)[state])}).",
+            f"(overlap {overlaps.loc[state]}).",
+            together=together,
         )
 
 

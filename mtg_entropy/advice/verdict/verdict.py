@@ -48,6 +48,12 @@ class Row(NamedTuple):
     remedy: str = ""
     severity: str = ""
     code: str = ""
+    together: str = ""
+
+    @property
+    def sentence(self) -> str:
+        """Like caveats share theirs."""
+        return self.together or self.finding
 
 
 class Verdict(NamedTuple):
@@ -60,7 +66,7 @@ class Verdict(NamedTuple):
 
     @property
     def checks(self) -> pd.DataFrame:
-        return pd.DataFrame(self.rows, columns=Row._fields).drop(columns="code")
+        return pd.DataFrame(self.rows, columns=Row._fields).drop(columns=["code", "together"])
 
     @property
     def blames_a_family(self) -> bool:
@@ -75,7 +81,7 @@ class Verdict(NamedTuple):
     def findings(self) -> list[tuple[str, str]]:
         """Those to show, with their remedies."""
         shown = _shown(self.rows)
-        found = [(row.finding, row.remedy) for row in shown]
+        found = list(dict.fromkeys((row.sentence, row.remedy) for row in shown))
         if n_hidden := sum(not row.passed for row in self.rows) - len(shown):
             found.append((f"checks.csv has {n_hidden} more, with the caveats.", ""))
         return found
@@ -195,10 +201,11 @@ def _rows(found: _Found, case: CheckInput) -> Iterator[Row]:
             halves = f" {the_halves(case.trees)}" if check.stage is Stage.REPLICATED else ""
             yield Row(check.name, "", True, check.all_is_well + halves)
         for x in findings:
-            severity, words = "caveat", x.finding
+            row = Row(check.name, x.subject, False, x.finding, _remedy(x, case), code=x.code)
             if isinstance(x, Fault):
-                severity, words = "fault", f"{x.finding} {x.danger}".strip()
-            yield Row(check.name, x.subject, False, words, _remedy(x, case), severity, x.code)
+                yield row._replace(severity="fault", finding=f"{x.finding} {x.danger}".strip())
+            else:
+                yield row._replace(severity="caveat", together=x.together)
 
 
 def _remedy(finding: Finding, case: CheckInput) -> str:

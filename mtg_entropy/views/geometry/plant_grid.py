@@ -17,7 +17,7 @@ _LINE = 0.022  # the room for a line of text, as a share of the width
 
 class Label(NamedTuple):
     text: str
-    point: np.ndarray  # (3,) the top of the text: its middle, or a heading's left end
+    point: np.ndarray  # (3,) the top middle of a name, or the bottom left of a heading
     is_heading: bool = False
 
 
@@ -42,7 +42,9 @@ def arranged(segments: Segments, view: np.ndarray, aspect: float = 1.7) -> Grid:
         groups = [segments.plant_groups[n] if segments.plant_groups else "" for n in numbers]
         places, headings, columns = _places(high - low, np.array(groups, object), aspect)
     shift = ((places - feet) @ view.T)[plant]
-    names = [Label(segments.plant_names[n], place) for n, place in zip(numbers, places)]
+    bases = segments.start[np.unique(plant, return_index=True)[1]] @ view
+    under_bases = places + (bases - feet) * [1, 0, 0]
+    names = [Label(segments.plant_names[n], place) for n, place in zip(numbers, under_bases)]
     labels = headings + (names if len(names) <= _MOST_LABELS else [])
     return Grid(
         replace(segments, start=segments.start + shift, end=segments.end + shift),
@@ -70,9 +72,9 @@ def _places(
     places, headings, y = np.zeros_like(extent), [], 0.0
     line, names = _LINE * columns * abreast * width, list(blocks)
     for band in (names[k : k + abreast] for k in range(0, len(names), abreast)):
-        left = {name: k * (columns + 0.5) * width for k, name in enumerate(band)}
-        headings += [Label(x, np.array([left[x] - width / 2, y, 0]), True) for x in band if x]
+        left = {name: k * (columns + 0.5 * (columns > 1)) * width for k, name in enumerate(band)}
         y -= line * any(band)
+        headings += [Label(x, np.array([left[x] - width / 2, y, 0]), True) for x in band if x]
         for first in range(0, max(len(blocks[name]) for name in band), columns):
             rows = {name: blocks[name][first : first + columns] for name in band}
             y -= extent[np.concatenate(list(rows.values())), 1].max()
@@ -86,6 +88,8 @@ def _columns(sizes: list[int], cell_width: float) -> tuple[int, int]:
     """Of one block, and how many blocks stand abreast: whatever gives the largest plants."""
     if len(sizes) == 1 and sizes[0] <= _ONE_ROW:
         return sizes[0], 1
+    if len(sizes) <= _ABREAST and max(sizes) == 1:
+        return 1, len(sizes)
 
     def room(shape: tuple[int, int]) -> float:
         columns, abreast = shape

@@ -67,7 +67,8 @@ class Segments:
     end: np.ndarray  # (m, 3)
     start_radius: np.ndarray
     end_radius: np.ndarray
-    is_foot: np.ndarray  # nothing bears it
+    bearer: np.ndarray  # the position of what bears it, or -1
+    is_branch: np.ndarray
     plant: np.ndarray  # an index into `plant_names`
     plant_names: tuple[str, ...]
     sketch_notes: tuple[str, ...]  # those of the notes that say what a sketch invents
@@ -81,14 +82,13 @@ class Segments:
         return bool(self.sketch_notes)
 
     @property
-    def least_radius(self) -> float:
-        """For a sketch or a screen, where a twig would be too thin to show its colour."""
-        if not self.may_widen:
-            return 0.0
-        extent = np.ptp(np.vstack([self.start, self.end]), axis=0)
-        across, up = extent[:2].max(), extent[2]
-        size = max(up, np.sqrt(across * up), across / 4) or 1.0
-        return float(size * np.clip(0.085 / np.sqrt(len(self.start)), 0.0009, 0.004))
+    def twig_radius(self) -> float:
+        """That of a sketch's tips, which may swell at will. 0 where the radii mean something."""
+        return float(self.end_radius.min()) * self.is_schematic
+
+    def plant_title(self, plant: int) -> str:
+        name = self.plant_names[plant]
+        return f"Plant {name}" if name.isdecimal() else name
 
     def bases(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For each segment, right-handed unit vectors: along it, then two across."""
@@ -154,7 +154,8 @@ def segments_of(
         end=end,
         start_radius=below,
         end_radius=radius,
-        is_foot=frame.parent < 0,
+        bearer=np.where(frame.parent < 0, -1, frame.position[frame.parent]),
+        is_branch=frame.is_branch,
         may_widen=geometry.widen,
         plant=plant,
         plant_names=tuple(names),

@@ -16,6 +16,7 @@ LENGTH_NAMES = (
     r"long.*|length.*",
 )
 _UPWARD_PULL = 0.12  # over the length of a long shoot
+_WANDER = 5  # degrees: no axis is as straight as a ruler
 
 
 def lengths(frame: DrawnTree, feature: str | None, power: float = 1) -> np.ndarray:
@@ -70,6 +71,9 @@ def directions(
     # A lateral that carries on for a bearer which stopped, as after a flower, deviates less.
     takes_over = frame.n_tips > 0.6 * frame.n_tips[parent]
     tilt = np.radians(angle) * frame.is_branch * np.where(takes_over, 0.45, 1)
+    wanders = ~frame.is_branch & (frame.n_tips.max() > 1)
+    tilt = np.where(wanders, np.radians(_WANDER), tilt)
+    turn = np.where(wanders, 2.4 * path_sums(parent, np.ones(n)), turn)  # never twice the same way
     pull = _UPWARD_PULL * length / max(np.quantile(length, 0.99), length.sum() / n * 8)
     found = np.full((n, 3), np.nan) if given is None else given.copy()
     rows = found.tolist()

@@ -74,8 +74,20 @@ def legend_beside(ax: Axes, **options: Any) -> None:
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=9, **options)
 
 
+@contextmanager
+def laid_out(figure: Figure) -> Iterator[None]:
+    """Matplotlib would draw all of a figure to find its layout, and then again to save it."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
+    try:
+        yield
+    finally:
+        figure.set_layout_engine(engine)
+
+
 def save_figure(figure: Figure, path: PathLike, dpi: int = DPI) -> None:
     if (suffix := Path(path).suffix.lower()) not in FIGURE_FORMATS:
         raise unknown("format", suffix, FIGURE_FORMATS, str(path))
-    with replacing(path) as draft:
+    with replacing(path) as draft, laid_out(figure):
         figure.savefig(draft, dpi=dpi, facecolor="white")

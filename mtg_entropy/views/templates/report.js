@@ -1,63 +1,78 @@
-// Selecting a shoot: its path on the plant, and the paper's three profiles along it.
+// The report: choosing a shoot, and tables that scroll on a screen and are whole on paper.
 
 const data = readData();
-if (byId("stage-states")) createViewer(data, { suffix: "-states", property: data.firstColoring, plant: data.pages.length ? "page-0" : 0 });
-const viewer = byId("stage") && createViewer(data, { plant: data.plants.length > 3 ? 1 : 0, onPick: (row) => select([row]) });
+const all = (selector) => [...document.querySelectorAll(selector)];
 
-function pathTo(row) {
-  const rows = [];
-  for (; row >= 0; row = data.parent[row]) rows.push(row);
-  return rows.reverse();
+// From the base to the row; in a sequence, on to its end.
+function pathThrough(row) {
+  const rows = [], next = data.sequences && (data.next ??= nextRows(data));
+  for (let at = row; at >= 0; at = data.parent[at]) rows.push(at);
+  rows.reverse();
+  for (let at = next?.[row]; at >= 0; at = next[at]) rows.push(at);
+  return rows;
 }
 
-function drawProfiles(rows) {
-  const fields = Object.fromEntries(data.fields), nStates = data.stateColors.length;
-  const curve = (name, read, color, yaxis, more) => ({
-    name, yaxis, x: [...rows.keys()], y: rows.map(read), line: { color, width: 2 },
-    mode: rows.length > 40 ? "lines" : "lines+markers", hovertemplate: "%{y:.3f}", ...more,
+function exploreDoubt() {
+  const entropy = Object.fromEntries(data.fields).conditional_entropy, list = byId("sequence");
+  const doubt = (row) => entropy[row] - 100 * data.isUnmeasured[row]; // any measured shoot comes first
+  const mostUncertain = (rows) => rows.reduce((best, row) => (doubt(row) > doubt(best) ? row : best));
+  const viewer = createViewer(data, {
+    property: "conditional_entropy",
+    onPick: (row) => choose([row]),
+    onScene: (rows) => (rows.length ? choose([mostUncertain(rows)]) : clear()),
   });
-  const entropy = (column) => (row) => fields[column][row];
-  const curves = [
-    curve("marginal", entropy("marginal_entropy"), "#888", "y"),
-    curve(`given ${data.given[1]}`, entropy("children_entropy"), "#2440a8", "y"),
-    curve("marginal", entropy("marginal_entropy"), "#888", "y2", { showlegend: false }),
-    curve(`given ${data.given[0]}`, entropy("conditional_entropy"), "#d0101f", "y2"),
-    ...data.stateColors.map((color, j) =>
-      curve(escaped(data.stateLabels[j].slice(0, 40)), (row) => data.viterbiProfile[row * nStates + j], color, "y3")),
-  ];
-  const top = 1.1 * curves[0].y.reduce((a, b) => Math.max(a, b), 0.1);
-  const axis = (text, domain, most) => ({ title: { text }, domain, range: [-0.06 * most, most], fixedrange: true, zeroline: false });
-  const ticks = [...rows.keys()].filter((i) => i % Math.ceil(rows.length / 10) === 0);
-  const label = (i) => escaped((data.labels[rows[i]] || data.ids[rows[i]]).slice(0, 12));
-  Plotly.react("profiles", curves, {
-    margin: { l: 55, r: 10, t: 10, b: 40 }, hovermode: "x unified", font: { size: 11 },
-    legend: { orientation: "h", y: 1, yanchor: "bottom" },
-    xaxis: { anchor: "y3", tickvals: ticks, ticktext: ticks.map(label), title: { text: "From the root" }, zeroline: false, automargin: true },
-    yaxis: axis("Entropy (nats)", [0.7, 1], top),
-    yaxis2: axis("Entropy (nats)", [0.35, 0.65], top),
-    yaxis3: axis("Viterbi profiles", [0, 0.3], 1.1),
-  }, { displayModeBar: false, responsive: true });
-  const sum = curves[3].y.reduce((a, b) => a + b), last = rows.at(-1);
-  byId("path-title").textContent = `Path to ${nameOf(data, last)}: ${sum.toFixed(2)} nats of the global entropy`;
-  byId("profiles").dataset.vertex = data.ids[last];
-}
 
-// One row is shown with its path. Several are a zone or a patch, shown alone.
-function select(rows) {
-  const path = pathTo(rows.at(-1));
-  drawProfiles(path);
-  viewer.highlight(rows.length > 1 ? rows : path);
-}
+  function clear() {
+    byId("path-title").textContent = "Nothing on this plant was analysed.";
+    byId("profiles").replaceChildren();
+  }
 
-for (const link of document.querySelectorAll("figure a.save")) link.href = link.closest("figure").querySelector("img").src;
-if (viewer) { // a model of one state leaves nothing in doubt
-  for (const line of document.querySelectorAll("tr[data-rows]")) {
+  // One row is marked with its path. Several are a zone or a patch, and are marked alone.
+  function choose(rows, alone = false) {
+    const row = mostUncertain(rows), path = pathThrough(row), whole = data.sequences?.one;
+    const sum = path.reduce((total, at) => total + entropy[at], 0).toFixed(2);
+    viewer.show(row, rows.length > 1 ? rows : path, alone);
+    byId("profiles").replaceChildren(profilesOf(data, path, row, (other) => choose([other])));
+    byId("profiles").dataset.vertex = data.ids[row];
+    byId("path-title").textContent = `${whole ? `The ${whole} of` : "Path to"} ${nameOf(data, row)}: ${sum} nats of the global entropy`;
+    byId("magenta").textContent = rows.length > 1
+      ? `Magenta marks the ${rows.length} ${data.unit.several} of that row. The curves lead to the ringed one, which is the most uncertain.`
+      : `Magenta marks the ${whole ? `whole ${whole} of` : "path from the base to"} the ringed ${data.unit.one}, which the curves follow.`;
+    if (list) list.value = path[0];
+  }
+
+  for (const [root, name] of data.sequences?.list ?? []) list.add(new Option(name, root));
+  if (list) list.onchange = () => choose([mostUncertain(pathThrough(Number(list.value)))], true);
+  for (const line of all("tr[data-rows]")) {
     line.onclick = () => {
-      select(line.dataset.rows.split(" ").map(Number));
-      byId("stage").scrollIntoView({ block: "nearest" });
+      choose(line.dataset.rows.split(" ").map(Number), true);
+      byId("stage").focus({ preventScroll: true });
+      byId("stage").closest(".viewer").scrollIntoView({ block: "nearest" });
     };
     line.onkeydown = (event) => event.key === "Enter" && line.onclick();
   }
-  byId("save-profiles").onclick = () => Plotly.downloadImage("profiles", { format: "svg", filename: "path", width: 640, height: 600 });
-  select([data.mostUncertain]);
+  byId("save-profiles").onclick = () => download(fileOf(byId("profiles").firstChild), "profiles", `${byId("profiles").dataset.vertex}.svg`);
+  choose([mostUncertain(Int32Array.from(entropy.keys()))], true);
 }
+
+function fitTables() {
+  const PAPER = 670; // pixels across a page of A4, within its margins
+  const observer = new ResizeObserver((entries) =>
+    entries.forEach(({ target }) => target.previousElementSibling.toggleAttribute("hidden", target.scrollWidth <= target.clientWidth)));
+  let folded = [];
+  all(".scroll").forEach((box) => observer.observe(box));
+  addEventListener("beforeprint", () => {
+    folded = all("details:not([open])");
+    folded.forEach((x) => (x.open = true));
+    for (const table of all("table")) {
+      table.style.width = "min-content";
+      table.style = `--on-paper: ${Math.min(PAPER / table.offsetWidth, 0.9)}`;
+    }
+  });
+  addEventListener("afterprint", () => folded.forEach((x) => (x.open = false)));
+}
+
+for (const link of all("figure a.save")) link.href = link.closest("figure").querySelector("img").src;
+if (byId("stage-states")) createViewer(data, { suffix: "-states", property: data.firstColoring });
+if (byId("stage")) exploreDoubt(); // a model of one state leaves nothing in doubt
+fitTables();

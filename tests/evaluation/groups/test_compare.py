@@ -9,9 +9,9 @@ import pytest
 import mtg_entropy as me
 from mtg_entropy.forest.forest import trees_of
 from mtg_entropy.views.geometry.plant_grid import arranged
+from mtg_entropy.views.geometry.projection import projection
 from mtg_entropy.views.geometry.segments import boxes
 from mtg_entropy.views.geometry.whole_forest import segments_of_forest
-from mtg_entropy.views.plots.plant import projection
 from tests.samples import quietly
 
 
