@@ -1,6 +1,9 @@
+import shutil
+
 import pytest
 
 from tests import samples
+from tests.conftest import absent
 
 BLUE, RED, GREY = (0x24, 0x40, 0xA8), (0xD0, 0x10, 0x1F), (178, 178, 178)
 # A blue trunk of two internodes, a red branch to the right, and a grey tip.
@@ -13,3 +16,21 @@ COLORS = {3: BLUE, 4: BLUE, 6: RED, 8: GREY}
 @pytest.fixture
 def small(tmp_path):
     return samples.read(tmp_path, ROWS, "XX REAL, YY REAL, ZZ REAL, doubt REAL")
+
+
+# No page may need WebGL.
+FLAGS = [
+    *("--disable-gpu", "--disable-3d-apis", "--no-first-run", "--disable-quic"),
+    *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
+]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import expect, sync_playwright
+
+    if not (program := shutil.which("chromium") or shutil.which("chromium-browser")):
+        absent("Chromium is not on the PATH, as it never is under Wine")
+    expect.set_options(timeout=30_000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=FLAGS)

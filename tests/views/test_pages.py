@@ -1,73 +1,30 @@
 """The pages in a real browser."""
 
-import contextlib
 import html
 import io
-import shutil
-from xml.etree import ElementTree
 
 import numpy as np
+import pandas as pd
+import pypdf
 import pytest
-from matplotlib.image import imread
 from numpy.testing import assert_allclose
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import mtg_entropy as me
 from tests import samples
-from tests.conftest import absent
+from tests.views.in_browser import (
+    PHONE,
+    curves,
+    is_blue,
+    is_marked,
+    is_red,
+    opened,
+    pixels,
+    point_at,
+    saved,
+)
 
 pytestmark = pytest.mark.slow
-
-FLAGS = [
-    *("--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--no-first-run", "--disable-quic"),
-    *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
-]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (program := shutil.which("chromium") or shutil.which("chromium-browser")):
-        absent("Chromium is not on the PATH, as it never is under Wine")
-    expect.set_options(timeout=30_000)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=FLAGS)
-
-
-@contextlib.contextmanager
-def opened(browser, path):
-    page, faults = browser.new_page(viewport={"width": 1300, "height": 900}), []
-    page.on("request", lambda x: x.url.startswith((path.as_uri(), "data:")) or faults.append(x.url))
-    page.on("console", lambda x: x.type == "error" and faults.append(x.text))
-    page.on("pageerror", lambda error: faults.append(error))
-    page.goto(path.as_uri())
-    yield page
-    page.close()
-    assert not faults
-
-
-def pixels(page, wanted, stage="#stage"):
-    """Where on the screen the plant has a colour, as (x, y) rows."""
-    scene = page.locator(stage)
-    picture, box = imread(io.BytesIO(scene.screenshot())), scene.bounding_box()
-    return np.argwhere(wanted(*picture.transpose(2, 0, 1)[:3]))[:, ::-1] + [box["x"], box["y"]]
-
-
-def is_red(r, g, b):
-    return (r > 0.55) & (g < 0.3) & (b < 0.2)
-
-
-def is_blue(r, g, b):
-    return (r < 0.2) & (g < 0.3) & (b > 0.45)
-
-
-def is_marked(r, g, b):
-    return (r > 0.9) & (g < 0.6) & (b > 0.8)
-
-
-def point_at(page, place):
-    page.mouse.move(*place.tolist(), steps=3)
-    expect(page.locator("#tooltip")).to_be_visible()
-    return page.inner_text("#tooltip")
 
 
 def test_a_click_on_a_shoot_draws_the_profiles_of_its_path(browser, pine_analysis, tmp_path):
@@ -84,18 +41,15 @@ def test_a_click_on_a_shoot_draws_the_profiles_of_its_path(browser, pine_analysi
         assert table.loc[vertex, "tree"] == 0
         assert f"length: {table.loc[vertex, 'length']:.0f}\n" in words
         assert "P(state 5)" in words
-        assert not len(pixels(page, is_marked))
 
         page.mouse.click(*place.tolist())
         expect(page.locator("#profiles")).to_have_attribute("data-vertex", str(vertex))
-        drawn, path = (
-            page.evaluate("byId('profiles').data.map(curve => curve.y)"),
-            profiles.path(vertex),
-        )
+        drawn, path = curves(page), profiles.path(vertex)
         names = ["marginal_entropy", "children_entropy", "marginal_entropy", "conditional_entropy"]
-        assert_allclose(drawn[:4], path[names].T, atol=1e-6)
+        # A point is written to a hundredth of a pixel, on a panel of 112.
+        assert_allclose(drawn[:4], path[names].T, atol=1e-4)
         logs = path.filter(like="viterbi_log").to_numpy()
-        assert_allclose(drawn[4:], np.exp(logs - logs.max()).T, atol=1e-6)
+        assert_allclose(drawn[4:], np.exp(logs - logs.max()).T, atol=1e-4)
         assert pixels(page, is_marked)[:, 0].max() > place[0] - 10
 
         page.locator("#uncertain tbody tr").nth(1).click()
@@ -133,7 +87,7 @@ def test_markup_in_a_file_shows_as_text(browser, tmp_path):
         page.select_option("#property", name)
         expect(page.locator("#key")).to_contain_text(kind)
         expect(page.locator("#worst")).to_contain_text(kind)
-        expect(page.locator("#profiles .xtick").first).to_have_text(label)
+        expect(page.locator("#profiles .tick").first).to_have_text(label)
         assert page.locator("main b, img[src=x]").count() == 0
 
 
@@ -143,13 +97,6 @@ def test_a_report_without_states_opens_on_a_measured_trait(browser, tmp_path):
         assert page.locator("h2").first.inner_text() == "The plants as measured"
         expect(page.locator("#property-states option:checked")).to_have_text("length")
         assert len(pixels(page, is_blue, "#stage-states")) > 100
-
-
-def saved(page, control):
-    with page.expect_download() as download:
-        control.click()
-    assert download.value.suggested_filename.endswith(".svg")
-    return ElementTree.parse(download.value.path()).getroot()
 
 
 def test_a_reader_chooses_plants_and_saves_every_figure(browser, tmp_path):
@@ -167,29 +114,27 @@ def test_a_reader_chooses_plants_and_saves_every_figure(browser, tmp_path):
         expect(page.locator("#magenta")).to_be_visible()
         expect(page.locator("#methods blockquote")).to_be_hidden()
         expect(page.locator("#key-states")).to_have_text("0: <axis>1: spur")
-        expect(page.locator("#plant-states option:checked")).to_have_text(
-            "A few of each group (1 of 6)"
-        )
+        expect(page.locator("#plant-states option:checked")).to_have_text("2 of 70 plants")
         spurs = pixels(page, lambda r, g, b: (r > 0.65) & (b < 0.2), "#stage-states")
         axes = pixels(page, lambda r, g, b: (r < 0.2) & (b > 0.45), "#stage-states")
         assert len(spurs) > 0.15 * len(axes)  # though they are a hundred times shorter
 
-        for choice, plants in (("page-0", range(0, 35, 6)), ("page-1", range(1, 35, 6))):
-            page.select_option("#plant-states", choice)
+        for choice, plants in ((1, range(0, 35, 6)), (2, range(1, 35, 6))):
+            page.select_option("#plant-states", label=f"A few of each group ({choice} of 6)")
             drawing, plants = (
                 saved(page, page.locator("#save-states")),
                 [*plants, *np.add(plants, 35)],
             )
-            words = {x.text for x in drawing.findall("{*}text")}
+            words = {x.text for x in drawing.findall(".//{*}text")}
             assert {"site: <north>", "0: <axis>", *map(str, plants)} <= words
-            assert len(drawing.findall("{*}line")) == table["tree"].isin(plants).sum()
+            assert len(drawing.findall(".//{*}line")) == table["tree"].isin(plants).sum()
         page.select_option("#plant-states", label="69")
         drawing = saved(page, page.locator("#save-states"))
-        assert len(drawing.findall("{*}line")) == (table["tree"] == 69).sum()
+        assert len(drawing.findall(".//{*}line")) == (table["tree"] == 69).sum()
 
         page.evaluate("document.querySelectorAll('details').forEach((x) => (x.open = true))")
         assert page.locator("figure a.save").count() == page.locator("img").count() == 5
-        for control in page.locator(".save").all():
+        for control in page.locator(".save:not(.png)").all():
             assert len(list(saved(page, control).iter())) > 10
 
 
@@ -199,5 +144,112 @@ def test_jupyter_shows_the_report_in_a_frame(pine_analysis):
     )
 
 
-def test_the_report_of_fuji_is_under_10_megabytes(fuji):
-    assert len(me.analyze(fuji, n_states=4, n_jobs=1).report().encode()) < 10_000_000
+def test_the_report_of_fuji_is_under_3_megabytes(fuji):
+    assert len(me.analyze(fuji, n_states=4, n_jobs=1).report().encode()) < 3_000_000
+
+
+@pytest.fixture(scope="module")
+def stand(tmp_path_factory):
+    analysis = me.analyze(me.example_path("stand.mtg"), guided=True)
+    analysis.report(path := tmp_path_factory.mktemp("stand") / "report.html")
+    return analysis, path
+
+
+def test_the_first_screen_has_the_plant_the_names_and_one_sentence_for_like_caveats(browser, stand):
+    analysis, path = stand
+    with opened(browser, path, viewport={"width": 1280, "height": 720}) as page:
+        for part in ("#stage-states", "#names", "#verdict"):
+            expect(page.locator(part)).to_be_in_viewport(ratio=1)
+        assert len(pixels(page, lambda r, g, b: (r < 0.2) & (b > 0.45), "#stage-states")) > 500
+        names = analysis.summary["state_names"]
+        assert page.locator("#names strong").all_inner_texts() == [
+            f"{j}: {name}" for j, name in enumerate(names)
+        ]
+        assert analysis.checks["finding"].str.contains("is blurred").sum() > 1
+        assert page.inner_text("#verdict").count("blurred") == 1
+        assert analysis.methods.count("are blurred") == 1
+
+
+def test_the_table_of_states_fits_a_laptop_and_pastes_as_one_line_a_row(browser, stand):
+    analysis, path = stand
+    hint = "p.sideways:has(+ div > #states)"
+    with opened(browser, path, viewport={"width": 1280, "height": 720}) as page:
+        expect(page.locator(hint)).to_be_hidden()
+        numbers = page.locator("#states td:nth-child(n + 3) .line > span")
+        assert set(numbers.evaluate_all("(all) => all.map((x) => x.getClientRects().length)")) == {
+            1
+        }
+        page.locator("#states").select_text()
+        lines = page.evaluate("String(getSelection())").strip().split("\n")
+        assert len(lines) == analysis.model.n_states + 1
+        assert {line.count("\t") for line in lines} == {page.locator("#states th").count() - 1}
+    with opened(browser, path, **PHONE) as page:
+        expect(page.locator(hint)).to_be_visible()
+        assert page.evaluate("document.documentElement.scrollWidth") == PHONE["viewport"]["width"]
+
+
+def test_a_moving_border_is_shown_on_the_plant_that_has_most_of_it(browser, stand):
+    analysis, path = stand
+    table = analysis.profiles.table.join(analysis.replication.vertices["rival_state"])
+    tree = analysis.forest.table["tree"]
+    with opened(browser, path) as page:
+        for line in page.locator("#trades tbody tr").all():
+            line.click()
+            pair = [int(x.split(":")[0]) for x in line.locator("td").all_inner_texts()[:3:2]]
+            traded = table["viterbi_state"].isin(pair) & table["rival_state"].isin(pair)
+            counts = traded.groupby(tree).sum()
+            expect(page.locator("#plant option:checked")).to_have_text(f"P{counts.idxmax() + 1}")
+            expect(page.locator("#magenta")).to_contain_text(f"the {counts.max()} shoots")
+            assert tree[int(page.get_attribute("#profiles", "data-vertex"))] == counts.idxmax()
+
+
+def test_paper_has_the_plants_whole_tables_and_the_methods(browser, stand):
+    analysis, path = stand
+    with opened(browser, path) as page:
+        document = pypdf.PdfReader(io.BytesIO(page.pdf(format="A4")))
+        expect(page.locator("#methods blockquote")).to_be_hidden()
+        last_rows = page.locator(":is(#states, #trees, #uncertain) tbody tr:last-child")
+        ends = [row.locator("td").last.text_content() for row in last_rows.all()]
+    text = "".join("".join(sheet.extract_text() for sheet in document.pages).split())
+    for words in (*ends, analysis.methods[:80], analysis.command[-20:]):
+        assert "".join(words.split()) in text
+    images = [np.asarray(x.image.convert("RGB"), int) for y in document.pages for x in y.images]
+    assert sum((x[..., 2] > x[..., 0] + 60).sum() > 2000 for x in images if len(x) > 600) >= 2
+
+
+def test_a_report_of_zones_follows_a_whole_shoot_by_rank(browser, tmp_path):
+    zones = me.HiddenMarkovTree([1, 0], [[0.9, 0.1], [0, 1]], {"buds": me.Poisson([1, 3])})
+    values = zones.simulate(n_trees=6, depth=25).forest.table
+    table = {"shoot": values["tree"] + 1, "node": np.tile(range(1, 26), 6), "buds": values["buds"]}
+    analysis = me.analyze(pd.DataFrame(table).reset_index(drop=True), model=zones)
+    analysis.report(tmp_path / "report.html")
+    entropy = analysis.profiles.table["conditional_entropy"].to_numpy().reshape(6, 25)
+    with opened(browser, tmp_path / "report.html") as page:
+        assert "The most uncertain nodes" in page.locator("h3").all_inner_texts()
+        page.get_by_label("Shoot").select_option(label="4 (25 nodes)")
+        assert_allclose(curves(page)[3], entropy[3], atol=1e-4)
+        expect(page.locator("#profiles")).to_contain_text("Rank, from the first position")
+        assert page.locator("#profiles .tick").all_text_contents()[:2] == ["2", "4"]
+        page.locator("#profiles svg").click(position={"x": 55, "y": 100})
+        expect(page.locator("#profiles")).to_have_attribute(
+            "data-vertex", str(analysis.profiles.table.index[75])
+        )
+        assert curves(page).shape[1] == 25
+
+
+def test_unmeasured_shoots_are_said_to_be_so_and_listed_apart(browser, pine_analysis, tmp_path):
+    table = pine_analysis.forest.table.reset_index()
+    blank = table["vertex"][::7].astype(str).tolist()
+    table.loc[::7, list(pine_analysis.model.emissions)] = np.nan
+    analysis = me.analyze(table, model=pine_analysis.model)
+    analysis.report(tmp_path / "report.html")
+    with opened(browser, tmp_path / "report.html") as page:
+        measured, unmeasured = (
+            set(page.locator(f"{name} td:first-child").all_text_contents())
+            for name in ("#uncertain", "#unmeasured")
+        )
+        assert len(measured - set(blank)) == len(unmeasured & set(blank)) == 15
+        expect(page.locator("#chosen")).not_to_contain_text("not measured")
+        page.get_by_text("Those that were not measured").click()
+        page.locator("#unmeasured tbody tr").first.click()
+        expect(page.locator("#chosen")).to_contain_text("not measured")

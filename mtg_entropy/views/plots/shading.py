@@ -10,7 +10,6 @@ from math import ceil, floor, sqrt
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from mtg_entropy.runtime.compiling.kernel import inline, kernel
 
@@ -60,33 +59,59 @@ def shaded(wood: Wood, rgb: np.ndarray, pixel: float) -> Picture:
 
 
 def _pixels(buffers: _Buffers, rgb: np.ndarray) -> np.ndarray:
-    y, x = np.divmod(np.flatnonzero(buffers.segment >= 0), buffers.segment.shape[1])
-    depth = buffers.depth[y, x]
-    light = buffers.light[y, x] * (1 - _SHADOW * _hidden(buffers.depth, y, x))
-    distance = (depth.max(initial=0) - depth) / max(buffers.depth.shape)
-    haze = _HAZE * (distance / max(distance.max(initial=0), 0.5))
-    height, width = (size // _FINER for size in buffers.depth.shape)
-    pixel, seen = pd.factorize(y // _FINER * width + x // _FINER)
-    covered, segment = np.bincount(pixel), buffers.segment[y, x]
-    rgba = np.full((height * width, 4), 255, np.uint8)
-    rgba[:, 3] = 0
-    for channel, own in enumerate(rgb.T):
-        color = np.minimum(own[segment] * light, 1) * (1 - haze) + haze
-        rgba[seen, channel] = np.rint(255 * np.bincount(pixel, color) / covered)
-    rgba[seen, 3] = 255 * covered // _FINER**2
-    return rgba.reshape(height, width, 4)
+    size, turns = max(buffers.depth.shape), np.arange(8)
+    spiral = _REACH * size * (turns + 2) / 9 * np.exp(2.4j * turns)  # which leaves no bands
+    around = np.rint([spiral.imag, spiral.real]).astype(np.int64)
+    near = float(buffers.depth.max(initial=0))
+    far = float(buffers.depth.min(initial=near, where=buffers.segment >= 0))
+    height, width = (side // _FINER for side in buffers.depth.shape)
+    rgba = np.full((height, width, 4), 255, np.uint8)
+    _color(buffers, np.ascontiguousarray(rgb), around, near, max(near - far, size / 2), rgba)
+    return rgba
 
 
-def _hidden(depth: np.ndarray, y: np.ndarray, x: np.ndarray) -> np.ndarray:
-    """For those samples, the share of their surroundings that lies well in front of them."""
-    reach, own, found = _REACH * max(depth.shape), depth[y, x], np.zeros(len(y), np.float32)
-    turns = np.arange(8)
-    offsets = reach * (turns + 2) / 9 * np.exp(2.4j * turns)  # a spiral, which leaves no bands
-    for offset in offsets:
-        row = (y + round(offset.imag)).clip(0, depth.shape[0] - 1)
-        column = (x + round(offset.real)).clip(0, depth.shape[1] - 1)
-        found += ((depth[row, column] - own) / (4 * reach) - 0.5).clip(0, 1)
-    return found / len(offsets)
+@kernel
+def _color(
+    buffers: _Buffers,
+    rgb: np.ndarray,
+    around: np.ndarray,
+    near: float,
+    deep: float,
+    rgba: np.ndarray,
+) -> None:
+    """Each pixel is the mean of its samples, and as opaque as they cover it."""
+    for row in range(rgba.shape[0]):
+        for column in range(rgba.shape[1]):
+            red, green, blue, covered = 0.0, 0.0, 0.0, 0
+            for sample in range(_FINER * _FINER):
+                y, x = _FINER * row + sample // _FINER, _FINER * column + sample % _FINER
+                s = buffers.segment[y, x]
+                if s < 0:
+                    continue
+                light = buffers.light[y, x] * (1 - _SHADOW * _hidden(buffers.depth, y, x, around))
+                haze = _HAZE * (near - buffers.depth[y, x]) / deep
+                red += min(rgb[s, 0] * light, 1.0) * (1 - haze) + haze
+                green += min(rgb[s, 1] * light, 1.0) * (1 - haze) + haze
+                blue += min(rgb[s, 2] * light, 1.0) * (1 - haze) + haze
+                covered += 1
+            rgba[row, column, 3] = 255 * covered // (_FINER * _FINER)
+            if covered:
+                rgba[row, column, 0] = 255 * red / covered + 0.5
+                rgba[row, column, 1] = 255 * green / covered + 0.5
+                rgba[row, column, 2] = 255 * blue / covered + 0.5
+
+
+@inline
+def _hidden(depth: np.ndarray, y: int, x: int, around: np.ndarray) -> float:
+    """The share of a sample's surroundings that lies well in front of it."""
+    height, width = depth.shape
+    reach, found = _REACH * max(height, width), 0.0
+    for k in range(around.shape[1]):
+        row = min(max(y + around[0, k], 0), height - 1)
+        column = min(max(x + around[1, k], 0), width - 1)
+        if depth[row, column] > depth[y, x]:
+            found += min(max((depth[row, column] - depth[y, x]) / (4 * reach) - 0.5, 0.0), 1.0)
+    return found / around.shape[1]
 
 
 @kernel

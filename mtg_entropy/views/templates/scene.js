@@ -1,13 +1,20 @@
 // Which plants are shown, and where each of their segments falls on the screen.
 
 const LEAST_RADIUS = 0.6; // pixels of the page
-const MARGIN = 28;
+const MARGIN = 28, MOST_MOVING = 50000;
 const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 
 // To the right, upwards, and towards the viewer.
 function axesOf({ azimuth, elevation }) {
   const [a, e] = [azimuth, elevation].map((x) => (x * Math.PI) / 180), { sin, cos } = Math;
   return [[cos(a), sin(a), 0], [-sin(a) * sin(e), cos(a) * sin(e), cos(e)], [sin(a) * cos(e), -cos(a) * cos(e), sin(e)]];
+}
+
+// What is drawn of a huge scene while it moves: its thickest wood, and a sample of the rest.
+function outlineOf(segments, radius) {
+  const every = Math.ceil(segments.length / MOST_MOVING), sample = Float32Array.from(segments.filter((_, k) => k % every === 0), (s) => radius[s]).sort();
+  const thick = sample[Math.floor(sample.length * (1 - 1 / every))];
+  return every === 1 ? segments : segments.filter((s, k) => k % every === 0 || radius[s] > thick);
 }
 
 // A choice is "scene-K" for several plants, or "plant-K" for one.
@@ -24,7 +31,7 @@ function sceneOf(data, choice) {
     twig = Math.min(twig, endRadius[s]);
   }
   const middles = new Map([...sums].map(([number, sum]) => [number, sum.slice(0, 3).map((x) => x / sum[3])]));
-  const found = { ...scene, segments, middles, twig: data.isSchematic ? twig : 0 };
+  const found = { ...scene, segments, middles, outline: outlineOf(segments, endRadius), twig: data.isSchematic ? twig : 0 };
   return { ...found, ...framing(data, found) };
 }
 

@@ -40,12 +40,12 @@ function createViewer(data, { suffix = "", property, onPick, onScene } = {}) {
   const view = { chosen: -1, marked: new Uint8Array(data.parent.length) };
   let painted, frame, timer, choice;
 
-  function draw(finer) {
+  function draw(finer, scene = view.scene) {
     if (!stage.clientWidth) return; // hidden
     view.size = [stage.clientWidth, stage.clientHeight];
-    const wood = woodOf(data, view, finer);
+    const wood = woodOf(data, { ...view, scene }, finer);
     Object.assign(canvas, { width: Math.round(view.size[0] * finer), height: Math.round(view.size[1] * finer) });
-    painted = { segments: paint(canvas, wood, finer), finer, wood, scene: view.scene };
+    painted = { segments: paint(canvas, wood, finer), finer, wood, scene };
     written.setAttribute("viewBox", `0 0 ${view.size.join(" ")}`);
     written.replaceChildren(svg("g", TEXT, ...overlay(data, view, wood, finer)));
   }
@@ -66,8 +66,8 @@ function createViewer(data, { suffix = "", property, onPick, onScene } = {}) {
     cancelAnimationFrame(frame);
     clearTimeout(timer);
     frame = requestAnimationFrame(() => {
-      draw(1);
-      timer = setTimeout(drawFinely, REST);
+      draw(1, { ...view.scene, segments: view.scene.outline });
+      timer = setTimeout(drawFinely, view.scene.outline === view.scene.segments ? REST : 5 * REST);
     });
   }
 
