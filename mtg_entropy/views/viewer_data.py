@@ -60,7 +60,7 @@ def plant_data(
             "end": single(segments.end - centre),
             "startRadius": single(segments.start_radius),
             "endRadius": single(segments.end_radius),
-            "isFoot": (segments.bearer < 0).astype("u1"),
+            "isFoot": segments.is_foot.astype("u1"),
             "plant": segments.plant.astype("<i4"),
             "row": rows.astype("<i4"),
         },

@@ -70,3 +70,11 @@ def test_every_public_plant_has_a_finite_upright_geometry(shared, name):
     assert np.isfinite([found.start, found.end]).all()
     assert (found.end_radius > 0).all()
     assert found.end[:, 2].mean() > found.start[0, 2]
+
+
+def test_a_sketch_of_roots_can_hang(small):
+    standing, hanging = (
+        segments_of(flatten(small), me.Geometry(coordinates=False, up=up)) for up in ("z", "-z")
+    )
+    assert (standing.end[:, 2] > 0).all()
+    assert_allclose(hanging.end[:, 2], -standing.end[:, 2])

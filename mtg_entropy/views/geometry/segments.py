@@ -13,6 +13,7 @@ from mtg_entropy.errors import InputError, unknown
 from mtg_entropy.forest.drawn_tree import COORDINATE_NAMES, DrawnTree, drawn_tree_of
 from mtg_entropy.formats.mtg.flat_graph import FlatGraph
 from mtg_entropy.formats.tables.column_names import points as points_among
+from mtg_entropy.runtime.parent_arrays import n_children, path_sums
 from mtg_entropy.views.geometry import digitised, radii, sketch
 
 _POINTS = ("", "pos", "position", "coord", "point", "node", "end", "top", "m", "cm", "mm")
@@ -69,6 +70,7 @@ class Segments:
     end_radius: np.ndarray
     bearer: np.ndarray  # the position of what bears it, or -1
     is_branch: np.ndarray
+    is_foot: np.ndarray  # so near the base that a round joint would bulge under it
     plant: np.ndarray  # an index into `plant_names`
     plant_names: tuple[str, ...]
     sketch_notes: tuple[str, ...]  # those of the notes that say what a sketch invents
@@ -88,7 +90,7 @@ class Segments:
 
     def plant_title(self, plant: int) -> str:
         name = self.plant_names[plant]
-        return f"Plant {name}" if name.isdecimal() else name
+        return f"Plant {name}" if name.isdecimal() or len(name) == 1 else name
 
     def bases(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For each segment, right-handed unit vectors: along it, then two across."""
@@ -128,6 +130,7 @@ def segments_of(
         feature = _feature(frame, geometry.length, sketch.LENGTH_NAMES)
         lengths = sketch.lengths(frame, feature, 0.5 if is_evened else 1)
         start, end = sketch.sketch(frame, lengths, geometry.angle, geometry.phyllotaxy)
+        start, end = (x @ digitised.rotation(geometry.up or "z") for x in (start, end))
         rule = f"follow {'the square root of ' * is_evened}{feature}" if feature else "too"
         sketch_notes.append(f"Schematic: angles are invented, and lengths {rule}.")
         notes += sketch_notes
@@ -156,6 +159,7 @@ def segments_of(
         end_radius=radius,
         bearer=np.where(frame.parent < 0, -1, frame.position[frame.parent]),
         is_branch=frame.is_branch,
+        is_foot=_is_foot(frame, np.linalg.norm(end - start, axis=1), below),
         may_widen=geometry.widen,
         plant=plant,
         plant_names=tuple(names),
@@ -169,6 +173,11 @@ def segments_of(
         if (are_piled if geometry.spread is None else geometry.spread)
         else found
     )
+
+
+def _is_foot(frame: DrawnTree, length: np.ndarray, radius: np.ndarray) -> np.ndarray:
+    is_near = path_sums(frame.parent, length) - length < radius
+    return is_near & ((n_children(frame.parent) > 0) | (length > radius))
 
 
 def side_by_side(segments: Segments) -> Segments:

@@ -16,7 +16,7 @@ LENGTH_NAMES = (
     r"long.*|length.*",
 )
 _UPWARD_PULL = 0.12  # over the length of a long shoot
-_WANDER = 5  # degrees: no axis is as straight as a ruler
+_WANDER = 0.07  # radians: no axis is as straight as a ruler
 
 
 def lengths(frame: DrawnTree, feature: str | None, power: float = 1) -> np.ndarray:
@@ -44,7 +44,10 @@ def sketch(
     siblings = lateral.map(lateral.value_counts()).fillna(1).to_numpy()
     height = np.where(frame.is_branch, 0.2 + 0.8 * rank / siblings, 1)
     direction = directions(frame, length, angle, phyllotaxy)
-    span = direction * length[:, None]
+    turn = 2.4 * path_sums(frame.parent, np.ones(len(length)))  # never twice the same way
+    wanders = (frame.parent >= 0) & (frame.n_tips.max() > 1)
+    direction[:, :2] += _WANDER * wanders[:, None] * np.column_stack([np.cos(turn), np.sin(turn)])
+    span = direction * (length / np.linalg.norm(direction, axis=1))[:, None]
     start = path_sums(
         frame.parent, np.where(frame.parent[:, None] < 0, 0, span[frame.parent] * height[:, None])
     )
@@ -71,9 +74,6 @@ def directions(
     # A lateral that carries on for a bearer which stopped, as after a flower, deviates less.
     takes_over = frame.n_tips > 0.6 * frame.n_tips[parent]
     tilt = np.radians(angle) * frame.is_branch * np.where(takes_over, 0.45, 1)
-    wanders = ~frame.is_branch & (frame.n_tips.max() > 1)
-    tilt = np.where(wanders, np.radians(_WANDER), tilt)
-    turn = np.where(wanders, 2.4 * path_sums(parent, np.ones(n)), turn)  # never twice the same way
     pull = _UPWARD_PULL * length / max(np.quantile(length, 0.99), length.sum() / n * 8)
     found = np.full((n, 3), np.nan) if given is None else given.copy()
     rows = found.tolist()

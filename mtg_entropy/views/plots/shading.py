@@ -118,7 +118,9 @@ def _hidden(depth: np.ndarray, y: int, x: int, around: np.ndarray) -> float:
 def _draw(start: np.ndarray, end: np.ndarray, is_foot: np.ndarray, buffers: _Buffers) -> None:
     for s in range(len(start)):
         _cone(start[s], end[s], s, buffers)
-        _ball(end[s], s, buffers)
+        dx, dy, dz = end[s, 0] - start[s, 0], end[s, 1] - start[s, 1], end[s, 2] - start[s, 2]
+        if not is_foot[s] or sqrt(dx * dx + dy * dy + dz * dz) > end[s, 3]:
+            _ball(end[s], s, buffers)
         if not is_foot[s]:
             _ball(start[s], s, buffers)
 

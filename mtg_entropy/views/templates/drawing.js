@@ -12,7 +12,7 @@ function chosenPlace({ ends, chosen }, finer) {
 // Names that would run into each other wait until the reader zooms in.
 function plantNames(data, view) {
   const taken = [], lens = lensOf(view), { scene } = view;
-  if (scene.isAlone) return [svg("text", { x: 10, y: 20, "font-weight": "bold" }, /^\d+$/.test(scene.name) ? `Plant ${scene.name}` : scene.name)];
+  if (scene.isAlone) return [svg("text", { x: 10, y: 20, "font-weight": "bold" }, /^(\d+|.)$/.test(scene.name) ? `Plant ${scene.name}` : scene.name)];
   return scene.labels.flatMap(([text, point, isHeading]) => {
     const [x, y] = placeOf(data, scene, lens, point), half = (LETTER * text.length) / 2 + 2;
     if (isHeading) return svg("text", { x, y: y - 4, "font-weight": "bold" }, text);

@@ -32,7 +32,7 @@ function drawSegment(buffers, wood, k, more) {
   const e = wood.ends, i = 8 * k, x0 = e[i], y0 = e[i + 1], z0 = e[i + 2], r0 = e[i + 3] + more, r1 = e[i + 7] + more;
   const dx = e[i + 4] - x0, dy = e[i + 5] - y0, dz = e[i + 6] - z0;
   const span = Math.sqrt(dx * dx + dy * dy), widest = Math.max(r0, r1);
-  drawBall(buffers, x0 + dx, y0 + dy, z0 + dz, r1, k);
+  if (!wood.isFoot[k] || Math.hypot(span, dz) > r1) drawBall(buffers, x0 + dx, y0 + dy, z0 + dz, r1, k);
   if (span < 0.3) return;
   if (!wood.isFoot[k]) drawBall(buffers, x0, y0, z0, r0, k);
   const length = Math.sqrt(span * span + dz * dz), ux = dx / span, uy = dy / span, sine = dz / length, cosine = span / length;
