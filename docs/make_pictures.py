@@ -21,7 +21,6 @@ import mtg_entropy as me
 DOCS = Path(__file__).resolve().parent
 MANUAL = runpy.run_path(str(DOCS.parent / "tests" / "manual.py"))
 BROWSER_FLAGS = [
-    "--enable-unsafe-swiftshader",
     "--disable-background-networking",
     "--disable-component-update",
 ]

@@ -60,7 +60,7 @@ def plant_data(
             "end": single(segments.end - centre),
             "startRadius": single(segments.start_radius),
             "endRadius": single(segments.end_radius),
-            "isFoot": segments.is_foot.astype("u1"),
+            "fromFoot": single(segments.from_foot),
             "plant": segments.plant.astype("<i4"),
             "row": rows.astype("<i4"),
         },

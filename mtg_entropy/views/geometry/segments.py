@@ -13,7 +13,7 @@ from mtg_entropy.errors import InputError, unknown
 from mtg_entropy.forest.drawn_tree import COORDINATE_NAMES, DrawnTree, drawn_tree_of
 from mtg_entropy.formats.mtg.flat_graph import FlatGraph
 from mtg_entropy.formats.tables.column_names import points as points_among
-from mtg_entropy.runtime.parent_arrays import n_children, path_sums
+from mtg_entropy.runtime.parent_arrays import path_sums
 from mtg_entropy.views.geometry import digitised, radii, sketch
 
 _POINTS = ("", "pos", "position", "coord", "point", "node", "end", "top", "m", "cm", "mm")
@@ -70,7 +70,7 @@ class Segments:
     end_radius: np.ndarray
     bearer: np.ndarray  # the position of what bears it, or -1
     is_branch: np.ndarray
-    is_foot: np.ndarray  # so near the base that a round joint would bulge under it
+    from_foot: np.ndarray  # along the wood, from the base of the plant to its start
     plant: np.ndarray  # an index into `plant_names`
     plant_names: tuple[str, ...]
     sketch_notes: tuple[str, ...]  # those of the notes that say what a sketch invents
@@ -150,6 +150,7 @@ def segments_of(
     radius = _radii(frame, geometry, size, points is not None, notes)
     follows = (frame.parent >= 0) & ~frame.is_branch
     below = np.where(follows, np.clip(radius[frame.parent], radius, 1.3 * radius), radius)
+    length = np.linalg.norm(end - start, axis=1)
     names = map(str, flat.plant_names(bases))
     found = Segments(
         position=frame.position,
@@ -159,7 +160,7 @@ def segments_of(
         end_radius=radius,
         bearer=np.where(frame.parent < 0, -1, frame.position[frame.parent]),
         is_branch=frame.is_branch,
-        is_foot=_is_foot(frame, np.linalg.norm(end - start, axis=1), below),
+        from_foot=path_sums(frame.parent, length) - length,
         may_widen=geometry.widen,
         plant=plant,
         plant_names=tuple(names),
@@ -173,11 +174,6 @@ def segments_of(
         if (are_piled if geometry.spread is None else geometry.spread)
         else found
     )
-
-
-def _is_foot(frame: DrawnTree, length: np.ndarray, radius: np.ndarray) -> np.ndarray:
-    is_near = path_sums(frame.parent, length) - length < radius
-    return is_near & ((n_children(frame.parent) > 0) | (length > radius))
 
 
 def side_by_side(segments: Segments) -> Segments:

@@ -26,7 +26,7 @@ class Wood(NamedTuple):
 
     start: np.ndarray  # (m, 4) x, y, z and the radius
     end: np.ndarray
-    is_foot: np.ndarray  # its start is cut flat
+    from_foot: np.ndarray  # along the wood, to its start
 
 
 class Picture(NamedTuple):
@@ -53,7 +53,7 @@ def shaded(wood: Wood, rgb: np.ndarray, pixel: float) -> Picture:
         np.full(shape, -1, np.int32),
         np.zeros(shape, np.float32),
     )
-    _draw(start, end, wood.is_foot, buffers)
+    _draw(start, end, wood.from_foot * (_FINER / pixel), buffers)
     extent = low[0], low[0] + width * pixel, low[1], low[1] + height * pixel
     return Picture(_pixels(buffers, rgb), extent)
 
@@ -115,14 +115,14 @@ def _hidden(depth: np.ndarray, y: int, x: int, around: np.ndarray) -> float:
 
 
 @kernel
-def _draw(start: np.ndarray, end: np.ndarray, is_foot: np.ndarray, buffers: _Buffers) -> None:
+def _draw(start: np.ndarray, end: np.ndarray, from_foot: np.ndarray, buffers: _Buffers) -> None:
     for s in range(len(start)):
-        _cone(start[s], end[s], s, buffers)
         dx, dy, dz = end[s, 0] - start[s, 0], end[s, 1] - start[s, 1], end[s, 2] - start[s, 2]
-        if not is_foot[s] or sqrt(dx * dx + dy * dy + dz * dz) > end[s, 3]:
-            _ball(end[s], s, buffers)
-        if not is_foot[s]:
-            _ball(start[s], s, buffers)
+        length = sqrt(dx * dx + dy * dy + dz * dz)
+        along = (dx / length, dy / length, dz / length) if length else (0.0, 1.0, 0.0)
+        _cone(start[s], end[s], s, buffers)
+        _ball(end[s], along, from_foot[s] + length, s, buffers)
+        _ball(start[s], along, from_foot[s], s, buffers)
 
 
 @inline
@@ -155,14 +155,22 @@ def _cone(start: np.ndarray, end: np.ndarray, s: int, buffers: _Buffers) -> None
 
 
 @inline
-def _ball(centre: np.ndarray, s: int, buffers: _Buffers) -> None:
+def _ball(
+    centre: np.ndarray,
+    along: tuple[float, float, float],
+    from_foot: float,
+    s: int,
+    buffers: _Buffers,
+) -> None:
+    """It is cut flat where it would bulge under the foot of the plant."""
     radius = centre[3]
     for y in range(floor(centre[1] - radius), ceil(centre[1] + radius)):
         for x in range(floor(centre[0] - radius), ceil(centre[0] + radius)):
             nx, ny = (x + 0.5 - centre[0]) / radius, (y + 0.5 - centre[1]) / radius
             if nx * nx + ny * ny < 1:
                 nz = sqrt(1 - nx * nx - ny * ny)
-                _keep(y, x, centre[2] + nz * radius, (nx, ny, nz), s, buffers)
+                if radius * (nx * along[0] + ny * along[1] + nz * along[2]) >= -from_foot:
+                    _keep(y, x, centre[2] + nz * radius, (nx, ny, nz), s, buffers)
 
 
 @inline

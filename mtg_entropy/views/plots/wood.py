@@ -42,7 +42,7 @@ def draw_wood(ax: Axes, segments: Segments, coloring: Coloring, look: Look, inch
     if look.style == "shaded":
         from mtg_entropy.views.plots.shading import Wood, shaded
 
-        rgba, extent = shaded(Wood(start, end, segments.is_foot), coloring.rgb, inch / look.dpi)
+        rgba, extent = shaded(Wood(start, end, segments.from_foot), coloring.rgb, inch / look.dpi)
         image = ax.imshow(rgba, origin="lower", extent=extent)
         image.sticky_edges.x[:] = image.sticky_edges.y[:] = []
         ax.set_autoscale_on(True)

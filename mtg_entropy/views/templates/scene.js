@@ -93,7 +93,7 @@ function lensOf({ scene, camera, size }, finer = 1) {
 // All that shading.js draws, and what the key and the notes must say of it.
 function woodOf(data, view, finer) {
   const { scene, coloring } = view, lens = lensOf(view, finer), ends = project(data, scene, lens), count = scene.segments.length;
-  const wood = { ends, colors: new Int32Array(count), isFoot: new Uint8Array(count), marked: [], chosen: [], widened: 0, lacks: false };
+  const wood = { ends, colors: new Int32Array(count), fromFoot: new Float32Array(count), marked: [], chosen: [], widened: 0, lacks: false };
   const grey = data.grey.reduce((sum, x) => 256 * sum + x);
   const least = view.widens ? Math.max(LEAST_RADIUS * finer, scene.twig * lens.scale) : 0;
   for (let k = 0; k < count; k++) {
@@ -103,7 +103,7 @@ function woodOf(data, view, finer) {
     ends[8 * k + 3] = Math.max(ends[8 * k + 3], thinnest);
     ends[8 * k + 7] = Math.max(ends[8 * k + 7], thinnest);
     wood.colors[k] = row < 0 ? grey : coloring.palette[coloring.codes[row]];
-    wood.isFoot[k] = data.segments.isFoot[s];
+    wood.fromFoot[k] = lens.scale * data.segments.fromFoot[s];
     wood.lacks ||= wood.colors[k] === grey;
     if (view.marked[row]) wood.marked.push(k);
     if (row >= 0 && row === view.chosen) wood.chosen.push(k);

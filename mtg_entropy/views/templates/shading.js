@@ -17,12 +17,13 @@ function keep(buffers, at, z, nx, ny, nz, k) {
   buffers.light[at] = AMBIENT + DIRECT * Math.max(nx * LIGHT[0] + ny * LIGHT[1] + nz * LIGHT[2], 0);
 }
 
-function drawBall(buffers, cx, cy, cz, radius, k) {
+// It is cut flat where it would bulge under the foot of the plant, which lies back along (ax, ay, az).
+function drawBall(buffers, cx, cy, cz, radius, k, ax, ay, az, fromFoot) {
   const top = Math.min(cy + radius, buffers.height), right = Math.min(cx + radius, buffers.width);
   for (let y = Math.max(Math.floor(cy - radius), 0); y < top; y++) {
     for (let x = Math.max(Math.floor(cx - radius), 0); x < right; x++) {
-      const nx = (x + 0.5 - cx) / radius, ny = (y + 0.5 - cy) / radius, left = 1 - nx * nx - ny * ny;
-      if (left > 0) keep(buffers, y * buffers.width + x, cz + Math.sqrt(left) * radius, nx, ny, Math.sqrt(left), k);
+      const nx = (x + 0.5 - cx) / radius, ny = (y + 0.5 - cy) / radius, nz = Math.sqrt(1 - nx * nx - ny * ny);
+      if (nz > 0 && radius * (nx * ax + ny * ay + nz * az) >= -fromFoot) keep(buffers, y * buffers.width + x, cz + nz * radius, nx, ny, nz, k);
     }
   }
 }
@@ -32,10 +33,12 @@ function drawSegment(buffers, wood, k, more) {
   const e = wood.ends, i = 8 * k, x0 = e[i], y0 = e[i + 1], z0 = e[i + 2], r0 = e[i + 3] + more, r1 = e[i + 7] + more;
   const dx = e[i + 4] - x0, dy = e[i + 5] - y0, dz = e[i + 6] - z0;
   const span = Math.sqrt(dx * dx + dy * dy), widest = Math.max(r0, r1);
-  if (!wood.isFoot[k] || Math.hypot(span, dz) > r1) drawBall(buffers, x0 + dx, y0 + dy, z0 + dz, r1, k);
+  const length = Math.sqrt(span * span + dz * dz), fromFoot = wood.fromFoot[k] + more;
+  const ax = dx / length || 0, ay = length ? dy / length : -1, az = dz / length || 0;
+  drawBall(buffers, x0 + dx, y0 + dy, z0 + dz, r1, k, ax, ay, az, fromFoot + length);
   if (span < 0.3) return;
-  if (!wood.isFoot[k]) drawBall(buffers, x0, y0, z0, r0, k);
-  const length = Math.sqrt(span * span + dz * dz), ux = dx / span, uy = dy / span, sine = dz / length, cosine = span / length;
+  drawBall(buffers, x0, y0, z0, r0, k, ax, ay, az, fromFoot);
+  const ux = dx / span, uy = dy / span, sine = dz / length, cosine = span / length;
   const left = Math.max(x0 + Math.min(dx, 0) - widest, 0), right = Math.min(x0 + Math.max(dx, 0) + widest, buffers.width);
   const last = Math.min(y0 + Math.max(dy, 0) + widest, buffers.height);
   for (let y = Math.max(Math.floor(y0 + Math.min(dy, 0) - widest), 0); y < last; y++) {
