@@ -128,3 +128,11 @@ def _close_figures():
 @pytest.fixture(scope="session")
 def plantgl(openalea):
     return pytest.importorskip("openalea.plantgl.all", reason="PlantGL is not installed")
+
+
+@pytest.fixture
+def no_windows():
+    from mtg_entropy.views.plots.figures import detached
+
+    with detached():
+        yield

@@ -7,7 +7,7 @@ from typing import Any
 
 from mtg_entropy import limits
 from mtg_entropy.analysis.checked_options import checked_options
-from mtg_entropy.analysis.guided.rounds import first_choices, guided
+from mtg_entropy.analysis.guided.rounds import Guide, first_choices
 from mtg_entropy.analysis.guided.step_log import StepLog
 from mtg_entropy.analysis.guided.trials import searched
 from mtg_entropy.analysis.inputs import forest_from, forest_to_analyse, given_model, opened
@@ -77,7 +77,7 @@ def _run_guided(source: Any, stated: Options, start: ModelParts | None) -> Resul
     with open_pool(**vars(stated.pool)) as workers:
         design = ExtraOptions(unit=stated.extras.unit, blocks=stated.extras.blocks)
         blind = options._replace(extras=design)  # so that no p-value can steer it
-        end = guided(inputs, blind, start, stated.forest.variables is None, log, workers)
+        end = Guide(inputs, blind, start, stated.forest.variables is None, log, workers).run()
         best, options = end.selection.best, end.options._replace(extras=stated.extras)
         results = _results(
             best.forest, best.model, end.selection, options, workers, _GUIDED_REPLICATES

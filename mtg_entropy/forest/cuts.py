@@ -9,7 +9,7 @@ import pandas as pd
 
 from mtg_entropy.errors import error_about
 from mtg_entropy.forest.expression_parser import parse_condition
-from mtg_entropy.forest.expression_values import evaluate, holds, term_values
+from mtg_entropy.forest.expression_values import holds, term_values
 from mtg_entropy.forest.source import place
 from mtg_entropy.forest.units import Units
 from mtg_entropy.forest.within import cut_within
@@ -22,10 +22,6 @@ from mtg_entropy.runtime.parent_arrays import (
     roots_of,
     take_rows,
 )
-
-
-def grouped_units(units: Units, options: ForestOptions) -> Units:
-    return units if options.group_by is None else units.grouped(evaluate(units, options.group_by))
 
 
 class Links(NamedTuple):

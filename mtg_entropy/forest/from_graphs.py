@@ -12,7 +12,7 @@ import pandas as pd
 from mtg_entropy.errors import InputError, Place, error_about, warn, warnings_by_kind
 from mtg_entropy.forest.checked_columns import checked_levels, state_numbers, value_table
 from mtg_entropy.forest.choices import scale_and_variables
-from mtg_entropy.forest.cuts import grouped_units, kept_rows, links_of, why_empty
+from mtg_entropy.forest.cuts import kept_rows, links_of, why_empty
 from mtg_entropy.forest.dates import has_dates
 from mtg_entropy.forest.expression_values import evaluate, evaluate_variable
 from mtg_entropy.forest.plant_table import Features, attach_plant_table
@@ -75,9 +75,10 @@ def trees_from_graphs(g: Any, options: ForestOptions, own_ids: bool = False) -> 
         within = None if options.within is None else holders(flat, options.within)[0]
         units = replace(units, key=key, within=within)
         relays = relays_of(units, options.relay)
-        conventions.append(Convention.of(units, options, relays))
         units = replace(units, flat=with_relays(flat, relays), relays=relays)
-        units = grouped_units(units, options)
+        groups = None if options.group_by is None else evaluate(units, options.group_by)
+        conventions.append(Convention.of(units, groups))
+        units = units if groups is None else units.grouped(groups)
         if len(rows := kept_rows(units, options.where)):
             pieces.append(
                 _piece(key, units.only(rows), rows, variables, options, added[key], own_ids)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mtg_entropy.errors import counted
-from mtg_entropy.forest.expression_values import evaluate, holds
+from mtg_entropy.forest.expression_values import holds
 from mtg_entropy.forest.units import Units
 from mtg_entropy.formats.mtg.flat_graph import BRANCH, SUCCESSOR, FlatGraph
 from mtg_entropy.options.declared import Definition, ForestOptions
@@ -49,20 +49,24 @@ class Convention(NamedTuple):
     """What one file has to say about relays."""
 
     n_relays: int
-    branches: pd.DataFrame  # `bearer`, its class; and `could_relay`, within its bearer's group
+    branches: (
+        pd.DataFrame | None
+    )  # `bearer`, its class; and `could_relay`, within its bearer's group
 
     @classmethod
-    def of(cls, units: Units, options: ForestOptions, relays: np.ndarray) -> Convention:
-        """`units` are not yet grouped."""
+    def of(cls, units: Units, groups: np.ndarray | None) -> Convention:
+        """`units` are not yet grouped, and `groups` has the value of `group_by` for each."""
+        if groups is None or units.flat.linked:
+            return cls(len(units.relays), None)
         borne = np.flatnonzero((units.edge == BRANCH) & (units.parent >= 0))
         bearers = units.parent[borne]
-        could_relay = np.zeros(len(borne), bool)
-        if options.relay is None and options.group_by is not None and not units.flat.linked:
-            codes, _ = pd.factorize(evaluate(units, options.group_by))
-            is_same = (codes[borne] >= 0) & (codes[borne] == codes[bearers])
-            could_relay = is_same & _ends_an_axis(units)[bearers]
-        classes = units.flat.classes[units.basal[bearers]] if could_relay.any() else ""
-        return cls(len(relays), pd.DataFrame({"could_relay": could_relay, "bearer": classes}))
+        codes, _ = pd.factorize(groups)
+        is_same = (codes[borne] >= 0) & (codes[borne] == codes[bearers])
+        branches = {
+            "could_relay": is_same & _ends_an_axis(units)[bearers],
+            "bearer": units.flat.classes[units.basal[bearers]],
+        }
+        return cls(len(units.relays), pd.DataFrame(branches))
 
 
 def convention_in_words(files: list[Convention], options: ForestOptions) -> list[str]:
@@ -73,7 +77,9 @@ def convention_in_words(files: list[Convention], options: ForestOptions) -> list
             f"With --relay, {relays} took the place of a successor. Without it, each starts "
             "an axis of its own."
         ]
-    by_class = pd.concat([x.branches for x in files]).groupby("bearer")["could_relay"]
+    if not (branches := [x.branches for x in files if x.branches is not None]):
+        return []
+    by_class = pd.concat(branches).groupby("bearer")["could_relay"]
     counts = by_class.agg(["sum", "size"])
     counts = counts[(counts["sum"] >= _ENOUGH) & (2 * counts["sum"] > counts["size"])]
     if counts.empty:

@@ -10,7 +10,6 @@ from matplotlib.text import Text
 from numpy.testing import assert_allclose
 
 import mtg_entropy as me
-from mtg_entropy.views.plots.figures import detached
 from tests import samples
 
 PINES = me.example_path("pines.mtg")
@@ -26,10 +25,7 @@ def texts(figure):
     return " ".join(x.get_text() for x in figure.findobj(Text)).replace("\n", " ")
 
 
-@pytest.fixture(autouse=True)
-def _no_windows():
-    with detached():
-        yield
+pytestmark = pytest.mark.usefixtures("no_windows")
 
 
 @pytest.fixture(scope="module")

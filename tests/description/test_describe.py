@@ -8,17 +8,13 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import mtg_entropy as me
-from mtg_entropy.views.plots.figures import detached
 from tests import samples
 from tests.conftest import python
 
 DAYS = ["10/12/2014", "07/01/2015", "02/03/2015"]
 
 
-@pytest.fixture(autouse=True)
-def _no_windows():
-    with detached():
-        yield
+pytestmark = pytest.mark.usefixtures("no_windows")
 
 
 @pytest.fixture(scope="module")

@@ -55,36 +55,6 @@ def first_choices(inputs: Inputs, stated: Options, log: StepLog) -> Options:
     return options
 
 
-def guided(
-    inputs: Inputs,
-    options: Options,
-    start: ModelParts | None,
-    may_drop: bool,
-    log: StepLog,
-    workers: Workers,
-) -> End:
-    """A `start` model states its variables, their families and its number of states."""
-    guide = _Guide(inputs, options, start, may_drop and not start, log, workers)
-    with withheld_warnings():
-        guide.cure_on_a_quick_fit()
-        while True:
-            with step("Fitting each size"):
-                found = searched(guide.forest, guide.options, workers, survey_sizes)
-            if guide.cure(findings_on(found.best, guide.options)):
-                continue
-            options = guide.options.changed(**_kind_of(found.best))
-            size = chosen_size(found, options, workers)
-            best = size.selection.best
-            findings = findings_on(best, options)
-            if best.model.n_states == 1 or not guide.cure(findings):
-                break
-    for warning in guide.doubts:
-        give_warning(warning)
-    warn_of_unfinished([best])
-    log.add(*_forgone(findings), *_kind_steps(found), size.step)
-    return End(options, size.selection, size.why_no_states, size.candidate)
-
-
 def _forgone(findings: Iterable[Finding]) -> Iterator[Step]:
     for caveat in findings:
         if isinstance(caveat, Caveat) and caveat.forgone:
@@ -112,8 +82,8 @@ def _kind_steps(found: Selection) -> Iterator[Step]:
             )
 
 
-class _Guide:
-    """The options as they stand, with their forest."""
+class Guide:
+    """The options as they stand, with their forest. A `start` states the variables and the size."""
 
     def __init__(
         self,
@@ -127,7 +97,7 @@ class _Guide:
         self.options = options
         self._inputs = inputs
         self._start = start
-        self._may_drop = may_drop
+        self._may_drop = may_drop and not start
         self._log = log
         self._workers = workers
         self._taken: list[Cure] = []
@@ -143,6 +113,26 @@ class _Guide:
     def _draw_forest(self) -> None:
         with withheld_warnings() as self.doubts:
             self.forest: Forest = forest_to_analyse(self._inputs, self.options, self._start)
+
+    def run(self) -> End:
+        with withheld_warnings():
+            self.cure_on_a_quick_fit()
+            while True:
+                with step("Fitting each size"):
+                    found = searched(self.forest, self.options, self._workers, survey_sizes)
+                if self.cure(findings_on(found.best, self.options)):
+                    continue
+                options = self.options.changed(**_kind_of(found.best))
+                size = chosen_size(found, options, self._workers)
+                best = size.selection.best
+                findings = findings_on(best, options)
+                if best.model.n_states == 1 or not self.cure(findings):
+                    break
+        for warning in self.doubts:
+            give_warning(warning)
+        warn_of_unfinished([best])
+        self._log.add(*_forgone(findings), *_kind_steps(found), size.step)
+        return End(options, size.selection, size.why_no_states, size.candidate)
 
     def cure_on_a_quick_fit(self) -> None:
         """What does not hang on the number of states need not wait for a full search."""
