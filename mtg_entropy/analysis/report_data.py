@@ -24,6 +24,7 @@ _MOST_SEQUENCES = 3000  # in the list; any other is still found on its plant
 def report_data(results: Results, plants: Plants) -> dict[str, Any]:
     trees, _, _, table, names = results.profile_data
     words = results.model.hidden.words
+    is_unsound = results.verdict.grade == "unsound"
     few = typical_plants(plants.segments, plants.rows)
     vertices = Vertices(
         ids=table.index.to_flat_index().to_numpy(),
@@ -37,6 +38,7 @@ def report_data(results: Results, plants: Plants) -> dict[str, Any]:
         **plant_data(plants.segments, plants.rows, Look(), [few] if few else []),
         **color_data(plants.colorings, _captions(results, plants)),
         **vertex_data(vertices),
+        "warning": results.verdict.opening if results.has_states and is_unsound else "",
         "unit": results.unit._asdict(),
         "given": [words.before, words.after],
         "firstColoring": plants.main[-1],
@@ -56,7 +58,7 @@ def _captions(results: Results, plants: Plants) -> dict[str, str]:
         if coloring.is_doubt:
             found[name] = f"Blue {several} are sure of their state, and red ones are in doubt."
     return found | {
-        "viterbi_state": f"Each {one} has the colour of its most probable state.",
+        "viterbi_state": f"These are the most probable states of all the {several} together.",
         "rival_state": f"The coloured {several} change state in a model of half the data.",
         "misfit_in": f"The coloured {several} lie far from the other members of their state.",
     }

@@ -250,7 +250,7 @@ def _boundaries(profiles: Profiles) -> Table:
         chances = f"{x.start_probability:.0%}", f"{x.end_probability:.0%}"
         cells.append([vertex_name(x.first), labels[x.state], x.length, *chances])
         selects.append(trees.path_rows(x.last)[-x.length :])
-    return Table("zones", cells, selects)
+    return Table("patches", cells, selects)
 
 
 def _patches(results: Results) -> Table:
@@ -275,4 +275,4 @@ def _patches(results: Results) -> Table:
             ]
         )
         selects.append(profiles.table.index.get_indexer(patch.vertices).tolist())
-    return Table("zones", cells, selects)
+    return Table("patches", cells, selects)

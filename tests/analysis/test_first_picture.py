@@ -1,6 +1,9 @@
+import pytest
+
 import mtg_entropy as me
 from mtg_entropy.analysis.first_picture import first_picture
 from mtg_entropy.analysis.plant_views import plants_of
+from mtg_entropy.views.plots.figures import laid_out
 from tests.samples import quietly
 
 
@@ -25,3 +28,15 @@ def test_states_that_are_certain_get_no_panel_of_entropy_and_whole_names(pines):
     (ax,) = figure.axes
     assert "is certain" in figure.get_supxlabel()
     assert ax.get_legend().get_texts()[0].get_text().split() == f"0: {names[0]}".split()
+
+
+@pytest.mark.slow
+def test_no_name_runs_off_the_first_picture():
+    names = [f"{j} rather long shoots that bear male cones" for j in "abcdef"]
+    stand, model = me.example_path("stand.mtg"), me.example_path("pines_model.json")
+    results = me.analyze(stand, model=model, state_names=names)._results
+    figure = first_picture(results, plants_of(results))
+    with laid_out(figure):
+        drawn = figure.get_tightbbox()
+    assert (drawn.min >= 0).all()
+    assert (drawn.max <= figure.get_size_inches()).all()

@@ -112,6 +112,7 @@ def test_a_reader_chooses_plants_and_saves_every_figure(browser, tmp_path):
             *("The plants as measured", "How the groups differ", "Details"),
         ]
         expect(page.locator("#magenta")).to_be_visible()
+        assert page.get_by_text("All the zones, by group").count() == 0
         expect(page.locator("#methods blockquote")).to_be_hidden()
         expect(page.locator("#key-states")).to_have_text("0: <axis>1: spur")
         expect(page.locator("#plant-states option:checked")).to_have_text("2 of 70 plants")

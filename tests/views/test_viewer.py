@@ -151,7 +151,7 @@ def test_the_caption_and_the_curves_follow_the_lists(browser, report, pine_analy
     with opened(browser, report) as page:
         expect(page.locator("#caption")).to_contain_text("red ones are in doubt")
         page.select_option("#property", "viterbi_state")
-        expect(page.locator("#caption")).to_contain_text("its most probable state")
+        expect(page.locator("#caption")).to_contain_text("the most probable states")
         for tree in (0, 1):
             page.select_option("#plant", label=f"P{tree + 1}")
             expect(page.locator("#profiles")).to_have_attribute("data-vertex", str(most[tree]))
@@ -178,3 +178,12 @@ def test_the_chosen_values_stay_in_view_and_keys_move_along_the_plant(
         sibling = children.index[children.index.get_loc(successor) - 1]
         assert sibling != successor
         expect(page.locator("#profiles")).to_have_attribute("data-vertex", str(sibling))
+
+
+def test_a_saved_view_explains_its_marks_and_escape_takes_them_off(browser, report):
+    with opened(browser, report) as page:
+        assert "Magenta" in "".join(saved(page, page.locator("#save")).itertext())
+        page.press("#stage", "Escape")
+        drawing = saved(page, page.locator("#save"))
+        assert drawing.find(".//{*}circle") is None
+        assert "Magenta" not in "".join(drawing.itertext())

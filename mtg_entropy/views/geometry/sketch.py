@@ -45,7 +45,7 @@ def sketch(
     height = np.where(frame.is_branch, 0.2 + 0.8 * rank / siblings, 1)
     direction = directions(frame, length, angle, phyllotaxy)
     turn = 2.4 * path_sums(frame.parent, np.ones(len(length)))  # never twice the same way
-    wanders = (frame.parent >= 0) & (frame.n_tips.max() > 1)
+    wanders = ~frame.is_branch & (frame.parent >= 0) & (frame.n_tips.max() > 1)
     direction[:, :2] += _WANDER * wanders[:, None] * np.column_stack([np.cos(turn), np.sin(turn)])
     span = direction * (length / np.linalg.norm(direction, axis=1))[:, None]
     start = path_sums(

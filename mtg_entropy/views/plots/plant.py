@@ -86,9 +86,12 @@ def plant_figure(segments: Segments, colorings: Sequence[Coloring], look: Look) 
     rows, columns = (len(colorings), 1) if aspect > 1.5 else (1, len(colorings))
     width = min(6.5 * aspect, 11 / columns)
     inches = np.array([width, max(width / aspect, 2.6)])
-    figure = new_figure(max(columns * (width + 1.9), 5.5), rows * (inches[1] + 0.4) + 0.4)
-    panels = figure.subplots(rows, columns, squeeze=False).flat
+    key = 2.5 if any(x.legend for x in colorings) else 1.2
+    figure = new_figure(max(columns * (width + key), 5.5), rows * (inches[1] + 0.4) + 0.4)
+    panels = figure.subplots(rows, columns, squeeze=False).ravel()
     widened = [_draw(ax, grid, x, look, inches) for ax, x in zip(panels, colorings)]
+    for ax in panels:  # a key then starts where the layout expects it, and is never cut
+        ax.set_anchor("E")
     remarks = list(segments.notes)
     if (share := max(widened)) and not segments.is_schematic:
         remarks.append(f"{max(share, 0.01):.0%} of the segments are widened, to 0.2 mm on paper.")
@@ -113,5 +116,5 @@ def _draw(ax: Axes, grid: Grid, coloring: Coloring, look: Look, inches: np.ndarr
         draw_scale_bar(ax, max(size[1], size[0] / 2))
     ax.set(aspect="equal", xmargin=0.02, ymargin=0.02, xticks=[], yticks=[], frame_on=False)
     ax.autoscale_view()
-    draw_key(ax, grid, coloring, look.view, inches)
+    draw_key(ax, grid, coloring, look.view)
     return widened

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from textwrap import fill
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from mtg_entropy.views.colors import GREY, Coloring
 from mtg_entropy.views.geometry.plant_grid import Grid
@@ -21,9 +23,7 @@ _MOST_KEYS = 20
 _KEY_WIDTH = 26  # letters in a line of the legend
 
 
-def draw_key(
-    ax: Axes, grid: Grid, coloring: Coloring, view: np.ndarray, inches: np.ndarray
-) -> None:
+def draw_key(ax: Axes, grid: Grid, coloring: Coloring, view: np.ndarray) -> None:
     keys = list(coloring.legend[:_MOST_KEYS])
     if len(coloring.legend) > _MOST_KEYS:
         keys += [(f"and {len(coloring.legend) - _MOST_KEYS} more", (1, 1, 1))]
@@ -41,8 +41,12 @@ def draw_key(
         )
         return
     scale = ScalarMappable(Normalize(*coloring.limits), coloring.colormap)
-    bar = ax.inset_axes((1.03, 0.2, 0.16 / inches[0], 0.62))
-    ax.figure.colorbar(scale, bar, label=_wrapped(coloring.title, 45))
+    # Under another panel, a bar in the layout would stand beyond that panel's legend.
+    is_under_a_legend = any(other.get_legend() for other in ax.figure.axes)
+    bar = ax.inset_axes((1.03, 0.2, 0.02, 0.62)) if is_under_a_legend else None
+    shape: dict[str, Any] = {} if bar else {"shrink": 0.65, "aspect": 22, "pad": 0.02}
+    ticks = MaxNLocator(6, steps=[1, 2, 5, 10])
+    ax.figure.colorbar(scale, bar, ax, label=_wrapped(coloring.title, 45), ticks=ticks, **shape)
     if keys:
         ax.legend(
             handles, labels, loc="upper left", bbox_to_anchor=(1, 0.1), frameon=False, fontsize=8

@@ -15,7 +15,7 @@ function plantNames(data, view) {
   if (scene.isAlone) return [svg("text", { x: 10, y: 20, "font-weight": "bold" }, /^(\d+|.)$/.test(scene.name) ? `Plant ${scene.name}` : scene.name)];
   return scene.labels.flatMap(([text, point, isHeading]) => {
     const [x, y] = placeOf(data, scene, lens, point), half = (LETTER * text.length) / 2 + 2;
-    if (isHeading) return svg("text", { x, y: y - 4, "font-weight": "bold" }, text);
+    if (isHeading) return svg("text", { x, y: y - 4, "font-weight": "bold", "font-size": Math.min(12, view.size[0] / 40) }, text);
     if (taken.some((other) => Math.abs(other.y - y) < 12 && Math.abs(other.x - x) < half + other.half)) return [];
     taken.push({ x, y, half });
     return svg("text", { x, y: y + 13, "text-anchor": "middle", "font-size": 11 }, text);
@@ -49,9 +49,9 @@ const wrapped = (text, letters) => text.match(new RegExp(`\\S.{0,${Math.floor(le
 // The key as a column of lines, each with a colour or none.
 function keyLines(data, coloring, wood) {
   const [low, high] = coloring.limits ?? [], LETTERS = 34;
-  const ramp = (coloring.ramp ?? []).map((color, k) => [k % 4 ? "" : String(Number((low + ((high - low) * k) / 16).toPrecision(3))), color, 12]).reverse();
+  const ramp = (coloring.ramp ?? []).map((color, k) => [k % 8 ? "" : String(Number((low + ((high - low) * k) / 16).toPrecision(3))), color, 12]).reverse();
   const legend = keyOf(data, coloring, wood).flatMap(([name, color]) => wrapped(name, LETTERS).map((line, k) => [line, k ? "none" : color, 18]));
-  return [...wrapped(coloring.title, LETTERS + 3).map((line) => [line, null, 18]), ...ramp, ...(ramp.length ? [["", null, 8]] : []), ...legend];
+  return [...wrapped(coloring.title, LETTERS + 3).map((line) => [line, null, 18]), ["", null, 6], ...ramp, ...(ramp.length ? [["", null, 8]] : []), ...legend];
 }
 
 // The view with its key and its notes. `layer` is the wood.
@@ -64,7 +64,9 @@ function drawingOf(data, view, wood, finer, layer) {
     return [...swatch, svg("text", { x: across + (fill ? 32 : 12), y }, text)];
   });
   y = Math.max(y, high);
-  const notes = wrapped(notesOf(data, view, wood), width / 5.4).map((line) => svg("text", { x: 10, y: (y += 13), "font-size": 10, fill: "#666" }, line));
+  const marks = wood.chosen.length ? `The ring is on ${nameOf(data, view.chosen)}. Magenta marks the chosen wood.` : "";
+  const words = [data.warning, notesOf(data, view, wood), marks];
+  const notes = wrapped(words.filter(Boolean).join(" "), width / 5.4).map((line) => svg("text", { x: 10, y: (y += 13), "font-size": 10, fill: "#666" }, line));
   const height = y + 8, stage = svg("svg", { width: across, height: high }, layer, ...overlay(data, view, wood, finer));
   return svg("svg", { width, height, viewBox: `0 0 ${width} ${height}`, ...TEXT }, svg("rect", { width, height, fill: "#fff" }), stage, ...key, ...notes);
 }

@@ -3,7 +3,7 @@
 
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
-// `to` has turn(dx, dy), pan(dx, dy), zoom(factor, place), pick(place), point(place), step(key) and reset().
+// `to` has turn(dx, dy), pan(dx, dy), zoom(factor, place), pick(place), point(place), step(key), unmark() and reset().
 function listen(stage, to) {
   const pressed = new Map(); // the last place of each pointer that is down
   let travelled = 0;
@@ -50,6 +50,7 @@ function listen(stage, to) {
     else if (arrow) to.step(event.key);
     else if (factor) to.zoom(factor);
     else if (event.key === "Home") to.reset();
+    else if (event.key === "Escape") to.unmark();
     else return;
     event.preventDefault();
   };

@@ -83,13 +83,17 @@ function createViewer(data, { suffix = "", property, onPick, onScene } = {}) {
 
   const rowsInView = () => view.scene.segments.map((s) => data.segments.row[s]).filter((row) => row >= 0);
 
+  function unmark() {
+    view.chosen = -1;
+    view.marked.fill(0);
+    part("chosen").replaceChildren();
+  }
+
   function follow() {
     const before = choice;
     readLists();
     if (before !== choice && !rowsInView().includes(view.chosen)) {
-      view.chosen = -1;
-      view.marked.fill(0);
-      part("chosen").replaceChildren();
+      unmark();
       onScene?.(rowsInView());
     }
     drawFinely();
@@ -128,6 +132,10 @@ function createViewer(data, { suffix = "", property, onPick, onScene } = {}) {
     turn: (dx, dy) => move(turned(view.camera, dx, dy)),
     pan: (dx, dy) => move(panned(data, view, dx, dy)),
     zoom: (factor, place = view.size.map((side) => side / 2)) => move(zoomed(data, view, factor, place)),
+    unmark() {
+      unmark();
+      drawFinely();
+    },
     reset: () => move(view.scene.home),
     pick: (place) => pick(rowNear(place, NEAR)),
     step: (key) => pick(view.chosen < 0 ? rowsInView()[0] : stepFrom(data, view.chosen, key)),
