@@ -56,6 +56,7 @@ if TYPE_CHECKING:
     from mtg_entropy.model.rival_restorations import Restorations as Restorations
     from mtg_entropy.model.simulation import Simulation as Simulation
     from mtg_entropy.runtime.workers.progress_bars import show_progress as show_progress
+    from mtg_entropy.views.geometry.cylinders import cylinders as cylinders
     from mtg_entropy.views.geometry.segments import Geometry as Geometry
     from mtg_entropy.views.openalea import color_mtg as color_mtg
     from mtg_entropy.views.openalea import plantgl_scene as plantgl_scene
@@ -114,6 +115,7 @@ _HOMES = {
     "Comparison": "evaluation.groups.comparison",
     "compare": "evaluation.groups.comparison",
     "plot_comparison": "views.plots.comparison",
+    "cylinders": "views.geometry.cylinders",
     "Geometry": "views.geometry.segments",
     "plot_plant": "views.plots.plant",
     "plot_path": "views.plots.path",

@@ -5,6 +5,7 @@ UNPACKED_WORKBOOK_BYTES = 512 << 20
 SHEET_CELLS = 30_000_000
 RANGE_LENGTH = 1_000_000
 VERTICES = 10_000_000
+POINTS = 50_000_000  # of a cloud
 STATES = 100
 TO_SPLIT = 60  # the fewest vertices that replication deals into two halves
 LEVELS = 30  # of a factor that chooses the transition matrix

@@ -168,8 +168,9 @@ NODES = {
         "figure",
     ),
     "save view": Entry(
-        "The coloured plant as a picture, a page or a mesh.",
-        "g property filename:view colormap palette plant azimuth elevation limits geometry style",
+        "The coloured plant as a picture, a page, a mesh or a cloud.",
+        "g property filename:view colormap palette plant azimuth elevation limits geometry style "
+        "cloud",
         "filename",
     ),
     "plot path": Entry(

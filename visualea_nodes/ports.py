@@ -116,7 +116,9 @@ PORTS = {
     "filename": Port("file", "", "The file to read"),
     "filename:out": Port("new file", "", "The file to write"),
     "filename:figure": Port("new file", "", "Optional: a .png, .svg or .pdf to write"),
-    "filename:view": Port("new file", "plant.html", "A .png, .svg, .pdf, .html or .glb to write"),
+    "filename:view": Port(
+        "new file", "plant.html", "A .png, .svg, .pdf, .html, .glb or .ply to write"
+    ),
     "filename:simulated": Port("new file", "", "Optional: a .csv or .mtg to write"),
     "filename:report": Port("new file", "report.html", "The page to write"),
     "folder": Port("folder", "results", "Where to write them"),
@@ -157,6 +159,7 @@ PORTS = {
     "phyllotaxy": Port((-360, 360), 137.5, "Between them, in degrees"),
     "spread": _choice("Stand the plants side by side", "guess", "yes", "no"),
     "widen": _flag("Let thin twigs be seen; untick to keep every radius", True),
+    "cloud": Port("file", "", "The points of its scan, to colour in a .ply", is_optional=True),
     "style": _choice(
         "Empty: shaded, but flat vectors in a saved .svg or .pdf", "", "shaded", "flat"
     ),

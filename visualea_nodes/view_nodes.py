@@ -112,10 +112,11 @@ def save_view(
     limits: Any,
     geometry: me.Geometry | None,
     style: str,
+    cloud: str,
 ) -> tuple[str]:
     """For example, wire annotate mtg to it, and choose plant.glb for Blender."""
     view = _view(plant, azimuth, elevation, geometry) | _colors(colormap, palette, limits)
-    me.save_view(g, property, file(filename), style=style or None, **view)
+    me.save_view(g, property, file(filename), style=style or None, cloud=cloud or None, **view)
     return (filename,)
 
 

@@ -67,6 +67,7 @@ def analyze(
     relay: Definition | None = None,
     reverse: bool = False,
     complete: bool = False,
+    merge: str | None = None,
 ) -> Analysis:
     """Make the forest, choose and fit a model, and compute the profiles.
 

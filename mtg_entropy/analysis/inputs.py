@@ -156,6 +156,8 @@ def _cuts(g: Any, model: ModelParts) -> dict[str, Any]:
     source = dict[str, Any](model.source)
     if _is_table(g) and "parent_information" in g.properties():  # vertices.csv, as it was read
         source.pop("reverse", None)
+        if source.pop("merge", None):
+            del source["variables"]
     if not (_is_table(g) and "scale" in source):
         return source
     features = g.properties().keys()

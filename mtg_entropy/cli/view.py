@@ -23,8 +23,9 @@ def view(
         str, option("--color", "PROPERTY", "Any feature, or class. Default: conditional_entropy.")
     ] = "conditional_entropy",
     out: Annotated[
-        Path, place_to_write("FILE", ".png, .svg, .pdf, .html or .glb. Default: plant.png.")
-    ] = Path("plant.png"),
+        Path | None,
+        place_to_write("FILE", ".png, .svg, .pdf, .html, .glb or .ply. Default: plant.png."),
+    ] = None,
     plant: Annotated[
         str | None, option("--plant", "P", "One plant, by its label or its number from 0.")
     ] = None,
@@ -84,6 +85,10 @@ def view(
     widen: Annotated[
         bool, option("--widen/--no-widen", None, "Let thin twigs be seen, or keep every radius.")
     ] = True,
+    cloud: Annotated[
+        Path | None,
+        option("--cloud", "FILE", "Colour the points of this scan, in cloud.ply unless --out."),
+    ] = None,
     *,
     options: Options,
 ) -> None:
@@ -107,12 +112,14 @@ def view(
     )
     ends = limits.split(",") if limits and limits != "shared" else limits
     view = _given(plant=plant, colormap=colormap, limits=ends, azimuth=azimuth, elevation=elevation)
+    out = out or Path("cloud.ply" if cloud else "plant.png")
     save_view(
         read_mtg(file, **vars(options.read)),
         color,
         out,
         palette=palette,
         style=style,
+        cloud=cloud,
         geometry=Geometry(**geometry),
         **view,
     )

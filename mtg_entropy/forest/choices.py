@@ -9,6 +9,7 @@ from mtg_entropy.forest import defaults
 from mtg_entropy.forest.expression_parser import parse_expression
 from mtg_entropy.forest.factors import features_taken
 from mtg_entropy.forest.recipe import named
+from mtg_entropy.forest.reconstructions import merged_variables
 from mtg_entropy.forest.table_variables import ROWS, default_variables
 from mtg_entropy.forest.within import holders
 from mtg_entropy.formats.mtg.flat_graph import FlatGraph
@@ -25,10 +26,17 @@ def stated_scale(flat: FlatGraph, options: ForestOptions) -> int | None:
 
 
 def scale_and_variables(
-    flat: FlatGraph, options: ForestOptions
+    flats: list[FlatGraph], options: ForestOptions
 ) -> tuple[int | str, dict[str, Definition]]:
     """The scale and variables, with what the user left out chosen from the first graph."""
+    flat = flats[0]
     given = stated_scale(flat, options)
+    if options.merge:
+        is_open = options.variables is None
+        variables = (
+            merged_variables(flats, options.merge) if is_open else named(options.variables or ())
+        )
+        return given or int(flat.scale.max()), _whole_names(variables, flat)
     if flat.linked:
         is_given = options.variables is not None
         chosen = options.variables if is_given else default_variables(flat.linked, options)

@@ -139,6 +139,8 @@ def default_family(column: np.ndarray, expression: Expression | None) -> str:
     is_count = is_whole(present) and present.min(initial=0) >= 0
     if is_count and opening in ("count", "branches", "successors"):
         return "negative_binomial"
+    if opening == "length" and present.min(initial=1) > 0:
+        return "lognormal"
     if is_whole(present) and len(np.unique(present)) <= FEW_VALUES:
         return "categorical"
     if is_count:

@@ -21,8 +21,6 @@ from mtg_entropy.runtime.parent_arrays import (
     take_rows,
 )
 
-COORDINATE_NAMES = (("XX", "YY", "ZZ"), ("X", "Y", "Z"))
-
 
 @dataclass(frozen=True, eq=False)
 class DrawnTree:

@@ -46,6 +46,7 @@ class Forest:
         effects: Sequence[str] | None = None,
         relay: Definition | None = None,
         reverse: bool = False,
+        merge: str | None = None,
     ) -> Forest:
         """The vertices of one scale of a graph, or of several graphs.
 
@@ -72,6 +73,8 @@ class Forest:
             relay: Where this holds and a vertex has no successor, the branch that carries most
                 counts as one. That is how a sympodial axis goes on.
             reverse: Reads each sequence from its last position.
+            merge: Joins the cylinders of a reconstruction into whole "axes", or into "segments"
+                from fork to fork. At a fork, the child that carries most length goes on.
         """
         options = ForestOptions(
             scale=scale,
@@ -88,6 +91,7 @@ class Forest:
             effects=effects,
             relay=relay,
             reverse=reverse,
+            merge=merge,
         )
         return cls(trees_from_graphs(g, options))
 
@@ -110,6 +114,7 @@ class Forest:
         effects: Sequence[str] | None = None,
         relay: Definition | None = None,
         reverse: bool = False,
+        merge: str | None = None,
     ) -> Forest:
         """Trees or sequences from a DataFrame, a file, a Series or an array, by their own ids.
 
@@ -137,6 +142,7 @@ class Forest:
             effects=effects,
             relay=relay,
             reverse=reverse,
+            merge=merge,
         )
         return cls(trees_from_graphs(g, options, own_ids=True))
 

@@ -17,10 +17,12 @@ from mtg_entropy.forest.dates import has_dates
 from mtg_entropy.forest.expression_values import evaluate, evaluate_variable
 from mtg_entropy.forest.plant_table import Features, attach_plant_table
 from mtg_entropy.forest.recipe import recipe_of
+from mtg_entropy.forest.reconstructions import merged
 from mtg_entropy.forest.relays import Convention, convention_in_words, relays_of, with_relays
 from mtg_entropy.forest.several_files import (
     doubt_the_categories,
     doubt_the_plants,
+    doubt_the_units,
     joined_column,
     scale_in,
 )
@@ -35,6 +37,11 @@ from mtg_entropy.formats.mtg.graph import Graph
 from mtg_entropy.formats.values.missing_codes import codes_of
 from mtg_entropy.options.declared import Definition, ForestOptions
 from mtg_entropy.runtime.parent_arrays import take_rows
+
+_MERGED = (
+    "The pieces are merged into {}. At a fork, the child that carries most length goes on, but a "
+    "traced root stays whole."
+)
 
 
 class _Piece(NamedTuple):
@@ -57,7 +64,7 @@ def trees_from_graphs(g: Any, options: ForestOptions, own_ids: bool = False) -> 
     added = attached.features if attached else {key: {} for key in graphs}
     flats = {key: replace(x, features=x.features | added[key]) for key, x in flats.items()}
     first = next(iter(flats.values()))
-    scale, variables = scale_and_variables(first, options)
+    scale, variables = scale_and_variables(list(flats.values()), options)
     date = None if options.date is None else str(options.date)
     if options.variables is None and date is None and has_dates(first, variables):
         date = "last"
@@ -75,13 +82,16 @@ def trees_from_graphs(g: Any, options: ForestOptions, own_ids: bool = False) -> 
         within = None if options.within is None else holders(flat, options.within)[0]
         units = replace(units, key=key, within=within)
         relays = relays_of(units, options.relay)
-        units = replace(units, flat=with_relays(flat, relays), relays=relays)
+        units = replace(units, flat=with_relays(flat, relays))
         groups = None if options.group_by is None else evaluate(units, options.group_by)
-        conventions.append(Convention.of(units, groups))
-        units = units if groups is None else units.grouped(groups)
+        conventions.append(Convention.of(units, groups, len(relays)))
+        if options.merge:
+            units = merged(units, options)
+        elif groups is not None:
+            units = units.grouped(groups)
         if len(rows := kept_rows(units, options.where)):
             pieces.append(
-                _piece(key, units.only(rows), rows, variables, options, added[key], own_ids)
+                _piece(flat, units.only(rows), rows, variables, options, added[key], own_ids)
             )
         else:
             emptied.append((flat.name, why_empty(units, options.where)))
@@ -94,8 +104,10 @@ def trees_from_graphs(g: Any, options: ForestOptions, own_ids: bool = False) -> 
     if len({x.scale for x in pieces}) > 1:
         scale = first.symbols[first.scale_number(scale)][0]  # its number differs between files
     doubt_the_plants(list(flats.values()))
+    doubt_the_units(list(flats.values()), variables.values())
     remarks = _first_remarks(flats.values())
     remarks += convention_in_words(conventions, options)
+    remarks += [_MERGED.format(options.merge)] * bool(options.merge)
     stored_scale = None if first.linked and scale == ROWS else scale
     recipe = recipe_of(replace(options, scale=stored_scale, variables=variables, effects=None))
     if first.linked and first.linked.stated:
@@ -104,7 +116,7 @@ def trees_from_graphs(g: Any, options: ForestOptions, own_ids: bool = False) -> 
         _joined(pieces, options),
         recipe=recipe,
         remarks=(*remarks, *([attached.remark] if attached else [])),
-        has_edge_types=all(flat.has_edge_types for flat in flats.values()),
+        has_edge_types=bool(options.merge) or all(flat.has_edge_types for flat in flats.values()),
     )
     return with_factors(trees, options.effects)
 
@@ -119,7 +131,7 @@ def _first_remarks(flats: Iterable[FlatGraph]) -> list[str]:
 
 
 def _piece(
-    key: str,
+    as_read: FlatGraph,
     units: Units,
     rows: np.ndarray,
     variables: dict[str, Definition],
@@ -153,7 +165,7 @@ def _piece(
     if linked:
         linked.table.doubts.tell()
     source = Source(
-        key=key,
+        key=units.key,
         name=flat.name,
         path=flat.path,
         graph=units.graph,
@@ -170,7 +182,7 @@ def _piece(
             unit=units.owner[units.members],
             basal=flat.ids[units.basal],
             kept=rows,
-            relays=flat.ids[units.relays],
+            retyped=flat.ids[flat.edge != as_read.edge],
         ),
     )
     return _Piece(

@@ -8,13 +8,12 @@ import numpy as np
 
 from mtg_entropy.errors import InputError, unknown, warnings_by_kind
 from mtg_entropy.forest.expression_values import evaluate
-from mtg_entropy.forest.relays import with_relays
 from mtg_entropy.forest.several_files import joined_column
 from mtg_entropy.forest.source import Source
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.forest.units import Units
 from mtg_entropy.forest.within import holders
-from mtg_entropy.formats.mtg.flat_graph import edge_signs, flatten
+from mtg_entropy.formats.mtg.flat_graph import BRANCH, SUCCESSOR, edge_signs, flatten
 from mtg_entropy.formats.values.columns import as_column
 from mtg_entropy.formats.values.missing_codes import likely_codes
 from mtg_entropy.options.declared import Definition
@@ -43,7 +42,8 @@ def units_of(trees: Trees, source: Source) -> Units:
     """As they were when the variables were made, so that an expression means what it did then."""
     flat, uncut = flatten(source.graph), source.uncut
     flat = replace(flat, features={**flat.features, **source.added})
-    flat = with_relays(flat, np.searchsorted(flat.ids, uncut.relays))
+    edge = np.where(np.isin(flat.ids, uncut.retyped), SUCCESSOR + BRANCH - flat.edge, flat.edge)
+    flat = replace(flat, edge=edge, has_found_edges="merge" in trees.recipe)
     members = np.searchsorted(flat.ids, uncut.members)
     scale, unit = int(flat.scale[members[0]]), np.full(len(flat.ids) + 1, -1)
     unit[members] = uncut.unit
@@ -57,6 +57,7 @@ def units_of(trees: Trees, source: Source) -> Units:
         missing=tuple(trees.recipe.get("missing", ())),
         within=holders(flat, trees.recipe["within"])[0] if "within" in trees.recipe else None,
         key=source.key,
+        is_merged="merge" in trees.recipe,
     ).only(uncut.kept)
 
 

@@ -54,10 +54,10 @@ class Convention(NamedTuple):
     )  # `bearer`, its class; and `could_relay`, within its bearer's group
 
     @classmethod
-    def of(cls, units: Units, groups: np.ndarray | None) -> Convention:
+    def of(cls, units: Units, groups: np.ndarray | None, n_relays: int) -> Convention:
         """`units` are not yet grouped, and `groups` has the value of `group_by` for each."""
         if groups is None or units.flat.linked:
-            return cls(len(units.relays), None)
+            return cls(n_relays, None)
         borne = np.flatnonzero((units.edge == BRANCH) & (units.parent >= 0))
         bearers = units.parent[borne]
         codes, _ = pd.factorize(groups)
@@ -66,7 +66,7 @@ class Convention(NamedTuple):
             "could_relay": is_same & _ends_an_axis(units)[bearers],
             "bearer": units.flat.classes[units.basal[bearers]],
         }
-        return cls(len(units.relays), pd.DataFrame(branches))
+        return cls(n_relays, pd.DataFrame(branches))
 
 
 def convention_in_words(files: list[Convention], options: ForestOptions) -> list[str]:

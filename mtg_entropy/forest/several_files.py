@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from mtg_entropy.errors import error_about, listing, warn, warn_about
+from mtg_entropy.forest.expression_parser import parse_expression
 from mtg_entropy.formats.mtg.flat_graph import FlatGraph
 from mtg_entropy.formats.tables import column_names
 from mtg_entropy.formats.values import cells
 from mtg_entropy.formats.values.columns import as_column, as_numbers, is_numeric, plain
+from mtg_entropy.options.declared import Definition
+from mtg_entropy.runtime.shell_quoting import command_line
 
 _ENOUGH = 10  # values in a file, for its categories to be compared with another's
 
@@ -84,6 +87,23 @@ def scale_in(flat: FlatGraph, first: FlatGraph, scale: int | str, is_stated: boo
     remedy = "Check that they are the same unit."
     warn_about(flat.name, f"{differ} They are pooled.", remedy, kind="scales")
     return flat.scale_number(scale)
+
+
+def doubt_the_units(flats: Sequence[FlatGraph], variables: Iterable[Definition]) -> None:
+    """Root systems are traced in pixels, at a resolution of their own."""
+    tables = [flat.linked.table for flat in flats if flat.linked and flat.linked.table.unit]
+    if not (others := [x for x in tables if x.unit != tables[0].unit]):
+        return
+    cause = f"lengths are in {others[0].unit}, but in {tables[0].unit} in {tables[0].name}."
+    parsed = [parse_expression(x, flats[0].features) for x in variables if isinstance(x, str)]
+    if any("per_cm" in leaf.arguments for x in parsed for leaf in x.term.leaves()):
+        outcome = "What is divided by per_cm is brought to one unit, the centimetre."
+    elif all("per_cm" in x.columns for x in tables):
+        flag = command_line(["--var", "length=sum(length)/first(per_cm)"])
+        outcome = f"They cannot be compared as they are. Bring them to centimetres, as in {flag}."
+    else:
+        outcome = "They cannot be compared: give each file its unit and its resolution."
+    warn(cause, outcome, at=others[0].name)
 
 
 def doubt_the_plants(flats: Sequence[FlatGraph]) -> None:

@@ -24,7 +24,7 @@ class Uncut(NamedTuple):
     unit: np.ndarray  # of each member
     basal: np.ndarray  # the first member of each unit
     kept: np.ndarray  # the unit of each of the forest's rows
-    relays: np.ndarray  # the ids of the branches that count as successors
+    retyped: np.ndarray  # the ids of the branches that count as successors, and the reverse
 
 
 class Source(NamedTuple):

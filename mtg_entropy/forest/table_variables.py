@@ -97,6 +97,7 @@ def measured_columns(
         never.update(
             () if roles.is_ours else column_names.matching(column_names.BOOKKEEPING, columns)
         )
+    never.update(column_names.matching("rootparentnode|percm", columns))  # of RSML
     never.update(["support"] if "model_entropy" in columns else [])  # of our vertices.csv
     lone = columns if len(columns) == 1 and not never else []
     columns = [x for x in columns if x not in never and not defaults.is_own_output(x)]

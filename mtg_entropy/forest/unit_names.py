@@ -43,6 +43,8 @@ _HEADINGS = {
 
 
 def unit_name(trees: Trees) -> Noun:
+    if "merge" in trees.recipe:
+        return _AXIS if trees.recipe["merge"] == "axes" else _SEGMENT
     if "within" in trees.recipe:
         return _NODE
     if "scale" in trees.recipe and trees.sources:

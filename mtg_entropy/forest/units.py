@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -33,7 +33,7 @@ class Units:
     within: int | None = None  # the scale at which `lateral` and `complex` look
     key: str = UNNAMED  # of its source, among the files of the forest
     needed: np.ndarray | None = None  # by unit; a calculation may fail on the others
-    relays: np.ndarray = field(default_factory=lambda: np.zeros(0, int))  # now successors in `flat`
+    is_merged: bool = False  # from the pieces of a reconstruction
 
     @classmethod
     def of_scale(
@@ -82,8 +82,11 @@ class Units:
         """Merge each unit into the one that it follows, where they share a value."""
         codes, _ = pd.factorize(values)
         follows = self.edge == SUCCESSOR if self.flat.has_edge_types else self.parent >= 0
-        merges = follows & (codes >= 0) & (codes == codes[self.parent])
-        firsts, group = np.unique(roots_of(np.where(merges, self.parent, -1)), return_inverse=True)
+        return self.joined(follows & (codes >= 0) & (codes == codes[self.parent]))
+
+    def joined(self, joins: np.ndarray) -> Units:
+        """Merge those units into their parents."""
+        firsts, group = np.unique(roots_of(np.where(joins, self.parent, -1)), return_inverse=True)
         return replace(self, basal=self.basal[firsts], owner=np.append(group, -1)[self.owner])
 
     def feature(self, name: str) -> tuple[np.ndarray, np.ndarray]:

@@ -41,6 +41,7 @@ COMPUTE = "Where to compute"
 GROUPS = (START, READ, MODEL_KIND, CHOOSE, ADD, COMPUTE)
 
 CRITERIA = ("bic", "icl", "nec", "aic", "replication")
+MERGED = ("axes", "segments")
 RESAMPLED = ("plants", "model")
 
 
@@ -187,6 +188,15 @@ class ForestOptions:
         "Read each sequence from its last position",
         stored_since=4,
         in_methods="Each sequence was read from its last position.",
+    )
+    merge: str | None = option(
+        None,
+        choice(*MERGED),
+        READ,
+        "Join the cylinders of a scan into whole axes, or segments from fork to fork",
+        stored_since=4,
+        in_methods="The reconstruction was merged into {}; at a fork, the child that carried most "
+        "length continued the axis, unless roots were traced one by one.",
     )
 
 

@@ -136,7 +136,7 @@ def color_property(
     flat: FlatGraph, name: str, colormap: str | Colormap | None, limits: Limits, palette: str
 ) -> Coloring:
     """A colour for every position. Components take that of the shoot that they belong to."""
-    values = _by_position(flat, name)
+    values, lender = lent_values(flat, name)
     if isinstance(limits, str):
         if limits != "shared" or not name.endswith(_ENTROPIES):
             raise InputError(
@@ -145,17 +145,23 @@ def color_property(
         prefix = next(name.removesuffix(e) for e in _ENTROPIES if name.endswith(e))
         kin = [prefix + other for other in _ENTROPIES if prefix + other in flat.features]
         limits = _limits(name, np.concatenate([_by_position(flat, other) for other in kin]), None)
-    has_value = ~pd.isna(values)
-    if not has_value.any():
+    if pd.isna(values).all():
         raise InputError(f"{name} has no values.", "Choose another property.", at=flat.name)
+    names = names_of(flat.features.get(name, {}))
+    return color_values(name, values, colormap, limits, palette, names).take(lender)
+
+
+def lent_values(flat: FlatGraph, name: str) -> tuple[np.ndarray, np.ndarray]:
+    """By position: its own value, and the position whose value it shows, or -1."""
+    values = _by_position(flat, name)
+    has_value = ~pd.isna(values)
     # A shoot without a value stays grey, even if its plant has one.
-    main_scale = np.bincount(flat.scale[has_value]).argmax()
+    main_scale = np.bincount(flat.scale[has_value], minlength=1).argmax()
     lender = np.where(has_value, np.arange(len(values)), -1)
     for scale in range(main_scale + 1, flat.scale.max() + 1):
         borrows = (flat.scale == scale) & ~has_value
         lender[borrows] = lender[flat.complex[borrows]]
-    names = names_of(flat.features.get(name, {}))
-    return color_values(name, values, colormap, limits, palette, names).take(lender)
+    return values, lender
 
 
 def _by_position(flat: FlatGraph, name: str) -> np.ndarray:

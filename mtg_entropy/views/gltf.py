@@ -4,41 +4,38 @@ from __future__ import annotations
 
 import json
 import struct
+from collections.abc import Mapping
 
 import numpy as np
 
 from mtg_entropy.views.geometry.segments import Segments
+from mtg_entropy.views.mesh import CORNERS, RESULTS, mesh_of
 
-_SIDES = 6
 _FLOAT, _UNSIGNED = 5126, 5125
 _VERTICES, _INDICES = 34962, 34963
 
 
-def glb(segments: Segments, rgb: np.ndarray) -> bytes:
-    """Each segment has 12 corners, base ring first, in the order of the segments."""
-    _, first, second = segments.bases()
-    turn = np.arange(_SIDES)[:, None] * 2 * np.pi / _SIDES
-    ring = np.cos(turn) * first[:, None] + np.sin(turn) * second[:, None]
-    origin = _origin(segments)
-    ends = zip(
-        (segments.start - origin, segments.end - origin),
-        (segments.start_radius, segments.end_radius),
-    )
-    corners = np.concatenate(
-        [centre[:, None] + radius[:, None, None] * ring for centre, radius in ends], 1
-    )
-    faces = _prism() + 2 * _SIDES * np.arange(len(ring))[:, None, None]
+def glb(segments: Segments, rgb: np.ndarray, fields: Mapping[str, np.ndarray]) -> bytes:
+    """The vertex and the results become attributes such as _VERTEX, with -1 for no value."""
+    mesh, origin = mesh_of(segments), _origin(segments)
     # glTF has y pointing up, and its vertex colours are linear.
     points, normals = (
-        (x.reshape(-1, 3)[:, [0, 2, 1]] * [1, 1, -1]).astype("<f4")
-        for x in (corners, np.tile(ring, (1, 2, 1)))
+        (x[:, [0, 2, 1]] * [1, 1, -1]).astype("<f4") for x in (mesh.corners - origin, mesh.normals)
     )
+    values = {
+        f"_{name.upper()}": np.nan_to_num(x, nan=-1).astype("<f4").repeat(CORNERS)
+        for name, x in fields.items()
+        if name in ("vertex", *RESULTS)
+    }
     linear = np.where(rgb <= 0.04045, rgb / 12.92, ((rgb + 0.055) / 1.055) ** 2.4)
-    colors = np.column_stack([linear, np.ones(len(rgb))]).repeat(2 * _SIDES, axis=0).astype("<f4")
-    arrays = [points, normals, colors, faces.ravel().astype("<u4")]
+    colors = np.column_stack([linear, np.ones(len(rgb))]).repeat(CORNERS, axis=0).astype("<f4")
+    arrays = [points, normals, colors, mesh.faces.ravel().astype("<u4"), *values.values()]
     offsets = np.cumsum([0, *(array.nbytes for array in arrays)]).tolist()
     bounds = {"min": points.min(axis=0).tolist(), "max": points.max(axis=0).tolist()}
     kinds = [("VEC3", _FLOAT), ("VEC3", _FLOAT), ("VEC4", _FLOAT), ("SCALAR", _UNSIGNED)]
+    kinds += [("SCALAR", _FLOAT)] * len(values)
+    attributes = {"POSITION": 0, "NORMAL": 1, "COLOR_0": 2}
+    attributes |= {name: i for i, name in enumerate(values, 4)}
     document = {
         "asset": {
             "version": "2.0",
@@ -52,7 +49,7 @@ def glb(segments: Segments, rgb: np.ndarray) -> bytes:
             {
                 "primitives": [
                     {
-                        "attributes": {"POSITION": 0, "NORMAL": 1, "COLOR_0": 2},
+                        "attributes": attributes,
                         "indices": 3,
                         "material": 0,
                     }
@@ -73,7 +70,7 @@ def glb(segments: Segments, rgb: np.ndarray) -> bytes:
                 "buffer": 0,
                 "byteOffset": offsets[i],
                 "byteLength": array.nbytes,
-                "target": _VERTICES if i < 3 else _INDICES,
+                "target": _INDICES if i == 3 else _VERTICES,
             }
             for i, array in enumerate(arrays)
         ],
@@ -92,16 +89,3 @@ def _origin(segments: Segments) -> np.ndarray:
     low, high = segments.start.min(axis=0), segments.start.max(axis=0)
     foot = np.append((low + high)[:2] / 2, low[2])
     return foot * (np.abs(foot).max() > 3 * (high - low).max())
-
-
-def _prism() -> np.ndarray:
-    """Triangles that face outwards: the sides, then the two lids."""
-    sides = [(a, (a + 1) % _SIDES) for a in range(_SIDES)]
-    return np.array(
-        [
-            *((a, b, b + _SIDES) for a, b in sides),
-            *((a, b + _SIDES, a + _SIDES) for a, b in sides),
-            *((0, b, a) for a, b in sides[1:-1]),
-            *((_SIDES, a + _SIDES, b + _SIDES) for a, b in sides[1:-1]),
-        ]
-    )

@@ -71,6 +71,7 @@ def plant_data(
         "azimuth": float(look.azimuth),
         "elevation": float(look.elevation),
         "isSchematic": segments.is_schematic,
+        "lengthUnit": segments.unit,
         "mayWiden": bool(segments.may_widen),
         "notes": " ".join(segments.notes),
     }

@@ -24,7 +24,7 @@ def test_the_mango_is_described_and_its_best_candidate_can_be_fitted(run, shared
         < page.index('id="verdict"')
         < page.index("Exploratory")
     )
-    assert "coloured by n_S" in page
+    assert '"firstColoring":"n_S"' in page
     again = run(*words_of(summary["exploratory_command"])[1:], "--no-views", "--out", "next").stdout
     row = next(line for line in printed.splitlines() if "blurred, 0." in line)
     assert row in again

@@ -19,6 +19,7 @@ def disagreements(files: list[dict[str, Any]]) -> Iterator[str]:
         zip(names if len(set(names)) == len(names) else (x["file"] for x in files), files)
     )
     yield from _odd("The number of scales is", {n: len(x["scales"]) for n, x in by_name.items()})
+    yield from _odd("Lengths are in", {n: x["unit"] for n, x in by_name.items() if "unit" in x})
     scales: dict[str, dict[str, int]] = {}
     features: dict[str, dict[str, dict[str, Any]]] = {}
     for name, file in by_name.items():

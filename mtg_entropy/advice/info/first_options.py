@@ -25,6 +25,8 @@ from mtg_entropy.forest.dates import has_dates
 from mtg_entropy.forest.defaults import default_family, is_yes_or_no
 from mtg_entropy.forest.factors import features_taken
 from mtg_entropy.forest.from_graphs import trees_from_graphs
+from mtg_entropy.forest.recipe import named
+from mtg_entropy.forest.reconstructions import is_reconstruction, merged_variables
 from mtg_entropy.forest.record_features import is_counter, runs_forward, years_by
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.forest.unit_names import classes_of
@@ -33,7 +35,7 @@ from mtg_entropy.options.all_options import Options
 from mtg_entropy.options.as_command import as_flags
 
 _ENOUGH = 5  # variables, past which the branches only repeat the nodes that bear them
-_CUTS = ("scale", "group_by", "date", "variables")
+_CUTS = ("scale", "merge", "group_by", "date", "variables")
 
 
 class _Choice(NamedTuple):
@@ -55,6 +57,8 @@ def first_options(graphs: list[Any], stated: Options) -> tuple[Options, list[Ste
 
     The first step has the choice, with what else could be fitted as its hint.
     """
+    if scan := _as_a_scan(graphs, stated):
+        return scan, [_scan_step(scan)]
     options, origins = _candidates(graphs, stated)
     trees, steps = _trees(graphs, options), list[Step]()
     options, candidates = trees.as_options(options), trees.recipe["variables"]
@@ -80,6 +84,27 @@ def first_options(graphs: list[Any], stated: Options) -> tuple[Options, list[Ste
         options, steps = cure.applied_to(options), [*steps, Step.of(cure, options, reason)]
     chosen = {x: options.by_name()[x] for x in (*_CUTS, "missing")}
     return with_yes_or_no(stated.changed(**chosen), trees), steps
+
+
+def _as_a_scan(graphs: list[Any], stated: Options) -> Options | None:
+    """Whole axes, unless the user has cut the plants in another way."""
+    forest, flats = stated.forest, [flatten(g) for g in graphs]
+    is_cut = forest.axes or any(
+        x is not None for x in (forest.group_by, forest.within, forest.relay)
+    )
+    if not forest.merge and (is_cut or not all(map(is_reconstruction, flats))):
+        return None
+    merge = forest.merge or "axes"
+    return stated.changed(merge=merge, variables=merged_variables(flats, merge))
+
+
+def _scan_step(options: Options) -> Step:
+    merge, variables = options.forest.merge, named(options.forest.variables or ())
+    return Step(
+        f"Start from {as_flags({'merge': merge, 'variables': variables})}",
+        "This is a reconstruction, and the length of one cylinder is an artefact of its fit.",
+        done=f"we started from the {in_prose(variables)} of the {merge}",
+    )
 
 
 def _first_step(options: Options, trees: Trees, others: dict[str, str]) -> Step:
@@ -113,6 +138,8 @@ def with_yes_or_no(options: Options, trees: Trees) -> Options:
 
 def options_to_describe(graphs: list[Any], stated: Options) -> Options:
     """Likewise, but a trait that a model could not use is still worth a look."""
+    if scan := _as_a_scan(graphs, stated):
+        return scan
     options, _ = _candidates(graphs, stated)
     trees = _trees(graphs, options)
     options = trees.as_options(options)

@@ -128,11 +128,27 @@ def measured_in_tables(tables: list[LinkedTable], stated: ForestOptions) -> dict
         traits = [x for x in traits if not column_names.matching("volume.*", [x])]
     units = (x for x in column_names.matching(column_names.SHOOT, columns) if _merges(first, x))
     unit = stated.group_by or next(units, None)
+    traits = traits or found
+    traits = [x for x in traits if _coverage(tables, x, unit) >= LEAST_COVERAGE] or traits
     variables = {
-        x: f"{summary_of(x, _is_one_a_unit(first, x, unit))}({x})" if unit else x
-        for x in traits or found
+        x: f"{summary_of(x, _is_one_a_unit(first, x, unit))}({x})" if unit else x for x in traits
     }
+    if len({x.table.unit for x in tables}) > 1 and all("per_cm" in x.table.columns for x in tables):
+        sizes = column_names.matching("(root)?(length|diameter|radius|width)", variables)
+        variables |= {x: f"{variables[x]}/first(per_cm)" for x in sizes}
     return {"variables": variables, "group_by": unit}
+
+
+def _coverage(tables: list[LinkedTable], name: str, unit: object) -> float:
+    """The share of the units that have a value. Without units, any row may."""
+    found = []
+    for linked in tables:
+        table = linked.table
+        if not isinstance(unit, str) or unit not in table.columns:
+            return 1.0
+        has_value = pd.Series(pd.notna(table.values(name)))
+        found += has_value.groupby(groups_of(table, [*linked.roles.tree, unit])).any().tolist()
+    return float(np.mean(found))
 
 
 def _is_one_a_unit(linked: LinkedTable, name: str, unit: object) -> bool:

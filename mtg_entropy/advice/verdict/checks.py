@@ -18,6 +18,7 @@ from mtg_entropy.advice.verdict import (
     mixed_classes,
     neighbours,
     new_data,
+    reconstruction,
     replication,
     restates,
     siblings,
@@ -44,6 +45,7 @@ CHECKS = [
     misfits.CHECK,
     mixed_classes.CHECK,
     size_classes.CHECK,
+    reconstruction.CHECK,
 ]
 BEFORE_REPLICATION = set(Stage) - {Stage.REPLICATED}
 

@@ -54,6 +54,11 @@ def replication(case: CheckInput) -> Iterator[Finding]:
 
 def more_data(case: CheckInput) -> str:
     trees, wishes = case.trees, []
+    if trees.recipe.get("merge") == "axes" and len(trees) < _MANY_VERTICES:
+        return (
+            f"It takes about {_MANY_VERTICES:,} axes, best from several plants, to tell size "
+            f"classes apart. Here there are {len(trees):,}: give more scans in the same command."
+        )
     if n_dealt(trees) < FEWEST_PLANTS:
         wishes.append(f"{FEWEST_PLANTS} {what_is_dealt(trees)}s or more")
     if len(trees) < _MANY_VERTICES:

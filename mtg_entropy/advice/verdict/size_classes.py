@@ -26,11 +26,13 @@ _SIGMAS = 3.0
 def size_classes(case: CheckInput) -> Iterator[Caveat]:
     if sizes := graded_sizes(case):
         verb = "rise together" if sizes[1:] else "rises"
+        sure = "are size classes," if _is_merged(case) else "may be classes"
         yield Caveat(
             "size_classes",
             "states",
-            f"The states differ only in size: {in_prose(sizes)} {verb} from one to the next, and "
-            f"within them too. They may be classes cut from a gradient, not kinds of {case.units}.",
+            f"The states differ only in size: {in_prose(sizes)} {verb} from one to the next"
+            f"{'' if _is_merged(case) else ', and within them too'}. They {sure} cut from a "
+            f"gradient, not kinds of {case.units}.",
         )
 
 
@@ -52,7 +54,12 @@ def graded_sizes(case: CheckInput) -> list[str]:
     is_larger = stack.max(axis=0) >= _APART
     is_smaller = stack.min(axis=0) <= -_APART
     is_ordered = (is_larger != is_smaller) | np.eye(case.model.n_states, dtype=bool)
-    return sizes if is_ordered.all() and _goes_on_within(case, sizes) else []
+    return sizes if is_ordered.all() and (_is_merged(case) or _goes_on_within(case, sizes)) else []
+
+
+def _is_merged(case: CheckInput) -> bool:
+    """The axes of a scan are known to lie on one gradient."""
+    return "merge" in case.trees.recipe
 
 
 def _goes_on_within(case: CheckInput, sizes: list[str]) -> bool:

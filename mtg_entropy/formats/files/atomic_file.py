@@ -64,3 +64,8 @@ def refuse_to_overwrite(inputs: Iterable[Path | None], outputs: Iterable[PathLik
 def write_text(path: PathLike, pieces: Iterable[str]) -> None:
     with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="\n") as stream:
         stream.writelines(pieces)
+
+
+def write_bytes(path: PathLike, pieces: Iterable[bytes]) -> None:
+    with replacing(path) as draft, draft.open("wb") as stream:
+        stream.writelines(pieces)

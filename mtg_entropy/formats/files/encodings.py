@@ -5,6 +5,8 @@ from __future__ import annotations
 import codecs
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from mtg_entropy import limits
@@ -23,19 +25,13 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
 )
 
 
-def read_bytes(path: PathLike) -> bytes:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"Expected the path of a file, not a {type(path).__name__}.")
-    file = Path(path)
+@contextmanager
+def opening_errors(file: Path) -> Iterator[None]:
+    """What the system has against reading it becomes an `InputError`."""
     try:
         if file.is_dir():
             raise error_about(file, "is a folder.", "Give the path of a file.")
-        with file.open("rb") as stream:
-            size, blocks = os.fstat(stream.fileno()).st_size, []
-            too_large = size > limits.FILE_BYTES
-            while not too_large and (block := stream.read(max(size, 1 << 20))):  # a pipe has none
-                blocks.append(block)
-                too_large = sum(map(len, blocks)) > limits.FILE_BYTES
+        yield
     except FileNotFoundError:
         raise InputError("no such file.", "Check the name and the folder.", at=file) from None
     except OSError as error:
@@ -44,6 +40,18 @@ def read_bytes(path: PathLike) -> bytes:
             f"cannot be read: {error.strerror}.",
             "Check its permissions, and close it in other programs.",
         ) from None
+
+
+def read_bytes(path: PathLike) -> bytes:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"Expected the path of a file, not a {type(path).__name__}.")
+    file = Path(path)
+    with opening_errors(file), file.open("rb") as stream:
+        size, blocks = os.fstat(stream.fileno()).st_size, []
+        too_large = size > limits.FILE_BYTES
+        while not too_large and (block := stream.read(max(size, 1 << 20))):  # a pipe has none
+            blocks.append(block)
+            too_large = sum(map(len, blocks)) > limits.FILE_BYTES
     if too_large:
         raise error_about(
             file, f"is over the limit of {limits.FILE_BYTES >> 20} MB.", "Split it by plant."
@@ -57,8 +65,7 @@ def read_text(path: PathLike) -> str:
 
 def decode(data: bytes, encoding: str | None, doubts: Doubts) -> str:
     """Text with line feeds for line ends. A guessed code page is noted as a doubt."""
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    known = marked or encoding or _unmarked_utf16(data)
+    known = marked_encoding(data, encoding)
     try:
         text = data.decode(known or "utf-8")
     except LookupError:
@@ -84,6 +91,12 @@ def decode(data: bytes, encoding: str | None, doubts: Doubts) -> str:
             doubts.name, "is not text.", "Give an MTG, a table, or an Excel or OpenDocument file."
         )
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def marked_encoding(data: bytes, stated: str | None = None) -> str | None:
+    """The one that its first bytes give away, if any. A byte order mark overrules the user."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    return marked or stated or _unmarked_utf16(data)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

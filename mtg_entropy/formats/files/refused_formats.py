@@ -12,7 +12,7 @@ from mtg_entropy.errors import InputError, error_about
 _TO_TABLE = "Save its table as CSV"
 _CLOUD = (
     "It has no links: make cylinders of it with TreeQSM, SimpleForest or aRchi, and give their "
-    "table"
+    "table. To colour the cloud, give it to `view` after --cloud"
 )
 _PICKLE = (
     "a Python pickle, which we never open since it can run any code",

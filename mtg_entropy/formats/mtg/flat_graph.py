@@ -44,10 +44,12 @@ class FlatGraph:
     notice: str = ""  # what that header says of the data being simulated
     losses: tuple[str, ...] = ()  # what could not be read, and was left out
     linked: LinkedTable | None = None  # the table that it was read from
+    has_found_edges: bool = False  # whether they were worked out from its geometry
 
     @property
     def has_edge_types(self) -> bool:
-        return self.linked is None or self.linked.roles.edge_type is not None
+        is_told = self.linked is None or self.linked.roles.edge_type is not None
+        return is_told or self.has_found_edges
 
     @cached_property
     def classes(self) -> np.ndarray:

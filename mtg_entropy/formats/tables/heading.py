@@ -112,8 +112,15 @@ def _unwritten(sheet: Sheet, rows: list[Row]) -> Heading:
     if width == 7 and (sheet.path.suffix.lower() == ".swc" or _is_swc(numbers)):
         return Heading(_SWC, 0, "read as SWC")
     if width >= 10 and _is_tree_qsm(numbers):
-        return Heading(_TREE_QSM + _TREE_QSM_ENDS.get(width - 10, []), 0, "read as TreeQSM's")
+        return Heading(_TREE_QSM + _last_names(numbers[:, 10:]), 0, "read as TreeQSM's")
     return Heading([])
+
+
+def _last_names(numbers: np.ndarray) -> list[str]:
+    """Version 2.3 and aRchi write the same five in two orders. Only a radius has fractions."""
+    if numbers.shape[1] == 5 and (numbers[:, 4] % 1).any():
+        return [*_BRANCH, "added", "unmod_radius"]
+    return _TREE_QSM_ENDS.get(numbers.shape[1], [])
 
 
 def _is_swc(numbers: np.ndarray) -> bool:

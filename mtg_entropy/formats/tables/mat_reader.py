@@ -36,7 +36,7 @@ def is_mat(sheet: Sheet) -> bool:
 def table_from_mat(sheet: Sheet) -> Table:
     name = sheet.doubts.name
     variables = _loaded(sheet.binary or b"", name)
-    found = {key: models for key, x in variables.items() if (models := list(_models(x)))}
+    found = {key: models for key, x in variables.items() if any(models := list(_models(x)))}
     if _OLD_NAMES.keys() <= variables.keys():
         found["model of version 2.0"] = [
             {"cylinder": {new: variables[old] for old, new in _OLD_NAMES.items()}}
@@ -47,21 +47,27 @@ def table_from_mat(sheet: Sheet) -> Table:
             f"is a MATLAB file with no TreeQSM model. It holds {listing(variables, 8)}.",
             "Save the variable QSM in it, or export the cylinders as text with save_model_text.",
         )
-    chosen = next((key for key in found if key.lower().startswith("opt")), next(iter(found)))
+    # OptQSM has the best model of each tree, and OptQSMs all that had the best inputs.
+    chosen = min(found, key=lambda key: (key.lower() != "optqsm", key.lower()[:3] != "opt"))
     if len(found) > 1:
         warn_about(name, f"holds models in {listing(found)}. Those of {chosen} are read.")
-    frames = [_cylinders(model, name) for model in found[chosen]]
+    numbered = dict(enumerate(found[chosen], 1))
+    frames = {n: _cylinders(model, name) for n, model in numbered.items() if model}
+    if empty := sorted(numbered.keys() - frames.keys()):
+        warn(
+            f"{chosen} has no cylinders for model {listing(empty)} of {len(numbered)}.",
+            "TreeQSM leaves a model empty where it fails: run it again on that tree.",
+            at=name,
+        )
     if len(frames) > 1:
         warn(
             f"{chosen} holds {len(frames)} models, and each is taken for a plant.",
             "If some are of one tree, save only the best, as TreeQSM's select_optimum does.",
             at=name,
         )
-        frames = [
-            pd.concat([pd.Series(n, x.index, name="tree"), x], axis=1)
-            for n, x in enumerate(frames, 1)
-        ]
-    frame = pd.concat(frames)
+    for n, frame in frames.items() if len(numbered) > 1 else ():
+        frame.insert(0, "tree", n)
+    frame = pd.concat(frames.values())
     return Table(
         sheet.doubts,
         {str(key): joined(column.to_numpy(float)) for key, column in frame.items()},
@@ -105,11 +111,12 @@ def _check_size(data: bytes, name: str) -> None:
 
 
 def _models(value: Any) -> Iterator[dict[str, Any]]:
+    """An empty one for each that has no cylinders."""
     for item in value if isinstance(value, list) or getattr(value, "dtype", "") == "O" else [value]:
-        if isinstance(item, dict):
-            model = item if "cylinder" in item else {"cylinder": item}
-            if isinstance(x := model["cylinder"], dict) and {"radius", "parent"} <= x.keys():
-                yield model
+        model = item if isinstance(item, dict) and "cylinder" in item else {"cylinder": item}
+        fields = model["cylinder"]
+        is_whole = isinstance(fields, dict) and {"radius", "parent"} <= fields.keys()
+        yield model if is_whole and np.size(fields["radius"]) else {}
 
 
 def _cylinders(model: dict[str, Any], name: str) -> pd.DataFrame:

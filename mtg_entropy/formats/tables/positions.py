@@ -18,6 +18,7 @@ from mtg_entropy.formats.tables.table import Table
 from mtg_entropy.runtime.shell_quoting import command_line
 
 _NUMBERED = re.compile(r"(.*?)[\W_]*(\d{1,6})")
+_VOID = "%"  # as TraMineR and seqHMM pad a sequence
 _FEWEST, _SUSPECT = 4, 8  # columns
 
 
@@ -61,8 +62,13 @@ def _longest_series(names: list[str]) -> tuple[str, list[str]]:
 
 def _lengths(table: Table, names: list[str]) -> tuple[np.ndarray, np.ndarray]:
     """Of each row: the place of its last value, and the number of its values."""
-    has_value = np.column_stack([pd.notna(table.text(name)) for name in names])
+    has_value = _has_value(table, names)
     return (has_value * np.arange(1, len(names) + 1)).max(axis=1), has_value.sum(axis=1)
+
+
+def _has_value(table: Table, names: list[str]) -> np.ndarray:
+    columns = (pd.Index(table.text(name)) for name in names)
+    return np.column_stack([x.notna() & ~x.isin([_VOID]) for x in columns])
 
 
 def a_row_a_position(table: Table, roles: Roles, names: list[str]) -> tuple[Table, Roles]:
@@ -88,6 +94,8 @@ def a_row_a_position(table: Table, roles: Roles, names: list[str]) -> tuple[Tabl
     own = [x for x in keys if names_in(table, x).is_unique and not names_in(table, x).hasnans]
     added = {} if own else {_unused("sequence", others): row + 1}
     values = np.column_stack([table.cells(name) for name in names])[row, place]
+    if values.dtype == object:
+        values = np.where(_has_value(table, names)[row, place], values, None)
     remark = f"each row is a sequence of {value}, along {names[0]} to {names[-1]}"
     long = table.with_columns(
         others | added | {time: np.array(numbers)[place], value: values}, table.lines[row]

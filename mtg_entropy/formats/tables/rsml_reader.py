@@ -2,26 +2,33 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
-from typing import Any
-from xml.etree.ElementTree import Element, TreeBuilder
-from xml.parsers import expat
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element
 
 import numpy as np
 import pandas as pd
 
-from mtg_entropy import limits
 from mtg_entropy.errors import error_about
 from mtg_entropy.formats.files.doubts import Doubts
 from mtg_entropy.formats.files.refused_formats import xml_root
 from mtg_entropy.formats.files.sheet import Sheet
+from mtg_entropy.formats.tables.rsml_functions import functions_of
+from mtg_entropy.formats.tables.rsml_xml import LINE, line_of, number_in, parsed, value_of
 from mtg_entropy.formats.tables.table import Table, joined
-from mtg_entropy.formats.values import cells
 
-_LINE = " line"  # no attribute can have this name
 _ENDS = [f"{end}_{axis}" for end in ("start", "end") for axis in "xyz"]
+_COORDINATES = {*"xyz", "coord_x", "coord_y", "coord_z", LINE}
+_CENTIMETRES = {"m": 100, "cm": 1, "mm": 0.1, "um": 1e-4, "µm": 1e-4, "nm": 1e-7, "inch": 2.54}
+_FURTHEST = 3  # of the longest steps nearby, from a parent-node to its lateral
 _Row = dict[str, Any]
+
+
+class _Holder(NamedTuple):
+    """A root that bears others."""
+
+    first: int  # row
+    points: np.ndarray  # from its base
 
 
 def is_rsml(sheet: Sheet) -> bool:
@@ -29,129 +36,171 @@ def is_rsml(sheet: Sheet) -> bool:
 
 
 def table_from_rsml(sheet: Sheet) -> Table:
-    doubts, rows = sheet.doubts, list[_Row]()
-    document = _parsed(sheet.text or "", doubts)
-    plants = list(document.iter("plant"))
-    names = [plant.get("id") or plant.get("label") or "" for plant in plants]
-    are_names = all(names) and len(set(names)) == len(names)
-    for number, plant in enumerate(plants):
-        own: _Row = {"tree": names[number] if are_names else number + 1}
-        _add_roots(plant, own | _properties(plant, "plant_"), rows, doubts)
-    if not rows:
-        raise error_about(doubts.name, "is RSML, but no root in it has a polyline.", "Trace them.")
-    frame = pd.DataFrame(rows)
-    growth = {x: (frame[f"end_{x}"] - frame[f"start_{x}"]).sum() for x in "yz"}
-    down = max(growth, key=lambda axis: abs(growth[axis]))  # programs differ, but roots grow down
+    doubts = sheet.doubts
+    document = parsed(sheet.text or "", doubts)
+    is_traced = any(_points(root) for root in document.iter("root"))
+    frame = pd.DataFrame(_rows(document, is_traced, doubts))
+    if frame.empty:
+        raise error_about(doubts.name, "is RSML, but there is no root in it.", "Trace them.")
+    frame = _with_defaults(frame, document)
+    unit, per_cm = _unit(document)
+    if per_cm:
+        frame["per_cm"] = per_cm
+    row = "segment between two points of a root" if is_traced else "root, since none is traced"
     doubts.tell()
     return Table(
         doubts,
-        {str(name): joined(x.to_numpy()) for name, x in frame.drop(columns=_LINE).items()},
-        frame[_LINE].to_numpy(),
+        {str(name): joined(x.to_numpy()) for name, x in frame.drop(columns=LINE).items()},
+        frame[LINE].to_numpy(),
         path=sheet.path.resolve(),
-        remarks=("read as RSML, with a row for each segment between two points of a root",),
-        up=f"-{down}" if growth[down] > 0 else down,
+        remarks=(
+            f"read as RSML, with a row for each {row}",
+            *[f"lengths are in {unit}"] * bool(unit),
+        ),
+        up=_up(frame) if is_traced else None,
+        unit=unit,
     )
 
 
-def _parsed(text: str, doubts: Doubts) -> Element:
-    parser, builder, count = expat.ParserCreate(), TreeBuilder(), 0
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal count
-        if (count := count + 1) > limits.VERTICES:
-            cause = f"the file is over the limit of {limits.VERTICES:,} elements."
-            raise doubts.error(parser.CurrentLineNumber, cause, "Split it.")
-        own = {"id" if key == "ID" else key: value for key, value in attributes.items()}
-        builder.start(tag.rpartition(":")[2], own | {_LINE: str(parser.CurrentLineNumber)})
-
-    def refuse_entity(*_: object) -> None:
-        cause = "the file declares an entity, which we never expand."
-        raise doubts.error(parser.CurrentLineNumber, cause, "Remove its DOCTYPE.")
-
-    parser.StartElementHandler, parser.EntityDeclHandler = start, refuse_entity
-    parser.EndElementHandler = lambda tag: builder.end(tag.rpartition(":")[2])
-    parser.CharacterDataHandler = builder.data
-    try:  # the text is decoded already, whatever it declares
-        parser.Parse(re.sub(r"\A(\s*)<\?xml.*?\?>", r"\1", text), True)
-    except expat.ExpatError as error:
-        cause = f"this is not well-formed XML ({expat.ErrorString(error.code)})."
-        raise doubts.error(error.lineno, cause, "Check that it was saved whole.") from None
-    return builder.close()
+def _up(frame: pd.DataFrame) -> str:
+    """Programs differ, but roots grow down."""
+    growth = {x: (frame[f"end_{x}"] - frame[f"start_{x}"]).sum() for x in "yz"}
+    down = max(growth, key=lambda axis: abs(growth[axis]))
+    return f"-{down}" if growth[down] > 0 else down
 
 
-def _add_roots(plant: Element, shared: _Row, rows: list[_Row], doubts: Doubts) -> None:
-    """A lateral is borne by the segment of its holder that passes nearest to its first point."""
-    stack: list[tuple[Element, int, np.ndarray | None]]
-    stack, names = [(root, 0, None) for root in reversed(plant.findall("root"))], set[str]()
+def _unit(document: Element) -> tuple[str, float | None]:
+    """In words; and how many make a centimetre, if the file says."""
+    unit = document.findtext("metadata/unit", "").strip()[:20]
+    resolution = number_in(document.findtext("metadata/resolution", "").strip())
+    resolution = resolution if 0 < resolution < np.inf else 1
+    if unit.lower() in ("", "pixel", "pixels", "px"):
+        return "pixels" * bool(unit), None
+    centimetres = _CENTIMETRES.get(unit.lower())
+    words = unit if resolution == 1 else f"pixels (resolution: {resolution:g} to the {unit})"
+    return words, resolution / centimetres if centimetres else None
+
+
+def _with_defaults(frame: pd.DataFrame, document: Element) -> pd.DataFrame:
+    """A default fills its property wherever that is used; that of the roots, if it is nowhere."""
+    for definition in document.iter("property-definition"):
+        label, default = (definition.findtext(tag, "").strip() for tag in ("label", "default"))
+        names = [f"{level}_{label}" for level in ("root", "plant", "scene")]
+        for name in ([x for x in names if x in frame] or names[:1]) if label and default else ():
+            frame[name] = frame[name].fillna(default) if name in frame else default
+    return frame
+
+
+def _rows(document: Element, is_traced: bool, doubts: Doubts) -> list[_Row]:
+    plants, rows = list(document.iter("plant")), list[_Row]()
+    names = [plant.get("id") or plant.get("label") or "" for plant in plants]
+    are_names = all(names) and len(set(names)) == len(names)
+    scenes = {plant: scene for scene in document.iter("scene") for plant in scene.iter("plant")}
+    for number, plant in enumerate(plants):
+        first = len(rows)
+        own: _Row = {"tree": names[number] if are_names else number + 1}
+        _add_roots(plant, own | _properties(plant, "plant_"), rows, is_traced, doubts)
+        shared = _properties(scenes.get(plant, document), "scene_")
+        for row in rows[first:]:
+            row |= shared
+    return rows
+
+
+def _add_roots(
+    plant: Element, shared: _Row, rows: list[_Row], is_traced: bool, doubts: Doubts
+) -> None:
+    stack: list[tuple[Element, _Holder | None]] = [(x, None) for x in reversed(_roots_in(plant))]
+    names = set[str]()
     while stack:
-        root, first, holder = stack.pop()
-        if len(points := _points(root, doubts)):
+        root, holder = stack.pop()
+        listed = _coordinates(root, doubts)
+        if is_traced and not len(listed):
+            doubts.add("no points", line_of(root), "this root has no polyline, and is left out.")
+        else:
             name = root.get("id") or "root"
             names.add(name := f"{name} ({len(names) + 1})" if name in names else name)
-            points = points if len(points) > 1 else points[[0, 0]]
-            bearer = None if holder is None else first + _nearest(holder, points[0])
             own = {"root": name, "root_label": root.get("label"), **_properties(root, "root_")}
-            first, holder = len(rows), points
-            for vertex, segment in enumerate(_segments(root, points, doubts), first):
+            bearer, points = _attached(root, listed, holder, doubts) if holder else (None, listed)
+            holder = _Holder(len(rows), points if len(points) != 1 else points[[0, 0]])
+            segments = _segments(root, holder.points, len(listed), doubts) if is_traced else [{}]
+            for vertex, segment in enumerate(segments, holder.first):
                 links: _Row = {"vertex": vertex, "parent": vertex - 1, "edge_type": "<"}
-                if vertex == first:
+                if vertex == holder.first:
                     links |= {"parent": bearer, "edge_type": None if bearer is None else "+"}
-                rows.append(shared | links | own | segment | links)
-        else:
-            doubts.add("no points", _line(root), "this root has no polyline, and is left out.")
-        stack += [(lateral, first, holder) for lateral in reversed(root.findall("root"))]
+                rows.append(shared | links | own | segment | links | {LINE: line_of(root)})
+        stack += [(lateral, holder) for lateral in reversed(_roots_in(root))]
 
 
-def _segments(root: Element, points: np.ndarray, doubts: Doubts) -> Iterator[_Row]:
-    """Each has the number and the values of the point at which it ends."""
-    functions = dict(_functions(root, len(points), doubts))
-    lengths = np.linalg.norm(np.diff(points, axis=0), axis=1)
+def _roots_in(element: Element) -> list[Element]:
+    """Some programs put an empty element where there is no lateral."""
+    return [root for root in element.findall("root") if len(root) or len(root.attrib) > 1]
+
+
+def _attached(
+    root: Element, points: np.ndarray, holder: _Holder, doubts: Doubts
+) -> tuple[int, np.ndarray]:
+    """The row that bears a lateral, and its points from its base, which CPlantBox leaves out."""
+    if not len(points):
+        return holder.first, points
+    nearest, gap = _nearest(holder.points, points[0])
+    node = number_in(_properties(root, "").get("parent-node", ""))
+    if np.isnan(node):
+        return holder.first + nearest, points
+    if node in range(len(holder.points)):
+        base = holder.points[int(node)]
+        step = np.linalg.norm(points[0] - base)
+        longest = max(_steps(x).max(initial=0) for x in (points, holder.points))
+        if step <= gap + _FURTHEST * longest:
+            return holder.first + max(int(node) - 1, 0), np.vstack(
+                [base, points]
+            ) if step else points
+    cause = (
+        "this root's parent-node is no point near it on its holder. The nearest segment bears it."
+    )
+    doubts.add("parent-node", line_of(root), cause)
+    return holder.first + nearest, points
+
+
+def _steps(points: np.ndarray) -> np.ndarray:
+    return np.linalg.norm(np.diff(points, axis=0), axis=1)
+
+
+def _segments(root: Element, points: np.ndarray, n_listed: int, doubts: Doubts) -> Iterator[_Row]:
+    """Each has the number and the values of the listed point at which it ends."""
+    lengths, listed = _steps(points), _points(root)
+    along = np.append(0, lengths.cumsum())[-n_listed:]
+    functions = dict(functions_of(root, along, doubts))
     for i, length in enumerate(lengths.tolist(), 1):
+        at = i - (len(points) - n_listed)
         ends = dict(zip(_ENDS, points[i - 1 : i + 1].ravel().tolist()))
-        measures = {name: values[i] for name, values in functions.items()}
-        yield {"point": i + 1, **ends, "length": length, **measures, _LINE: _line(root)}
+        measures = {name: values[at] for name, values in functions.items()}
+        others = {name: x for name, x in listed[at].attrib.items() if name not in _COORDINATES}
+        others = {name if "coord" in name else f"point_{name}": x for name, x in others.items()}
+        yield {"point": at + 1, **ends, "length": length, **measures, **others}
 
 
-def _line(element: Element) -> int:
-    return int(element.attrib[_LINE])
+def _points(root: Element) -> list[Element]:
+    return [x for x in root.iterfind("geometry/polyline/*") if x.tag.lower() == "point"]
 
 
-def _points(root: Element, doubts: Doubts) -> np.ndarray:
+def _coordinates(root: Element, doubts: Doubts) -> np.ndarray:
     found = []
-    for point in [
-        *root.iterfind("geometry/polyline/point"),
-        *root.iterfind("geometry/polyline/Point"),
-    ]:
-        texts = [point.get("x", ""), point.get("y", ""), point.get("z") or "0"]
-        if not all(map(cells.is_number, texts)):
-            raise doubts.error(_line(point), "a point needs numbers x and y.", "Correct it.")
-        found.append([cells.number(text, "," if "," in text else ".") for text in texts])
+    for point in _points(root):
+        x, y, z = (point.get(axis) or point.get(f"coord_{axis}", "") for axis in "xyz")
+        found.append([number_in(text) for text in (x, y, z or "0")])
+        if np.isnan(found[-1]).any():
+            raise doubts.error(line_of(point), "a point needs numbers x and y.", "Correct it.")
     return np.array(found, float)
 
 
-def _nearest(polyline: np.ndarray, point: np.ndarray) -> int:
+def _nearest(polyline: np.ndarray, point: np.ndarray) -> tuple[int, float]:
+    """The segment that passes nearest, and how near."""
     spans, offsets = np.diff(polyline, axis=0), point - polyline[:-1]
     along = ((spans * offsets).sum(axis=1) / (spans**2).sum(axis=1).clip(min=1e-300)).clip(0, 1)
-    return int(np.linalg.norm(offsets - along[:, None] * spans, axis=1).round(9).argmin())
+    gaps = np.linalg.norm(offsets - along[:, None] * spans, axis=1).round(9)
+    return int(gaps.argmin()), float(gaps.min())
 
 
 def _properties(element: Element, prefix: str) -> _Row:
-    found = {x.get("name") or x.tag: _value(x) for x in element.iterfind("properties/*")}
+    found = {x.get("name") or x.tag: value_of(x) for x in element.iterfind("properties/*")}
     return {prefix + name: value for name, value in found.items()}
-
-
-def _functions(root: Element, n_points: int, doubts: Doubts) -> Iterator[tuple[str, list[str]]]:
-    """Those with a value at each point."""
-    for function in root.iterfind("functions/function"):
-        name, values = function.get("name", "value"), list(map(_value, function))
-        if function.get("domain", "polyline") == "polyline" and len(values) in (n_points, 1):
-            yield name, values * (n_points // len(values))
-        elif len(values) == n_points - 1:  # one for each segment
-            yield name, ["", *values]
-        else:
-            message = f"{name} is not given at each point of this root, and is missing on it."
-            doubts.add(f"function {name}", _line(function), message)
-
-
-def _value(element: Element) -> str:
-    return (element.get("value") or element.text or "").strip()

@@ -6,7 +6,6 @@ import numpy as np
 
 from mtg_entropy.errors import unknown
 from mtg_entropy.forest.drawn_tree import DrawnTree
-from mtg_entropy.formats.tables import column_names
 from mtg_entropy.runtime.parent_arrays import path_sums
 from mtg_entropy.views.geometry.sketch import directions
 
@@ -19,28 +18,6 @@ _UPRIGHT = {
     "x": [[0, 0, -1], [0, 1, 0], [1, 0, 0]],
     "-x": [[0, 0, 1], [0, 1, 0], [-1, 0, 0]],
 }
-
-
-def cylinder_ends(frame: DrawnTree) -> tuple[np.ndarray, np.ndarray] | None:
-    """Where each starts, and ends: as given, along its axis, or where its successor starts."""
-    found = column_names.cylinders(frame.flat.features)
-    if not found.start:
-        return None
-
-    def read(names: tuple[str, ...]) -> np.ndarray:
-        points = np.column_stack([frame.numbers(name)[frame.position] for name in names])
-        return np.where(np.isnan(points).any(axis=1, keepdims=True), np.nan, points)
-
-    start, lengths = read(found.start), column_names.matching("len(gth)?", frame.flat.features)
-    end = read(found.end) if found.end else np.full_like(start, np.nan)
-    if found.axis and lengths and not found.end:
-        axis = read(found.axis)
-        end = start + axis * read((lengths[0],)) / (np.linalg.norm(axis, axis=1)[:, None] + 1e-300)
-    follows = np.flatnonzero(
-        (frame.parent >= 0) & ~frame.is_branch & np.isnan(end[frame.parent, 0])
-    )
-    end[frame.parent[follows]] = start[follows]
-    return (start, end) if np.isfinite(end).any() else None
 
 
 def guess_up(frame: DrawnTree, top: np.ndarray) -> str:

@@ -10,13 +10,11 @@ import numpy as np
 import pandas as pd
 
 from mtg_entropy.errors import InputError, unknown
-from mtg_entropy.forest.drawn_tree import COORDINATE_NAMES, DrawnTree, drawn_tree_of
+from mtg_entropy.forest.drawn_tree import DrawnTree, drawn_tree_of
+from mtg_entropy.forest.measured_points import Points, measured_points
 from mtg_entropy.formats.mtg.flat_graph import FlatGraph
-from mtg_entropy.formats.tables.column_names import points as points_among
 from mtg_entropy.runtime.parent_arrays import path_sums
 from mtg_entropy.views.geometry import digitised, radii, sketch
-
-_POINTS = ("", "pos", "position", "coord", "point", "node", "end", "top", "m", "cm", "mm")
 
 
 @dataclass(frozen=True)
@@ -71,6 +69,7 @@ class Segments:
     bearer: np.ndarray  # the position of what bears it, or -1
     is_branch: np.ndarray
     from_foot: np.ndarray  # along the wood, from the base of the plant to its start
+    is_measured: np.ndarray  # at both ends
     plant: np.ndarray  # an index into `plant_names`
     plant_names: tuple[str, ...]
     sketch_notes: tuple[str, ...]  # those of the notes that say what a sketch invents
@@ -78,6 +77,8 @@ class Segments:
     is_spread: bool = False  # whether the plants have left their own places
     plant_groups: tuple[str, ...] = ()  # a heading for each plant, if they are compared
     may_widen: bool = True
+    up: str = "z"  # the axis of the file that was turned upwards
+    unit: str = ""  # of its coordinates, if the file says
 
     @property
     def is_schematic(self) -> bool:
@@ -100,6 +101,11 @@ class Segments:
         first = np.cross(along, np.where(np.abs(along[:, 2:]) < 0.9, [0, 0, 1], [1, 0, 0]))
         first /= np.linalg.norm(first, axis=1, keepdims=True)
         return along, first, np.cross(along, first)
+
+    def as_in_the_file(self) -> Segments:
+        """No longer turned upright."""
+        back = digitised.rotation(self.up).T
+        return replace(self, start=self.start @ back, end=self.end @ back, up="z")
 
     def take(self, kept: np.ndarray) -> Segments:
         arrays: dict[str, Any] = {
@@ -134,6 +140,7 @@ def segments_of(
         rule = f"follow {'the square root of ' * is_evened}{feature}" if feature else "too"
         sketch_notes.append(f"Schematic: angles are invented, and lengths {rule}.")
         notes += sketch_notes
+        up, is_measured = "z", np.zeros(len(start), bool)
     else:
         stated = geometry.up or (flat.linked.table.up if flat.linked else None)
         up = stated or digitised.guess_up(frame, points[0])
@@ -141,6 +148,8 @@ def segments_of(
         start, end = digitised.filled(frame, top, base, geometry.angle, geometry.phyllotaxy)
         shift = np.nan_to_num(own - start)  # a cylinder need not start where its parent ends
         start, end = start + shift, end + shift * np.isnan(top)
+        below = np.where(frame.parent < 0, base[:, 0], top[frame.parent, 0])
+        is_measured = np.isfinite(top[:, 0]) & (np.isfinite(own[:, 0]) | np.isfinite(below))
         notes += [f"Turned upright: {up} points up."] if up != "z" else []
         if gaps := int(np.isnan(top[:, 0]).sum()):
             notes.append(f"{gaps:,} of {len(top):,} points were not digitised, and are filled in.")
@@ -161,7 +170,10 @@ def segments_of(
         bearer=np.where(frame.parent < 0, -1, frame.position[frame.parent]),
         is_branch=frame.is_branch,
         from_foot=path_sums(frame.parent, length) - length,
+        is_measured=is_measured,
         may_widen=geometry.widen,
+        up=up,
+        unit=flat.linked.table.unit if flat.linked else "",
         plant=plant,
         plant_names=tuple(names),
         sketch_notes=tuple(sketch_notes),
@@ -206,27 +218,16 @@ def _feature(frame: DrawnTree, choice: str | bool | None, patterns: tuple[str, .
     )
 
 
-def _points(frame: DrawnTree, geometry: Geometry) -> tuple[np.ndarray, ...] | None:
-    """Each element's top, the base of its complex, and its own base; NaN where unknown."""
-    if geometry.coordinates in (None, True) and (ends := digitised.cylinder_ends(frame)):
-        return ends[1], ends[0], ends[0]
-    if not isinstance(geometry.coordinates, bool | None):
-        candidates = [list(geometry.coordinates)]
-    else:
-        usual = COORDINATE_NAMES if geometry.coordinates is not False else ()
-        candidates = [[frame.first_feature(name) or "" for name in names] for names in usual]
-        found = points_among(frame.flat.features) if usual and frame.flat.linked else {}
-        candidates += [list(x) for stem, x in found.items() if len(x) == 3 and stem in _POINTS]
-    for names in filter(all, candidates):
-        top, base = frame.ends(np.column_stack([frame.numbers(name) for name in names]))
-        known = top[~np.isnan(top[:, 0])]
-        if len(known) > 1 and np.ptp(known, axis=0).any():
-            return top, base, np.full_like(top, np.nan)
-    if geometry.coordinates:
+def _points(frame: DrawnTree, geometry: Geometry) -> Points | None:
+    if geometry.coordinates is False:
+        return None
+    names = () if isinstance(geometry.coordinates, bool | None) else geometry.coordinates
+    found = measured_points(frame, frame.numbers, names)
+    if found is None and geometry.coordinates:
         raise InputError(
             "too few vertices have coordinates.", "Ask for a sketch.", at=frame.flat.name
         )
-    return None
+    return found
 
 
 def _radii(

@@ -66,6 +66,7 @@ def _all_segments(trees: Trees) -> tuple[Segments, np.ndarray]:
         **arrays,
         plant_names=_shortest(names_so_far),
         sketch_notes=sketch_notes,
+        unit=parts[0].unit if len({part.unit for part in parts}) == 1 else "",
         notes=tuple(note for note in notes if note in common or note in sketch_notes),
     )
     return side_by_side(joined), np.concatenate(rows)

@@ -113,7 +113,7 @@ def _draw(ax: Axes, grid: Grid, coloring: Coloring, look: Look, inches: np.ndarr
     widened = draw_wood(ax, grid.segments, coloring, look, (size / inches).max())
     write_labels(ax, grid, look.view)
     if not grid.segments.is_schematic:
-        draw_scale_bar(ax, max(size[1], size[0] / 2))
+        draw_scale_bar(ax, max(size[1], size[0] / 2), grid.segments.unit)
     ax.set(aspect="equal", xmargin=0.02, ymargin=0.02, xticks=[], yticks=[], frame_on=False)
     ax.autoscale_view()
     draw_key(ax, grid, coloring, look.view)

@@ -71,13 +71,13 @@ def write_labels(ax: Axes, grid: Grid, view: np.ndarray) -> None:
         )
 
 
-def draw_scale_bar(ax: Axes, size: float) -> None:
-    """No file says what its unit is. The bar lies under the plant, where it hides nothing."""
+def draw_scale_bar(ax: Axes, size: float, unit: str) -> None:
+    """Few files say what their unit is. The bar lies under the plant, where it hides nothing."""
     power = 10 ** np.floor(np.log10(size / 5))
     length = max(step * power for step in (1, 2, 5) if step * power <= size / 5 * 1.001)
     left, bottom = ax.dataLim.x0, ax.dataLim.y0 - 0.04 * size
     ax.plot([left, left + length], [bottom] * 2, color=INK, linewidth=1.6, solid_capstyle="butt")
-    words = f"{length:g}, in the file's unit"
+    words = f"{length:g} {literal(unit)}" if unit else f"{length:g}, in the file's unit"
     ax.annotate(words, (left, bottom), (0, -4), textcoords="offset points", va="top", size=8)
 
 

@@ -22,18 +22,18 @@ function plantNames(data, view) {
   });
 }
 
-function scaleBar(view) {
+function scaleBar(data, view) {
   const { scale } = lensOf(view), most = 110 / scale, power = 10 ** Math.floor(Math.log10(most));
   const length = Number(([5, 2, 1].find((step) => step * power <= most * 1.001) * power).toPrecision(1)), y = view.size[1] - 8;
   return svg("g", { class: "scale" },
     svg("rect", { x: 10, y: y - 5, width: length * scale, height: 2 }),
-    svg("text", { x: 16 + length * scale, y, "font-size": 11 }, `${length}, in the file's unit`));
+    svg("text", { x: 16 + length * scale, y, "font-size": 11 }, data.lengthUnit ? `${length} ${data.lengthUnit}` : `${length}, in the file's unit`));
 }
 
 function overlay(data, view, wood, finer) {
   const [cx, cy] = wood.chosen.length ? chosenPlace(wood, finer) : [];
   const ring = wood.chosen.length ? [svg("circle", { class: "ring", cx, cy, r: 11, fill: "none", stroke: "#111", "stroke-width": 1.6 })] : [];
-  return [...plantNames(data, view), ...(data.isSchematic ? [] : [scaleBar(view)]), ...ring];
+  return [...plantNames(data, view), ...(data.isSchematic ? [] : [scaleBar(data, view)]), ...ring];
 }
 
 const keyOf = (data, coloring, wood) => [...coloring.legend, ...(wood.lacks ? [[coloring.lacking, `rgb(${data.grey})`]] : [])];
