@@ -29,6 +29,7 @@ NAMES = [
     "plant_intervals",
     "experiment",
     "cylinders",
+    "cloud",
     "zones",
 ]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.measure import command_cost
+from benchmarks.measure import command
 
 _CYLINDERS, _POINTS = 10_000, 10_000_000
 
@@ -28,12 +28,15 @@ def main() -> None:
         folder = Path(name)
         wood.to_csv(folder / "tree.csv", index=False)
         np.savetxt(folder / "cloud.txt", points, "%.4f")
-        las = laspy.create()
-        las.header.scales, las.xyz = np.full(3, 1e-4), points
+        header = laspy.LasHeader()
+        header.scales = np.full(3, 1e-4)
+        las = laspy.LasData(header)
+        las.x, las.y, las.z = points.T
         las.write(folder / "cloud.laz")
         for cloud in ("cloud.txt", "cloud.laz"):
-            words = "view", "tree.csv", "--color", "radius", "--cloud", cloud, "--out", "out.ply"
-            print(f"  {cloud}: {command_cost(words, folder)}")
+            files = folder / "tree.csv", "--cloud", folder / cloud, "--out", folder / "out.ply"
+            time, megabytes, _ = command("view", *files, "--color", "radius")
+            print(f"  {cloud}: {time:.0f} s, {megabytes:,.0f} MB")
 
 
 def _tree(random: np.random.Generator) -> pd.DataFrame:

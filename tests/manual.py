@@ -10,6 +10,7 @@ PUBLIC_FILES = {
     "fuji.md": ["mtg/fuji_42_47.txt"],
     "zones.md": ["mtg/apple_F4?A99.mtg"],
     "shoots.md": ["mtg/agraf.mtg"],
+    "scans.md": ["scans/walnut_*"],
     "orchard.md": ["orchard/*"],
     "corsican_pines.md": [f"semi_markov/seq/pin_laricio_{age}.seq" for age in (6, 12, 18, 23)],
 }
@@ -22,7 +23,7 @@ def run_page(page):
     for code, shown in _EXAMPLE.findall(page.read_text(encoding="utf-8")):
         with contextlib.redirect_stdout(printed := io.StringIO()), warnings.catch_warnings():
             warnings.filterwarnings(
-                "ignore", "The best number of states|p[0-9]+.txt|.* several lat"
+                "ignore", "The best number of states|p[0-9]+.txt|.* several lat|.*wood was shifted"
             )
             exec(compile(code, page.name, "exec"), names)
         yield printed.getvalue(), shown

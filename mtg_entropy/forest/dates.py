@@ -14,7 +14,7 @@ from mtg_entropy.formats.values import cells
 
 
 def has_dates(flat: FlatGraph, names: Iterable[str]) -> bool:
-    features = (flat.features[name] for name in names)
+    features = (flat.features.get(name, {}) for name in names)
     return any(not isinstance(x, Column) and list in set(map(type, x.values())) for x in features)
 
 

@@ -156,6 +156,7 @@ def _table(linked: LinkedTable) -> dict[str, Any]:
         features.append(_row(name, kind, None, len(present), size) | _spread(present))
     return {
         "kind": "table",
+        **({"unit": linked.table.unit} if linked.table.unit else {}),
         "n_vertices": size,
         "n_trees": int((linked.parent < 0).sum()),
         "is_branched": linked.is_branched,

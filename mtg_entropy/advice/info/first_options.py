@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mtg_entropy import limits
 from mtg_entropy.advice.correlated_variables import one_measure, restating_categories
 from mtg_entropy.advice.cure import Cure, Step, as_missing
 from mtg_entropy.advice.derived_columns import (
@@ -92,7 +93,8 @@ def _as_a_scan(graphs: list[Any], stated: Options) -> Options | None:
     is_cut = forest.axes or any(
         x is not None for x in (forest.group_by, forest.within, forest.relay)
     )
-    if not forest.merge and (is_cut or not all(map(is_reconstruction, flats))):
+    is_tiny = sum(len(x.ids) for x in flats) < limits.TO_SPLIT  # it would leave a handful of axes
+    if not forest.merge and (is_cut or is_tiny or not all(map(is_reconstruction, flats))):
         return None
     merge = forest.merge or "axes"
     return stated.changed(merge=merge, variables=merged_variables(flats, merge))

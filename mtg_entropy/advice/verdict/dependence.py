@@ -13,7 +13,8 @@ import pandas as pd
 from mtg_entropy.advice.correlated_variables import linked_groups
 from mtg_entropy.advice.cure import Cure
 from mtg_entropy.advice.verdict.case import CheckInput
-from mtg_entropy.advice.verdict.check import Check, Fault
+from mtg_entropy.advice.verdict.check import Caveat, Check, Fault, Finding
+from mtg_entropy.advice.verdict.size_classes import graded_sizes
 from mtg_entropy.advice.verdict.within_states import correlation, scores_of
 from mtg_entropy.errors import in_prose, listing
 
@@ -36,17 +37,25 @@ class _Tie(NamedTuple):
         return f"{in_prose(self.pair)} correlate {how}"
 
 
-def dependence(case: CheckInput) -> Iterator[Fault]:
+def dependence(case: CheckInput) -> Iterator[Finding]:
     names = list(case.model.emissions)
     ties = list(_ties(case, names))
     spare = _spare(case, [x.pair for x in ties])
     for group in linked_groups(names, [x.pair for x in ties]):
         strongest = max((x for x in ties if x.pair[0] in group), key=lambda x: x.strength)
         opening = f"{in_prose(group)} are not independent within a state: " * (len(group) > 2)
+        words = (
+            f"{opening}{strongest}. They count as several witnesses, so the entropies are too low."
+        )
+        if "merge" in case.trees.recipe and graded_sizes(
+            case
+        ):  # the gradient that they are cut from
+            yield Caveat("correlated", listing(group), words)
+            continue
         yield Fault(
             "correlated",
             listing(group),
-            f"{opening}{strongest}. They count as several witnesses, so the entropies are too low.",
+            words,
             Cure(dropped=spare),
             f"Leave out {in_prose(x for x in group if x in spare)}:",
             danger="States may also be spent on it.",

@@ -21,6 +21,7 @@ _ENDS = [f"{end}_{axis}" for end in ("start", "end") for axis in "xyz"]
 _COORDINATES = {*"xyz", "coord_x", "coord_y", "coord_z", LINE}
 _CENTIMETRES = {"m": 100, "cm": 1, "mm": 0.1, "um": 1e-4, "µm": 1e-4, "nm": 1e-7, "inch": 2.54}
 _FURTHEST = 3  # of the longest steps nearby, from a parent-node to its lateral
+_DIGITS = 1e-4  # the rounding of a length, as a share of it
 _Row = dict[str, Any]
 
 
@@ -139,26 +140,33 @@ def _roots_in(element: Element) -> list[Element]:
 def _attached(
     root: Element, points: np.ndarray, holder: _Holder, doubts: Doubts
 ) -> tuple[int, np.ndarray]:
-    """The row that bears a lateral, and its points from its base, which CPlantBox leaves out."""
+    """The row that bears a lateral, and its points from its base, which some programs leave out."""
     if not len(points):
         return holder.first, points
+    stated = {name: number_in(text) for name, text in _properties(root, "").items()}
     nearest, gap = _nearest(holder.points, points[0])
-    node = number_in(_properties(root, "").get("parent-node", ""))
-    if np.isnan(node):
-        return holder.first + nearest, points
-    if node in range(len(holder.points)):
+    steps = np.linalg.norm(holder.points - points[0], axis=1)
+    longest = max(_steps(x).max(initial=0) for x in (points, holder.points))
+    node = stated.get("parent-node", np.nan)
+    if node not in range(len(steps)) or steps[int(node)] > gap + _FURTHEST * longest:
+        node = _base_by_length(stated.get("length", np.nan), _steps(points).sum(), steps)
+    if not np.isnan(node):
         base = holder.points[int(node)]
-        step = np.linalg.norm(points[0] - base)
-        longest = max(_steps(x).max(initial=0) for x in (points, holder.points))
-        if step <= gap + _FURTHEST * longest:
-            return holder.first + max(int(node) - 1, 0), np.vstack(
-                [base, points]
-            ) if step else points
-    cause = (
-        "this root's parent-node is no point near it on its holder. The nearest segment bears it."
-    )
-    doubts.add("parent-node", line_of(root), cause)
+        bearer = holder.first + max(int(node) - 1, 0)
+        return bearer, np.vstack([base, points]) if steps[int(node)] else points
+    if "parent-node" in stated:
+        cause = "this root's parent-node is no point near it. The nearest segment bears it."
+        doubts.add("parent-node", line_of(root), cause)
+    if len(points) == 1:
+        doubts.add("one point", line_of(root), "this root has one point, and so a length of 0.")
     return holder.first + nearest, points
+
+
+def _base_by_length(stated: float, traced: float, steps: np.ndarray) -> float:
+    """CRootBox names no parent-node. But the step from it is just what a root's length lacks."""
+    errors = np.abs(traced + steps - stated)
+    is_told = stated - traced > _DIGITS * stated >= errors.min()
+    return float(errors.argmin()) if is_told else np.nan
 
 
 def _steps(points: np.ndarray) -> np.ndarray:

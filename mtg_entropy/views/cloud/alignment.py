@@ -15,6 +15,7 @@ _TRIED = 4000  # points, to refine a shift on
 _CELLS = 48  # along the longest side, in the search for a shift
 _STEPS = 40
 _ENOUGH = 0.6  # of the points near wood, or of the wood near points
+_SPECK = 10
 _GAIN = 1.1  # in points near wood, for a shift to be taken
 
 
@@ -85,4 +86,7 @@ def _judged(segments: Segments, tree: WoodTree, sample: np.ndarray, shift: np.nd
     to_points = KDTree(sample - shift).query((segments.start + segments.end) / 2)[0]
     covered = (to_points <= reach + segments.end_radius).mean()
     hugs = close > (distance <= 2 * reach).mean() - close
-    return Alignment(shift, float(near), bool(hugs and max(near, covered) >= _ENOUGH))
+    is_a_speck = np.ptp(sample, axis=0).max() < _SPECK * reach  # which any trunk would hold
+    return Alignment(
+        shift, float(near), bool(hugs and not is_a_speck and max(near, covered) >= _ENOUGH)
+    )

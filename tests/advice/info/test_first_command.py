@@ -58,7 +58,7 @@ def test_what_describes_the_record_is_left_out(tmp_path):
         ),
         (
             "tables/real/simpleforest.csv",
-            '--group-by segmentID --var "radius=mean(radius)" --var "length=sum(length)"',
+            '--var "length=length()" --var "laterals=branches()" --merge axes',
         ),
     ],
 )

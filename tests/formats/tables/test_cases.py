@@ -68,8 +68,8 @@ def test_a_table_is_drawn_at_its_coordinates():
     assert not drawn.is_schematic
 
 
-def test_rsml_without_geometry_is_refused():
-    with pytest.raises(me.InputError, match="is RSML, but no root"):
+def test_rsml_with_nothing_to_analyse_is_refused():
+    with pytest.raises(me.InputError, match="no column of measured values"):
         me.analyze(CASES / "root.rsml")
 
 

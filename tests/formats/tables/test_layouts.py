@@ -225,21 +225,21 @@ def test_tree_qsm_with_its_short_heading(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "links", "start", "unit"),
+    ("name", "links", "start", "has_heading"),
     [
-        ("archi.csv", (6, 7), 0, "segment_ID"),
-        ("simpleforest.csv", (0, 1), 2, "segmentID"),
-        ("treeqsm.txt", (None, 8), 2, None),
+        ("archi.csv", (6, 7), 0, True),
+        ("simpleforest.csv", (0, 1), 2, True),
+        ("treeqsm.txt", (None, 8), 2, False),
     ],
 )
-def test_a_real_reconstruction(shared, tmp_path, run, name, links, start, unit):
+def test_a_real_reconstruction(shared, tmp_path, run, name, links, start, has_heading):
     path = shared / "tables" / "real" / name
-    cells = np.loadtxt(path, delimiter="," if unit else None, skiprows=1 if unit else 0)
-    ids = cells[:, links[0]] if unit else np.arange(1, len(cells) + 1)
+    cells = np.loadtxt(path, delimiter="," if has_heading else None, skiprows=int(has_heading))
+    ids = cells[:, links[0]] if has_heading else np.arange(1, len(cells) + 1)
     table = me.Forest.from_table(path).table
     assert table["parent"][1:].to_dict() == dict(zip(ids[1:], cells[1:, links[1]]))
     words = words_of(json.loads(run("info", path, "--json").stdout)["command"])
-    assert ("--group-by" in words and words[words.index("--group-by") + 1]) == (unit or False)
+    assert words[words.index("--merge") + 1] == "axes"
     run(*words[1:], "--out", "out", "--no-views", "--states", "1-3")
     back = pd.read_csv(tmp_path / "out" / "annotated.csv", dtype=str).astype(float)
     assert np.array_equal(back.iloc[:, :-4], cells)
