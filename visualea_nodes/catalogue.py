@@ -96,7 +96,7 @@ NODES = {
             "transitions_by skip_unreadable columns axes left_right start fixed unseen restarts "
             "bootstrap relevance crosstab alternatives diagnose within semi_markov guided "
             "effects unit blocks state_names check_predictions max_iterations tolerance "
-            "encoding sheet resample",
+            "encoding sheet resample relay reverse complete",
             ReadOptions,
             ForestOptions,
             SelectionOptions,
