@@ -9,7 +9,6 @@ dependencies:
   - networkx>=3.2
   - numba>=0.61,<0.69
   - numpy>=2.0
-  - orjson>=3.10.5
   - pandas>=2.2.2
   - python-calamine>=0.4
   - rich>=13.7

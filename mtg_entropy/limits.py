@@ -10,6 +10,7 @@ STATES = 100
 TO_SPLIT = 60  # the fewest vertices that replication deals into two halves
 LEVELS = 30  # of a factor that chooses the transition matrix
 EFFECT_LEVELS = 500  # of all the effects but the largest
+GROUPS = 150  # of a comparison, which has a row for each pair of them
 PERMUTATIONS = 100_000
 SIGNS = 100  # and brackets, in one expression
 COLUMNS = 20_000

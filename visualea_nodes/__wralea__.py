@@ -9,6 +9,7 @@ from typing import Any
 
 from openalea.core import Factory, IBool, IDict, IDirStr, IEnumStr, IFileStr, IFloat, IInt, IStr
 
+from mtg_entropy import _version
 from visualea_nodes.catalogue import NODES
 from visualea_nodes.ports import PORTS
 
@@ -16,6 +17,7 @@ __name__ = "mtg_entropy"
 __description__ = (
     "Where on a plant are the hidden states uncertain? Entropy profiles of hidden Markov trees."
 )
+__version__ = _version.__version__
 __license__ = "MIT"
 __authors__ = "The mtg-entropy developers"
 __editable__ = False

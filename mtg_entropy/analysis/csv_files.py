@@ -32,9 +32,11 @@ def tables(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
     taken = {*values, *values.index.names}
     factors = {name: x.values for name, x in trees.factors.items() if name not in taken}
     names = np.array(results.profile_data.names, object)[profiles.table["viterbi_state"]]
-    factors |= {} if "state_name" in taken | factors.keys() else {"state_name": names}
-    if results.verdict.marks and "misfit_in" not in taken | factors.keys():
-        factors["misfit_in"] = results.misfits
+    ours = {"state_name": names} | ({"misfit_in": results.misfits} if results.verdict.marks else {})
+    for name, column in ours.items():
+        while name in taken | factors.keys():
+            name += "_"
+        factors[name] = column
     yield "vertices", values.join(pd.DataFrame(factors, values.index)).reset_index()
     yield "states", results.states
     yield "transitions", results.transitions

@@ -13,7 +13,7 @@ from mtg_entropy.analysis.guided.trials import searched
 from mtg_entropy.analysis.inputs import forest_from, forest_to_analyse, given_model, opened
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.analysis.spelled_out import with_model
-from mtg_entropy.errors import InputError, counted, withheld_warnings
+from mtg_entropy.errors import InputError, counted, warn, withheld_warnings
 from mtg_entropy.evaluation.bootstrap import bootstrap_of
 from mtg_entropy.evaluation.diagnostics import crosstab, levels_to_cross
 from mtg_entropy.evaluation.groups.blinding import refuse_groups_as_variables
@@ -149,7 +149,14 @@ def _results(
     unasked_replicates: int = 0,
 ) -> Results:
     trees, extras, seed = trees_of(forest), options.extras, options.search.seed
-    if extras.state_names:
+    if selection and extras.state_names and len(extras.state_names) != model.n_states:
+        warn(
+            f"{counted(model.n_states, 'state')} came out, so the "
+            f"{counted(len(extras.state_names), 'state name')} are not used.",
+            "To name them with no new fit, run it again with --model and the saved model.json.",
+        )
+        options = options.changed(state_names=None)
+    elif extras.state_names:
         model = model_from(parts_of(model)._replace(names=tuple(extras.state_names)))
     intervals = bootstrap = relevance = replication = None
     if selection and extras.replicate and len(trees) >= limits.TO_SPLIT:
@@ -169,7 +176,7 @@ def _results(
         None if selection else as_own_fit(forest, model, data_of(profiles).evidence, options.search)
     )
     return Results(
-        is_own=own is not None,
+        own_fit=own,
         own_replication=_replication(own, options, workers) if own else None,
         options=with_model(options, trees, parts_of(model), selection),
         selection=selection,
@@ -184,7 +191,14 @@ def _results(
         else None,
         comparison=None
         if extras.compare is None
-        else compare(profiles, extras.compare, seed=seed, unit=extras.unit, blocks=extras.blocks),
+        else compare(
+            profiles,
+            extras.compare,
+            seed=seed,
+            unit=extras.unit,
+            blocks=extras.blocks,
+            n_jobs=options.pool.n_jobs,
+        ),
     )
 
 

@@ -20,6 +20,7 @@ from mtg_entropy.model.effects.effect_table import effect_words
 from mtg_entropy.model.model_in_words import main_categories, state_table, too_few_values
 from mtg_entropy.model.state_counts import HANDFUL, SEEN
 from mtg_entropy.runtime.plain_text import aligned, number
+from mtg_entropy.runtime.shell_quoting import for_each_shell
 
 _WIDEST = 14  # columns of a cross table
 
@@ -37,10 +38,9 @@ def criteria_rows(results: Results) -> list[list[str]]:
         name += ", zones" if row.get("semi_markov") else ""
         criteria = [
             f"{row.entropy:.1f}",
-            f"{row.bic:.1f}",
-            f"{row.icl:.1f}",
+            *("" if np.isnan(x) else f"{x:.1f}" for x in (row.bic, row.icl)),
             "" if np.isnan(row.nec) else f"{row.nec:.3f}",
-            f"{row.aic:.1f}",
+            "" if np.isnan(row.aic) else f"{row.aic:.1f}",
             *("" if np.isnan(x) or n_states == 1 else shown(x) for x in row[scores]),
         ]
         remarks = {"chosen": row.best and len(table) > 1, "not converged": row.converged is False}
@@ -144,7 +144,7 @@ def verdict_text(verdict: Verdict) -> str:
         lines.append(fill(finding, 100, initial_indent="- ", subsequent_indent="  "))
         lines += [f"    {remedy}"] if remedy else []
     if verdict.next_command:
-        lines.append(f"Next, with every cure:\n  {verdict.next_command}")
+        lines.append(f"Next, with every cure:\n  {for_each_shell(verdict.next_command)}")
     return "\n".join(lines)
 
 
@@ -156,7 +156,7 @@ def steps_text(results: Results) -> str:
         lines.append(
             fill(reason, 100, initial_indent="   ", subsequent_indent="   ", break_on_hyphens=False)
         )
-    ending = f"The plain command that gives the same model:\n  {results.command}"
+    ending = f"The plain command that gives the same model:\n  {for_each_shell(results.command)}"
     return "\n".join(["The steps of the guided analysis:", *lines, ending])
 
 
@@ -171,7 +171,7 @@ def _without_states(results: Results) -> list[str]:
     if candidate := results.candidate:
         parts.append(
             f"{fill(candidate_in_words(candidate), 100)}\n{aligned(state_rows(candidate))}\n"
-            f"To fit it:\n  {candidate.command}"
+            f"To fit it:\n  {for_each_shell(candidate.command)}"
         )
     return [*parts, _effects_text(results), verdict_text(results.verdict)]
 

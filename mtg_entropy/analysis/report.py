@@ -21,6 +21,7 @@ from mtg_entropy.errors import counted, listing
 from mtg_entropy.forest.unit_names import sequence_name
 from mtg_entropy.formats.values.names import labelled
 from mtg_entropy.model.model_in_words import what_follows
+from mtg_entropy.runtime.shell_quoting import for_each_shell
 from mtg_entropy.views import web_page
 from mtg_entropy.views.colors import state_colors
 from mtg_entropy.views.geometry.whole_forest import has_plants
@@ -43,9 +44,10 @@ def report_html(results: Results, plants: Plants, figures: Mapping[str, Figure])
         has_states=results.has_states,
         as_measured=remarks(results.facts),
         candidate=results.candidate
-        and (candidate_in_words(results.candidate), results.candidate.command),
+        and (candidate_in_words(results.candidate), for_each_shell(results.candidate.command)),
         has_blocks=results.options.extras.blocks is not None,
         has_plants=has_plants(trees),
+        for_each_shell=for_each_shell,
         hidden=model.hidden,
         is_replicated=results.replication is not None,
         n_states=counted(model.n_states, "state"),

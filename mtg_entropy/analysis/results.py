@@ -27,6 +27,7 @@ from mtg_entropy.evaluation.resampling.intervals import Intervals
 from mtg_entropy.evaluation.state_table import measured_states
 from mtg_entropy.evaluation.transition_table import transition_table
 from mtg_entropy.fitting.criteria import CriteriaRow, criteria_table
+from mtg_entropy.fitting.fitted_model import Fit
 from mtg_entropy.fitting.model_selection import Selection
 from mtg_entropy.fitting.replication.grades import BLURRED, grade, shown
 from mtg_entropy.fitting.replication.result import Replication, graded_overlaps
@@ -52,7 +53,7 @@ class Results:
     replication: Replication | None
     comparison: Comparison | None
     predictions: Predictions | None
-    is_own: bool  # a model that was applied to the plants that it was fitted to
+    own_fit: Fit | None  # of a model that was applied to the plants that it was fitted to
     own_replication: Replication | None  # of such a model, for the verdict alone
     steps: tuple[Step, ...] = ()  # of a guided analysis
     why_no_states: str = ""
@@ -136,7 +137,7 @@ class Results:
             evidence=evidence,
             probability=probability,
             replication=self.replication or self.own_replication,
-            is_own=self.is_own,
+            is_own=self.own_fit is not None,
             is_guided=bool(self.steps and self.selection and len(self.selection.fits) > 1),
             why_no_states=self.why_no_states,
         )
@@ -228,14 +229,18 @@ class Results:
         if self.selection:
             return self.selection.table
         totals = self.profiles.trees.sum()
+        own = self.own_fit
         row = CriteriaRow(
             model=self.model,
             n_vertices=len(self.trees),
-            log_likelihood=totals["log_likelihood"],
-            n_parameters=self.model.n_parameters(),
+            log_likelihood=own.log_likelihood if own else totals["log_likelihood"],
+            n_parameters=self.model.n_parameters(stationary=self.model.is_stationary),
             entropy=totals["global_entropy"],
         )
-        return criteria_table([row])
+        table = criteria_table([row])
+        if self.has_random_effects and not own:  # its likelihood is given them, which is too high
+            table[["bic", "icl", "aic"]] = np.nan
+        return table
 
 
 def _in_brief(comparison: Comparison) -> dict[str, Any]:

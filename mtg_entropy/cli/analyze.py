@@ -11,6 +11,7 @@ from mtg_entropy.cli import console
 from mtg_entropy.cli.flags import Files, option, place_to_write, with_options
 from mtg_entropy.options.all_options import OPTIONS, Options
 from mtg_entropy.options.declared import ADD
+from mtg_entropy.runtime.shell_quoting import for_each_shell
 from mtg_entropy.runtime.wildcards import expanded
 from mtg_entropy.runtime.workers.progress_bars import progress_bar
 
@@ -39,14 +40,17 @@ def analyze(
             from mtg_entropy.analysis.output_folder import check_folder, save_folder
             from mtg_entropy.analysis.pipeline import run_analysis
             from mtg_entropy.analysis.printed_summary import printed_summary
+            from mtg_entropy.analysis.rescue import keeping
             from mtg_entropy.cli.compile_ahead import compiling_ahead
 
             check_folder(folder, [*files, *options.files])
             to_the_end.enter_context(compiling_ahead(options.pool.n_jobs))
             results = run_analysis(files, options)
-        with progress_bar("Writing"):
+        with keeping(results.profiles.model, folder), progress_bar("Writing"):
             written = save_folder(results, folder, not no_views)
     if len(files) > 3:
         written = list(dict.fromkeys(re.sub(".*_annotated", "*_annotated", x) for x in written))
-    opening = "" if results.steps else f"{results.command}\n\n"  # or the steps end on it
+    opening = (
+        "" if results.steps else f"{for_each_shell(results.command)}\n\n"
+    )  # or the steps end on it
     console.say(f"{opening}{printed_summary(results)}\n\nWrote in {folder}: {', '.join(written)}")

@@ -11,6 +11,7 @@ from mtg_entropy.options.all_options import Options
 from mtg_entropy.options.as_command import as_command
 from mtg_entropy.options.declared import MODEL_KIND, ForestOptions
 from mtg_entropy.options.option import options_of
+from mtg_entropy.runtime.shell_quoting import for_each_shell
 from mtg_entropy.runtime.wildcards import expanded
 
 _OF_THE_FOREST = [x.name for x in options_of(ForestOptions).values() if x.group != MODEL_KIND]
@@ -42,4 +43,6 @@ def describe(
     description, chosen = described(files, options, by or None)
     written = save_description(description, folder, [*files, *options.files])
     command = as_command(files, chosen.departures(), "describe", by or ())
-    console.say(f"{command}\n\n{description}\n\nWrote in {folder}: {', '.join(written)}")
+    console.say(
+        f"{for_each_shell(command)}\n\n{description}\n\nWrote in {folder}: {', '.join(written)}"
+    )

@@ -14,6 +14,7 @@ from mtg_entropy.cli.flags import (
 )
 from mtg_entropy.errors import counted, listing
 from mtg_entropy.options.all_options import Options
+from mtg_entropy.runtime.shell_quoting import for_each_shell
 
 
 @with_options(*READING, "plants")
@@ -79,11 +80,14 @@ def _text(found: dict[str, Any], first: Options) -> str:
         if found["doubts"]
         else "No doubts about the file."
     )
-    parts.append(f"To see the plants as measured:\n  {found['describe_command']}")
-    parts += [f"For {aim}:\n  {command}" for aim, command in found["other_commands"].items()]
+    parts.append(f"To see the plants as measured:\n  {for_each_shell(found['describe_command'])}")
+    parts += [
+        f"For {aim}:\n  {for_each_shell(command)}"
+        for aim, command in found["other_commands"].items()
+    ]
     merged = ", by annual shoots" if first.forest.group_by == "index()" else ""
     parts += [found["what_else"]] if found["what_else"] else []
-    return "\n\n".join([*parts, f"To analyse it{merged}:\n  {found['command']}"])
+    return "\n\n".join([*parts, f"To analyse it{merged}:\n  {for_each_shell(found['command'])}"])
 
 
 def _range(feature: dict[str, Any]) -> str:

@@ -24,7 +24,7 @@ from mtg_entropy.description.tables import (
 )
 from mtg_entropy.errors import InputError
 from mtg_entropy.forest.defaults import default_family, is_yes_or_no
-from mtg_entropy.forest.lookup import look_up
+from mtg_entropy.forest.identity import classes_by
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.values.columns import is_numeric
 from mtg_entropy.options.declared import Definition
@@ -124,7 +124,7 @@ def _keys(trees: Trees, by: Definition | Iterable[Definition]) -> list[Key]:
     names = [x if isinstance(x, str) else getattr(x, "__name__", "by") for x in listed]
     if len(set(names)) < len(names):
         raise InputError(f"by has {max(names, key=names.count)} twice.", "Give each once.")
-    return [Key(name, name, look_up(trees, x)) for name, x in zip(names, listed)]
+    return [Key(name, name, classes_by(trees, x)) for name, x in zip(names, listed)]
 
 
 def _few(key: Key) -> Key:

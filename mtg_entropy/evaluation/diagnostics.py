@@ -18,7 +18,7 @@ from mtg_entropy.evaluation.distributions import (
     own_classes,
 )
 from mtg_entropy.forest.forest import trees_of
-from mtg_entropy.forest.lookup import look_up
+from mtg_entropy.forest.identity import classes_by
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.values.columns import plain
 from mtg_entropy.model.observations import own_log_density
@@ -121,7 +121,7 @@ def histograms_of(diagnostics: Diagnostics) -> tuple[pd.DataFrame, tuple[str, ..
 
 
 def levels_to_cross(trees: Trees, feature: Definition) -> tuple[np.ndarray, np.ndarray]:
-    codes, names, _ = levels_of(look_up(trees, feature))
+    codes, names, _ = levels_of(classes_by(trees, feature))
     whole_number(f"The number of values of {feature}", len(names), 0, limits.REPEATS)
     return codes, names
 

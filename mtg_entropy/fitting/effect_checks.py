@@ -13,6 +13,8 @@ from mtg_entropy.emissions.effects.information import is_confounded
 from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.emissions.sample import Sample
 from mtg_entropy.errors import InputError, Place, listing, placed
+from mtg_entropy.forest.expression_parser import parse_expression
+from mtg_entropy.forest.factors import parse_effects
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.values.columns import plain
 from mtg_entropy.model.observations import Observations
@@ -32,9 +34,23 @@ def laws_with_effects(
         try:
             found.append(with_effects(law, sample, kinds))
             check_effects(found[-1]._effects, sample)
+            _refuse_itself(trees, name, found[-1]._effects)
         except InputError as error:
             raise placed(error, Place(trees.name, detail=f"variable {name}")) from None
     return tuple(found)
+
+
+def _refuse_itself(trees: Trees, variable: str, effects: Sequence[Effect]) -> None:
+    """Such as log(length) on length, which would leave nothing to explain."""
+    if not (effects and (own := trees.expressions.get(variable))):
+        return
+    read = {leaf.text for leaf in own.term.leaves()}
+    for asked in parse_effects(trees.recipe.get("effects")):
+        leaves = parse_expression(asked.expression, {*trees.features, variable}).term.leaves()
+        if {leaf.text for leaf in leaves} in (read, {variable}):
+            raise InputError(
+                f"the effect {asked.name} is made of this very variable.", "Leave one of them out."
+            )
 
 
 def check_effects(effects: Sequence[Effect], sample: Sample) -> None:

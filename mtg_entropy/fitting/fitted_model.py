@@ -19,6 +19,7 @@ from mtg_entropy.fitting.em.problem import Parameters, Problem, Variant
 from mtg_entropy.fitting.search.best_optimum import Optimum
 from mtg_entropy.forest.forest import Forest, trees_of
 from mtg_entropy.forest.recipe import version_of
+from mtg_entropy.model.effects.known_levels import with_fingerprints
 from mtg_entropy.model.effects.standard_errors import with_all_errors
 from mtg_entropy.model.models import Model, model_from, parts_of
 from mtg_entropy.model.parts import ModelParts
@@ -117,7 +118,7 @@ def fit_of(forest: Forest, setup: FitSetup, optimum: Optimum, names: tuple[str, 
     parts = ModelParts(
         matrices=parameters.transition,
         kinds=problem.constraints.kinds,
-        emissions=dict(zip(problem.data.names, parameters.emissions)),
+        emissions=with_fingerprints(dict(zip(problem.data.names, parameters.emissions)), trees),
         source=trees.recipe,
         hidden=parameters.hidden,
         names=names,

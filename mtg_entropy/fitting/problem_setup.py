@@ -29,6 +29,7 @@ from mtg_entropy.model.observations import Observations, observations_of
 from mtg_entropy.model.parts import ModelParts
 from mtg_entropy.model.stationary import is_irreducible
 from mtg_entropy.model.transition_kinds import TransitionKinds
+from mtg_entropy.options.as_command import as_flags
 from mtg_entropy.options.declared import Families, StructureOptions
 
 
@@ -150,9 +151,22 @@ def problem_from_start(
     for variable, law in enumerate(emissions.values()):
         _check_size(trees, data, variable, type(law._plain), {})
     edge = constraints.kinds.of_vertices(trees)
+    _refuse_effects_on(trees, {x: law for x, law in emissions.items() if x in constraints.fixed})
     laws = laws_with_effects(trees, data, list(emissions.values()))
     problem = Problem.of(data, trees.parent, edge, laws, constraints)
     return problem, Parameters(transition, laws, hidden)
+
+
+def _refuse_effects_on(trees: Trees, fixed: Mapping[str, Emission]) -> None:
+    """A fixed law estimates its random levels, but no spread and no slope."""
+    for name, law in fixed.items():
+        own = {(x.name, x.kind) for x in law._effects}
+        new = [x for x, factor in trees.factors.items() if (x, factor.kind) not in own]
+        if new and law._is_numeric:
+            raise InputError(
+                f"{name} is fixed, so the effect {new[0]} on it cannot be estimated.",
+                f"Leave out that effect, or {as_flags({'fixed': [name]})}.",
+            )
 
 
 def check_families(

@@ -62,7 +62,7 @@ def state_numbers(column: np.ndarray, place: Callable[[int], Place]) -> np.ndarr
 def checked_levels(
     column: np.ndarray, parent: np.ndarray, factor: object, place: Callable[[int], Place]
 ) -> np.ndarray:
-    """The values of `transitions_by`, as numbers where they spell numbers."""
+    """The values of `transitions_by`, of which every vertex but a root needs one."""
     name = factor if isinstance(factor, str) else "transitions_by"
     if len(rows := np.flatnonzero(pd.isna(column) & (parent >= 0))):
         raise InputError(
@@ -76,4 +76,4 @@ def checked_levels(
             "each needs a matrix.",
             "Choose a factor with a few levels, or group its values.",
         )
-    return column if (numbers := as_numbers(column)) is None else numbers
+    return column

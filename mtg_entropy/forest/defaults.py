@@ -26,7 +26,7 @@ _IDENTIFIER = (
 _OUTPUT = (
     r".*((conditional|marginal|children|path|subtree|given_parent|outside|model)_entropy(_error)?"
     r"|(parent|children)_information|viterbi_state|viterbi_log_profile_\d+|probability_\d+)"
-    r"|true_state|rival_state|state_name|misfit_in|transition_level|.+_without_effects"
+    r"|true_state|rival_state|state_name_*|misfit_in_*|transition_level|.+_without_effects"
 )
 _NOT_MEASURED = re.compile("|".join((_COORDINATE, _ANGLE, _IDENTIFIER, _OUTPUT)), re.I)
 _OWN_OUTPUT = re.compile(_OUTPUT)

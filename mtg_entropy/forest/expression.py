@@ -32,6 +32,7 @@ FUNCTIONS = {
     "plant": Function("", since=3),
     "length": Function("", since=4),
     "parent": Function("an expression, as in {}(order())", since=4),
+    "has": Function("an expression, as in {}(Length)", since=4),
     "case": Function('conditions and labels, as in {}(Length > 10, "long", "short")', since=4),
     "branches": Function("nothing, or class symbols", may_be_bare=True),
     "lateral": Function("nothing, or an expression", since=2, may_be_bare=True),

@@ -157,7 +157,7 @@ def _call(text: str, function: str, inside: str, features: Collection[str]) -> T
         return Term(text, function, (), (_term(inside, features),))
     if function in _OF_ANOTHER and inside and not re.search(r"(lateral|complex)\s*\(", inside):
         return Term(text, function, (inside,), inner=parse_expression(inside, features))
-    if function == "parent" and inside:
+    if function in ("parent", "has") and inside:
         return Term(text, function, (inside,), inner=parse_expression(inside, features))
     if function == "case" and inside:
         return _case(text, inside, features)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from mtg_entropy.forest.lengths import measured_lengths
 from mtg_entropy.forest.recipe import check_function
 from mtg_entropy.forest.table_variables import row_labels
 from mtg_entropy.forest.units import Units
+from mtg_entropy.formats.mtg.array_property import Column
 from mtg_entropy.formats.mtg.code_grammar import split_label
 from mtg_entropy.formats.mtg.flat_graph import BRANCH, ROOT, SUCCESSOR, FlatGraph, edge_signs
 from mtg_entropy.formats.tables.links import LinkedTable
@@ -33,6 +35,17 @@ def evaluate(units: Units, definition: Definition) -> np.ndarray:
         vertices = units.flat.ids[units.basal].tolist()
         return without(as_column([definition(units.graph, v) for v in vertices]), units.missing)
     return _values(units, parse_expression(definition, units.flat.features))
+
+
+def as_typed(units: Units, definition: Definition) -> np.ndarray:
+    """Likewise; but a column of a table gives its texts, of which 1.1 and 1.10 are two."""
+    flat = units.flat
+    column = flat.features.get(definition) if isinstance(definition, str) else None
+    if flat.linked and isinstance(column, Column) and not column.is_edited:
+        texts: Any = column.reading(partial(flat.linked.table.text, str(definition)))
+        flat = replace(flat, features=flat.features | {str(definition): texts})
+        units = replace(units, flat=flat, missing=())
+    return evaluate(units, definition)
 
 
 def _values(units: Units, expression: Expression) -> np.ndarray:
@@ -131,6 +144,8 @@ def term_values(units: Units, term: Term) -> np.ndarray:
             return _lateral(units, term.inner)
         case "parent" if term.inner:
             return _at_parent(units, term.inner)
+        case "has" if term.inner:
+            return 1.0 * pd.notna(_values(units, term.inner))
         case "case":
             return _first_label(units, term)
         case "length":

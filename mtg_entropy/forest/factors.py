@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,9 @@ KINDS = (*SLOPES, "levels", "random")
 class Factor(NamedTuple):
     kind: str
     values: np.ndarray  # (n,) a covariate, or the names of levels
+    is_plant: bool = False
+    is_year: bool = False
+    other_names: Mapping[Any, tuple[str, ...]] = {}  # that a saved model may have for a level
 
     @property
     def has_levels(self) -> bool:

@@ -14,7 +14,7 @@ from mtg_entropy.forest.checked_columns import checked_levels, state_numbers, va
 from mtg_entropy.forest.choices import scale_and_variables
 from mtg_entropy.forest.cuts import kept_rows, links_of, why_empty
 from mtg_entropy.forest.dates import has_dates
-from mtg_entropy.forest.expression_values import evaluate, evaluate_variable
+from mtg_entropy.forest.expression_values import as_typed, evaluate, evaluate_variable
 from mtg_entropy.forest.plant_table import Features, attach_plant_table
 from mtg_entropy.forest.recipe import recipe_of
 from mtg_entropy.forest.reconstructions import merged
@@ -33,8 +33,11 @@ from mtg_entropy.forest.units import Units
 from mtg_entropy.forest.with_factors import with_factors
 from mtg_entropy.forest.within import holders
 from mtg_entropy.formats.mtg.flat_graph import ROOT, FlatGraph, flatten
-from mtg_entropy.formats.mtg.graph import Graph
-from mtg_entropy.formats.values.missing_codes import codes_of
+from mtg_entropy.formats.mtg.from_table import without_padding
+from mtg_entropy.formats.mtg.graph import MTG, Graph
+from mtg_entropy.formats.values.columns import is_numeric, is_whole
+from mtg_entropy.formats.values.missing_codes import Code, codes_of
+from mtg_entropy.formats.values.spellings import as_names, numbered, spelt
 from mtg_entropy.options.declared import Definition, ForestOptions
 from mtg_entropy.runtime.parent_arrays import take_rows
 
@@ -58,7 +61,8 @@ class _Piece(NamedTuple):
 @warnings_by_kind()
 def trees_from_graphs(g: Any, options: ForestOptions, own_ids: bool = False) -> Trees:
     """With `own_ids`, the rows of a table go by its ids, and not by those of its graph."""
-    graphs = _by_name(g)
+    codes = codes_of(options.missing)
+    graphs = _by_name(g, codes)
     flats = {key: flat for key, (_, flat) in graphs.items()}
     attached = None if options.plants is None else attach_plant_table(options.plants, flats)
     added = attached.features if attached else {key: {} for key in graphs}
@@ -70,7 +74,6 @@ def trees_from_graphs(g: Any, options: ForestOptions, own_ids: bool = False) -> 
         date = "last"
     if date is not None and not any(has_dates(x, x.features) for x in flats.values()):
         warn("no feature was observed twice, so the date has no effect.", at=first.name)
-    codes = codes_of(options.missing)
     options = replace(options, date=date, missing=codes)
     pieces = []
     emptied = []
@@ -83,7 +86,7 @@ def trees_from_graphs(g: Any, options: ForestOptions, own_ids: bool = False) -> 
         units = replace(units, key=key, within=within)
         relays = relays_of(units, options.relay)
         units = replace(units, flat=with_relays(flat, relays))
-        groups = None if options.group_by is None else evaluate(units, options.group_by)
+        groups = None if options.group_by is None else _groups(units, options.group_by)
         conventions.append(Convention.of(units, groups, len(relays)))
         if options.merge:
             units = merged(units, options)
@@ -119,6 +122,13 @@ def trees_from_graphs(g: Any, options: ForestOptions, own_ids: bool = False) -> 
         has_edge_types=bool(options.merge) or all(flat.has_edge_types for flat in flats.values()),
     )
     return with_factors(trees, options.effects)
+
+
+def _groups(units: Units, group_by: Definition) -> np.ndarray:
+    values = evaluate(units, group_by)
+    if not (units.flat.linked and is_numeric(values)) or is_whole(values) or callable(group_by):
+        return values
+    return as_names(values, as_typed(units, group_by), group_by)
 
 
 def _first_remarks(flats: Iterable[FlatGraph]) -> list[str]:
@@ -161,6 +171,10 @@ def _piece(
         shape["known"] = evaluate(units, options.known_states)[rows]
     if options.transitions_by is not None:
         shape["level"] = evaluate(units, options.transitions_by)[rows]
+        is_plain = options.transitions_by in flat.features
+        shape["typed"] = spelt(
+            as_typed(units, options.transitions_by)[rows] if is_plain else shape["level"]
+        )
     columns = {name: evaluate_variable(units, how)[rows] for name, how in variables.items()}
     if linked:
         linked.table.doubts.tell()
@@ -219,7 +233,8 @@ def _joined(pieces: list[_Piece], options: ForestOptions) -> Trees:
     if "known" in shape:
         known = state_numbers(shape["known"], where_is)
     if "level" in shape:
-        level = checked_levels(shape["level"], parent, options.transitions_by, where_is)
+        level = as_names(shape["level"], shape["typed"], str(options.transitions_by))
+        level = checked_levels(numbered(level), parent, options.transitions_by, where_is)
     columns = {name: joined_column([x.columns[name] for x in pieces]) for name in pieces[0].columns}
     for name in columns:
         doubt_the_categories(name, {x.source.name: x.columns[name] for x in pieces})
@@ -256,13 +271,11 @@ def _index(pieces: list[_Piece]) -> pd.Index:
     return pd.MultiIndex.from_arrays([np.concatenate(keys), ids], names=["source", "vertex"])
 
 
-def _by_name(g: Any) -> dict[str, tuple[Graph, FlatGraph]]:
-    if isinstance(g, Mapping):
-        found = {str(key): (graph, flatten(graph)) for key, graph in g.items()}
-    else:
-        pairs = [(x, flatten(x)) for x in (g if isinstance(g, list | tuple) else [g])]
-        keys = source_keys([flat.path for _, flat in pairs])
-        found = dict(zip(keys, pairs))
-    if not found or any(len(flat.ids) < 2 for _, flat in found.values()):
+def _by_name(g: Any, codes: tuple[Code, ...]) -> dict[str, tuple[Graph, FlatGraph]]:
+    given = g.values() if isinstance(g, Mapping) else g if isinstance(g, list | tuple) else [g]
+    graphs = [without_padding(x, codes) if isinstance(x, MTG) else x for x in given]
+    flats = list(map(flatten, graphs))
+    if not flats or any(len(flat.ids) < 2 for flat in flats):
         raise InputError("There is no vertex to analyse.", "Check that the file was read.")
-    return found
+    keys = map(str, g) if isinstance(g, Mapping) else source_keys([flat.path for flat in flats])
+    return dict(zip(keys, zip(graphs, flats)))

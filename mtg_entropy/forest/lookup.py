@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from mtg_entropy.errors import InputError, unknown, warnings_by_kind
-from mtg_entropy.forest.expression_values import evaluate
+from mtg_entropy.errors import InputError, unknown, warnings_by_kind, withheld_warnings
+from mtg_entropy.forest.expression_values import as_typed, evaluate
 from mtg_entropy.forest.several_files import joined_column
 from mtg_entropy.forest.source import Source
 from mtg_entropy.forest.trees import Trees
@@ -16,7 +17,10 @@ from mtg_entropy.forest.within import holders
 from mtg_entropy.formats.mtg.flat_graph import BRANCH, SUCCESSOR, edge_signs, flatten
 from mtg_entropy.formats.values.columns import as_column
 from mtg_entropy.formats.values.missing_codes import likely_codes
+from mtg_entropy.formats.values.spellings import spelt
 from mtg_entropy.options.declared import Definition
+
+_OF_THE_SHAPE = ("tree", "edge_type", "label")
 
 
 def look_up(trees: Trees, definition: Definition) -> np.ndarray:
@@ -25,7 +29,7 @@ def look_up(trees: Trees, definition: Definition) -> np.ndarray:
         raise InputError(f'Expected an expression, such as "order()", not {repr(definition)[:60]}.')
     if definition in trees.variables:
         return trees.values[definition].to_numpy()
-    if definition in ("tree", "edge_type", "label"):
+    if definition in _OF_THE_SHAPE:
         return as_column(trees.table()[definition].to_numpy())
     if not trees.sources and definition in ("order()", "rank()"):  # as of simulated trees
         return trees.orders if definition == "order()" else trees.ranks
@@ -33,9 +37,24 @@ def look_up(trees: Trees, definition: Definition) -> np.ndarray:
         return edge_signs(trees.edge)
     if not trees.sources:
         raise unknown("variable", definition, trees.variables)
+    return joined_column(_by_source(trees, definition, evaluate))
+
+
+def look_up_typed(trees: Trees, definition: Definition) -> np.ndarray | None:
+    """The texts of a plain feature, as its files spell them. None for anything else."""
+    if not isinstance(definition, str) or definition not in trees.features:
+        return None
+    if definition in (*trees.variables, *_OF_THE_SHAPE):
+        return None
+    with withheld_warnings():
+        return np.concatenate(list(map(spelt, _by_source(trees, definition, as_typed))))
+
+
+def _by_source(
+    trees: Trees, definition: Definition, read: Callable[[Units, Definition], np.ndarray]
+) -> list[np.ndarray]:
     with warnings_by_kind():
-        columns = [evaluate(units_of(trees, x), definition)[x.uncut.kept] for x in trees.sources]
-    return joined_column(columns)
+        return [read(units_of(trees, x), definition)[x.uncut.kept] for x in trees.sources]
 
 
 def units_of(trees: Trees, source: Source) -> Units:

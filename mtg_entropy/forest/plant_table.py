@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,6 +17,7 @@ from mtg_entropy.formats.mtg.flat_graph import FlatGraph
 from mtg_entropy.formats.tables.from_memory import as_table
 from mtg_entropy.formats.tables.table import Table
 from mtg_entropy.formats.values.columns import plain
+from mtg_entropy.formats.values.spellings import as_names
 
 Features = dict[str, dict[int, Any]]
 _BY_LABEL = "plants' labels"
@@ -48,7 +50,9 @@ def attach_plant_table(data: Any, flats: Mapping[str, FlatGraph]) -> PlantFeatur
         shown = listing(map(plain, table.text(key)[spare]), 12)
         warn(f"no plant goes with {counted(len(spare), 'row')}: {key} {shown}.", at=table.name)
     row_of = {(plant.source, plant.position): rows[plant.keys[way]] for plant in plants}
-    columns = {name: table.measures_or_text(name) for name in names}
+    columns = {
+        name: as_names(table.measures_or_text(name), table.text(name), name) for name in names
+    }
     features = {}
     for source, flat in flats.items():
         coarsest = np.flatnonzero(flat.scale == 1)
@@ -73,7 +77,7 @@ def _table(data: Any) -> Table:
 
 def _folded(key: object, is_exact: bool = False) -> str:
     """07 is 7, unless both occur; and p7 is P7. But 1.10 is not 1.1."""
-    text = str(plain(key)).strip().casefold()
+    text = unicodedata.normalize("NFC", str(plain(key))).strip().casefold()
     return (
         str(int(whole[1]))
         if not is_exact and (whole := re.fullmatch(r"(\d{1,18})(\.0)?", text))

@@ -12,7 +12,8 @@ from mtg_entropy.forest.expression_parser import parse_expression
 from mtg_entropy.formats.mtg.flat_graph import FlatGraph
 from mtg_entropy.formats.tables import column_names
 from mtg_entropy.formats.values import cells
-from mtg_entropy.formats.values.columns import as_column, as_numbers, is_numeric, plain
+from mtg_entropy.formats.values.columns import as_column, as_numbers, is_numeric
+from mtg_entropy.formats.values.spellings import spelt
 from mtg_entropy.options.declared import Definition
 from mtg_entropy.runtime.shell_quoting import command_line
 
@@ -27,23 +28,15 @@ def joined_column(parts: Sequence[np.ndarray]) -> np.ndarray:
         if len(numbers) == len(parts):
             return np.concatenate(numbers)
     if len(filled) > 1 and not all(map(is_numeric, filled)):
-        parts = list(map(_spelt, parts))
+        parts = list(map(spelt, parts))
     return as_column(np.concatenate(parts))
-
-
-def _spelt(column: np.ndarray) -> np.ndarray:
-    """As text, in which 1.0 is 1."""
-    codes, values = pd.factorize(column)
-    texts = [str(plain(value)) for value in values]
-    texts = [x.removesuffix(".0") if cells.is_number(x) else x for x in texts]
-    return np.array([*texts, None], object)[codes]
 
 
 def doubt_the_categories(name: str, parts: Mapping[str, np.ndarray]) -> None:
     """`parts` are the values of one variable, by file."""
     if len(parts) < 2 or is_numeric(joined_column(list(parts.values()))):
         return
-    texts = {file: pd.Series(_spelt(part)).value_counts() for file, part in parts.items()}
+    texts = {file: pd.Series(spelt(part)).value_counts() for file, part in parts.items()}
     spellings: dict[str, tuple[str, str]] = {}
     for file, counts in texts.items():
         for text in counts.index:

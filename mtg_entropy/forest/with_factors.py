@@ -9,11 +9,13 @@ import numpy as np
 
 from mtg_entropy.errors import InputError
 from mtg_entropy.forest.factors import SLOPES, Asked, Factor, parse_effects
+from mtg_entropy.forest.identity import is_of_plants, names_by, other_names
 from mtg_entropy.forest.lookup import look_up
-from mtg_entropy.forest.source import Source
 from mtg_entropy.forest.trees import Trees
+from mtg_entropy.formats.tables import column_names
 from mtg_entropy.formats.values import cells
-from mtg_entropy.formats.values.columns import as_column, as_numbers, as_years, is_numeric
+from mtg_entropy.formats.values.columns import across_2000, as_years, is_numeric
+from mtg_entropy.formats.values.spellings import numbered
 
 
 def with_factors(trees: Trees, effects: Iterable[str] | None) -> Trees:
@@ -26,35 +28,33 @@ def with_factors(trees: Trees, effects: Iterable[str] | None) -> Trees:
 
 
 def _factor(trees: Trees, effect: Asked) -> Factor:
+    if effect.name in trees.factors and not trees.sources:
+        return trees.factors[effect.name]._replace(kind=effect.kind)
+    if effect.kind in SLOPES:
+        found = _covariate(trees, effect)
+    else:
+        names = numbered(names_by(trees, effect.expression))
+        others = other_names(trees, effect.expression, names)
+        found = Factor(effect.kind, names, is_of_plants(effect.expression), other_names=others)
+    values = found.values
+    if is_numeric(values) and len(wild := np.flatnonzero(np.abs(values) > 1e100)):
+        raise InputError(
+            f"{effect.name} is {values[wild[0]]}.", "Correct it.", at=trees.place(wild[0])
+        )
+    return found
+
+
+def _covariate(trees: Trees, effect: Asked) -> Factor:
     """A slope needs numbers, and takes a date for its year."""
-    column = _values(trees, effect)
-    numbers = as_years(column) if effect.kind in SLOPES else as_numbers(column)
-    if numbers is None and effect.kind in SLOPES:
+    column = look_up(trees, effect.expression)
+    if (numbers := as_years(column)) is None:
         row = next(i for i, x in enumerate(column) if x is not None and not cells.is_number(x))
         raise InputError(
             f"{effect.name} is {column[row]!r}, but a slope needs numbers.",
             "Correct the value, or ask for the kind levels or random.",
             at=trees.place(row),
         )
-    values = column if numbers is None else numbers
-    if is_numeric(values) and len(wild := np.flatnonzero(np.abs(values) > 1e100)):
-        raise InputError(
-            f"{effect.name} is {values[wild[0]]}.", "Correct it.", at=trees.place(wild[0])
-        )
-    return Factor(effect.kind, values)
-
-
-def _values(trees: Trees, effect: Asked) -> np.ndarray:
-    """`plant:random` needs no feature of that name."""
-    if effect.name in trees.factors and not trees.sources:
-        return trees.factors[effect.name].values
-    if effect.is_plant and not trees.sources:
-        return as_column(trees.plant_table["plant"].to_numpy()[trees.plants])
-    is_bare = effect.is_plant and not all(_has_own(x, len(trees.sources)) for x in trees.sources)
-    return look_up(trees, "plant()" if is_bare else effect.expression)
-
-
-def _has_own(source: Source, n_sources: int) -> bool:
-    """A feature `plant`; but not one that numbers the plants, which the next file may do anew."""
-    numbers_them = n_sources > 1 and source.linked and "plant" in source.linked.roles.tree
-    return "plant" in {*source.added, *source.graph.properties()} and not numbers_them
+    is_year = bool(
+        column_names.matching(f"{column_names.YEAR}|index", [effect.name, effect.expression])
+    )
+    return Factor(effect.kind, across_2000(numbers) if is_year else numbers, is_year=is_year)

@@ -18,6 +18,7 @@ from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.values import cells
 from mtg_entropy.formats.values.columns import as_numbers, is_numeric, plain
 from mtg_entropy.inference.distinct_subtrees import distinct_rows
+from mtg_entropy.options.as_command import as_flags
 
 _UNSEEN_REMEDY = (
     "Correct the value, or treat such values as missing with --unseen missing "
@@ -146,7 +147,7 @@ def check_factors(trees: Trees, law: Emission | type[Emission]) -> None:
             asked = f"{effect.name}=EXPR:{effect.kind}"
             raise InputError(
                 f"The model has an effect {effect.name}, and {trees.name} gives no values for it.",
-                f'Say where they are: --effect "{asked}" (effects=["{asked}"] in a script).',
+                f"Say where they are: {as_flags({'effects': [asked]})} (effects= in a script).",
             )
 
 
@@ -156,20 +157,17 @@ def _factors(trees: Trees, variable: str, column: Coded, names: Sequence[str]) -
         if len(rows := np.flatnonzero((factor.codes < 0) & (column.codes >= 0))):
             raise InputError(
                 f"the effect {name} has no value where {variable} has one ({len(rows):,} in all).",
-                f"Fill it in. Or make {variable} missing there: --var "
-                f'"{_only_with(trees, variable, name)}".',
+                f"Fill it in. Or make {variable} missing there: "
+                f"{_only_with(trees, variable, name)}.",
                 at=trees.place(rows[0]),
             )
     return found
 
 
 def _only_with(trees: Trees, variable: str, effect: str) -> str:
-    """A value that is missing is not equal to anything, and not above anything either."""
     given = {x.name: x.expression for x in parse_effects(trees.recipe.get("effects"))}
-    values, expression = trees.factors[effect].values, given.get(effect, effect)
-    least = np.nanmin(np.append(values, 1e100)) if is_numeric(values) else None
-    test = expression if least is None else f"{expression} >= {plain(np.floor(least))}"
-    return f"{variable}={trees.recipe.get('variables', {}).get(variable) or variable} if {test}"
+    definition = trees.recipe.get("variables", {}).get(variable) or variable
+    return as_flags({"variables": {variable: f"{definition} if has({given.get(effect, effect)})"}})
 
 
 def _column(trees: Trees, name: str, numeric: bool) -> np.ndarray:

@@ -16,6 +16,7 @@ from mtg_entropy.forest.recipe import Recipe
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.values.glossary import Glossary
 from mtg_entropy.inference.process import Process
+from mtg_entropy.model.effects.known_levels import on_these_plants
 from mtg_entropy.model.hidden_process import Markov
 from mtg_entropy.model.state_counts import SEEN, StateCounts, tidied
 from mtg_entropy.model.transition_kinds import TransitionKinds
@@ -85,9 +86,9 @@ class ModelParts(NamedTuple):
         return self.kinds.of_vertices(trees)
 
     def laws_for(self, trees: Trees) -> dict[str, Emission]:
-        """The emissions under the names that the forest uses."""
+        """The emissions under the names that the forest uses, for their levels too."""
         if not self.is_positional:
-            return self.emissions
+            return on_these_plants(self.emissions, trees)
         if len(trees.variables) != len(self.emissions):
             raise InputError(
                 f"The model has {counted(len(self.emissions), 'unnamed variable')}, but "

@@ -24,6 +24,7 @@ from mtg_entropy.formats.mtg.flat_graph import BRANCH, ROOT, SUCCESSOR
 from mtg_entropy.formats.mtg.writer import write_mtg
 from mtg_entropy.formats.values.columns import as_column, is_numeric, is_whole
 from mtg_entropy.inference.posterior import Impossible
+from mtg_entropy.model.effects.known_levels import on_these_plants
 from mtg_entropy.model.effects.new_levels import refuse_new_fixed_levels
 from mtg_entropy.model.observations import check_factors, coded_factors
 from mtg_entropy.model.parts import ModelParts
@@ -79,7 +80,8 @@ def simulate(
     if isinstance(forest, Forest) and depth is None and branching is None and n_trees == 1:
         trees = trees_of(forest)
         states = _states(model, trees.parent, model.kinds_on(trees), rng)
-        emissions = {name: _on_forest(law, trees, rng) for name, law in emissions.items()}
+        laws = on_these_plants(emissions, trees)
+        emissions = {name: _on_forest(law, trees, rng) for name, law in laws.items()}
     elif forest is None and (depth is not None or model.hidden.complete):
         n_trees = whole_number("n_trees", n_trees, 1)
         has_depth, depth = (

@@ -26,15 +26,18 @@ def as_command(
     name: str = "analyze",
     by: Sequence[str] = (),
 ) -> str:
-    opening = command_line([name, *abridged(files)])
-    ending = command_line(word for key in by for word in ("--by", key))
-    return whole_command(" ".join(filter(None, [opening, as_flags(values), ending])))
+    ending = [word for key in by for word in ("--by", key)]
+    return whole_command([name, *abridged(files), *_flag_words(values), *ending])
 
 
 def as_flags(values: Mapping[str, Any]) -> str:
     """From options by name, with the variables as a dictionary."""
+    return command_line(_flag_words(values))
+
+
+def _flag_words(values: Mapping[str, Any]) -> list[str]:
     given = (OPTIONS[name] for name in _ORDER if values.get(name) is not None)
-    return command_line(word for option in given for word in _words(option, values))
+    return [word for option in given for word in _words(option, values)]
 
 
 def flag_to_compare(option: Option) -> str:

@@ -16,6 +16,7 @@ from mtg_entropy.runtime import shell_quoting
 from tests.conftest import ROOT, python
 
 ODD_NAMES = ["US$cost", 'size 5" <x>', "Δbranches", "a`b & c", "cover (%)", "dead (%)", "@end\\"]
+QUIET_POWERSHELL = {"POWERSHELL_TELEMETRY_OPTOUT": "1", "POWERSHELL_UPDATECHECK": "Off"}
 
 
 def as_on_windows(folder, *words):
@@ -67,23 +68,28 @@ def test_words_are_quoted_as_cmd_wants(monkeypatch):
     monkeypatch.setattr(shell_quoting, "IS_WINDOWS", True)
     line = shell_quoting.command_line(["C:\\a.mtg", "--var", "a$b", '5" <x>', "a b\\", "@x", "-9"])
     assert line == r'C:\a.mtg --var "a$b" "5"" <x>" "a b\\" "@x" -9'
-    assert shell_quoting.whole_command(line) == f"mtg-entropy --% {line}"
-    assert shell_quoting.whole_command('info "a b"') == 'mtg-entropy info "a b"'
+    assert shell_quoting.whole_command(["info", "a b"]).in_powershell == ""
+    command = shell_quoting.whole_command(["info", "it's $5"])
+    assert command == 'mtg-entropy info "it\'s $5"'
+    assert shell_quoting.for_each_shell(command).endswith("mtg-entropy info 'it''s $5'")
 
 
 @pytest.mark.parametrize("shell", ["the system's", "PowerShell"])
-def test_a_printed_command_runs_when_it_is_pasted(run, tmp_path, shell):
-    if shell == "PowerShell" and not (os.name == "nt" and shutil.which("pwsh")):
-        pytest.skip("it needs PowerShell on Windows, which Wine lacks")
+def test_a_printed_command_runs_when_it_is_pasted(tmp_path, monkeypatch, shell):
+    if shell == "PowerShell" and not shutil.which("pwsh"):
+        pytest.skip("PowerShell 7 is not installed")
     write_table(tmp_path / "my $data.csv", 40, ODD_NAMES)
-    command = run("analyze", "my $data.csv", "--states", 1, "--no-views").stdout.splitlines()[0]
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(shell_quoting, "IS_WINDOWS", os.name == "nt" or shell == "PowerShell")
+    command = me.analyze("my $data.csv", n_states=1).command
+    command = shell_quoting.for_each_shell(command).splitlines()[-1 if shell == "PowerShell" else 0]
     command = command.replace("mtg-entropy", "python -m mtg_entropy", 1) + " --no-views --out again"
     path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
     subprocess.run(
         ["pwsh", "-Command", command] if shell == "PowerShell" else command,
         shell=shell != "PowerShell",
         cwd=tmp_path,
-        env=os.environ | {"PYTHONPATH": str(ROOT), "PATH": path},
+        env=os.environ | {"PYTHONPATH": str(ROOT), "PATH": path, **QUIET_POWERSHELL},
         check=True,
     )
     model = json.loads((tmp_path / "again" / "model.json").read_text(encoding="utf-8"))

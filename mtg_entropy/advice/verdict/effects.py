@@ -58,7 +58,8 @@ def _year_taken_for_age(case: CheckInput) -> Caveat | None:
 def _cured(case: CheckInput, asked: Asked, factor: np.ndarray) -> Iterator[Finding]:
     subject, effect = asked.name, _named(asked, case.trees)
     shares, is_tried = explained(case, effect.name, factor)
-    if shares and is_tried:
+    is_held = not case.model.emissions.keys().isdisjoint(case.options.structure.fixed)
+    if shares and is_tried and not is_held:
         yield Fault(
             "lacks_an_effect",
             subject,
@@ -94,7 +95,7 @@ def _is_age(trees: Trees, year: np.ndarray) -> bool:
 def _effects_that_follow(trees: Trees, year: np.ndarray) -> str:
     """Those with a level for each year, or a slope on the year itself."""
     found = []
-    for name, (kind, values) in trees.factors.items():
+    for name, (kind, values, *_) in trees.factors.items():
         by_year = pd.Series(values).groupby(year)
         if by_year.nunique().max() == 1 and len(own := by_year.first().dropna()) > 1:
             is_trend = own.is_monotonic_increasing or own.is_monotonic_decreasing
@@ -105,7 +106,7 @@ def _effects_that_follow(trees: Trees, year: np.ndarray) -> str:
 def _only_where_dated(case: CheckInput, effect: Asked, factor: np.ndarray) -> dict[str, str]:
     """A value without a year can have no effect of it."""
     return {
-        name: f"{definition} if {effect.expression} >= {np.nanmin(factor):.0f}"
+        name: f"{definition} if has({effect.expression})"
         for name, definition in case.trees.recipe.get("variables", {}).items()
         if name in case.residuals and (np.isnan(factor) & case.trees.values[name].notna()).any()
     }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from math import isnan, nan
 from typing import Any, NamedTuple
 
@@ -24,6 +25,7 @@ class Effect(NamedTuple):
     sd: float = nan  # of a random effect
     centre: float = 0.0  # the value of the covariate at which a slope adds nothing
     span: tuple[float, float] = (-1.0, 1.0)  # its least and greatest values
+    fingerprints: Mapping[str, str] = {}  # where the levels are plants: of each one's values
 
     @property
     def unit(self) -> float:
@@ -96,6 +98,7 @@ class Effect(NamedTuple):
         return np.append(self.estimates, 0)[None, self.places(sample)]
 
     def document(self) -> dict[str, Any]:
+        marks = [self.fingerprints.get(str(level), "") for level in self.levels]
         where = {"centre": self.centre, "range": list(self.span)}
         return {
             "name": self.name,
@@ -104,6 +107,7 @@ class Effect(NamedTuple):
             "estimates": self.estimates.tolist(),
             "standard_errors": [None if isnan(x) else x for x in self.errors.tolist()],
             **({"sd": self.sd} if self.is_random else {}),
+            **({"fingerprints": marks} if any(marks) else {}),
         }
 
 
@@ -121,6 +125,9 @@ def effect_from(document: Any, n_states: int) -> Effect:
     size = {"slope": 1, "slope_by_state": n_states}.get(str(kind), len(levels))
     if not (isinstance(errors, list) and len(estimates) == len(errors) == size):
         raise InputError(f"the effect {name} needs {size} estimates, and as many standard errors.")
+    marks = given.get("fingerprints", [])
+    if not (isinstance(marks, list) and len(marks) in (0, len(levels))):
+        raise InputError(f"the effect {name} needs a fingerprint for each level.", "Remove them.")
     known = per_state(f"The error of {name}", [0 if x is None else x for x in errors], 0)
     is_random, span = (
         kind == "random",
@@ -136,5 +143,6 @@ def effect_from(document: Any, n_states: int) -> Effect:
         if is_random
         else nan,
         centre=per_state(f"The centre of {name}", [given.get("centre", 0)]).item(),
+        fingerprints=dict(zip(map(str, levels), map(str, marks))),
         span=(span[0].item(), span[-1].item()),
     )

@@ -30,7 +30,9 @@ def refuse_groups_as_variables(trees: Trees, design: Design) -> None:
             )
 
 
-def blind(profiles: Profiles, design: Design, seed: int) -> tuple[Trees, ModelParts, bool]:
+def blind(
+    profiles: Profiles, design: Design, seed: int, n_jobs: int | None
+) -> tuple[Trees, ModelParts, bool]:
     """The trees and the model to compare by; and whether they had to be fitted anew."""
     (trees, evidence, probability, *_), model = data_of(profiles), parts_of(profiles.model)
     refuse_groups_as_variables(trees, design)
@@ -57,6 +59,7 @@ def blind(profiles: Profiles, design: Design, seed: int) -> tuple[Trees, ModelPa
             complete=model.hidden.complete,
             left_right=model.n_states > 1 and not np.tril(model.matrices[1:], -1).any(),
             seed=seed,
+            n_jobs=n_jobs,
         )
     trees, model = trees_of(forest), parts_of(found.model)
     theirs = evidence_of(model, trees).process.smoothed().probability

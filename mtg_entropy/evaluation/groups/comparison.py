@@ -18,9 +18,11 @@ from mtg_entropy.evaluation.groups.membership import By, Design, design_of
 from mtg_entropy.evaluation.groups.paragraph import paragraph, too_few
 from mtg_entropy.evaluation.groups.permutation_test import permutation_test
 from mtg_entropy.evaluation.groups.quantities import ZONES, plant_shares, quantities_of
+from mtg_entropy.forest.identity import fingerprints
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.model.evidence import Evidence, evidence_of
 from mtg_entropy.model.profiles import Profiles, data_of
+from mtg_entropy.options.as_command import as_flags
 from mtg_entropy.runtime.notebook_html import as_html
 
 
@@ -43,7 +45,8 @@ class Comparison:
             fewer than 5 times has no p-value.
         measures: By `group`, `variable` and `state`: the mean, or the share of a `category`. A row
             with an `effect` has the mean of the plants' random effects.
-        totals: By `group` and `variable`: a plant's number of vertices, or its sum.
+        totals: By `group` and `variable`: a plant's number of vertices, or its sum. That is
+            unknown, and not tested, if a plant lacks more than 5 % of the values.
         zones: For a semi-Markov model, by `group`, `quantity` and `state`: the share of sequences
             that have such a zone, and its mean length. Its `transitions` go from zone to zone.
     """
@@ -81,6 +84,7 @@ def compare(
     seed: int = 0,
     unit: By | None = None,
     blocks: By | None = None,
+    n_jobs: int | None = None,
 ) -> Comparison:
     """Do groups of plants differ, which from which, and by how much? Whole units are permuted.
 
@@ -91,15 +95,16 @@ def compare(
         seed: Of the permutations.
         unit: What was randomised, such as the plot; by default the plant. Give it as you give `by`.
         blocks: What the units were randomised within, given in the same way.
+        n_jobs: The number of threads, if it is fitted again.
     """
     permutations = whole_number("permutations", permutations, 1, limits.PERMUTATIONS)
     rng = np.random.default_rng(whole_number("seed", seed, 0))
     design = design_of(data_of(profiles).trees, by, unit, blocks)
-    trees, model, is_refitted = blind(profiles, design, seed)
+    trees, model, is_refitted = blind(profiles, design, seed, n_jobs)
     evidence = evidence_of(model, trees) if is_refitted else data_of(profiles).evidence
     found = quantities_of(trees, evidence, model, design.units.codes)
     group, block = design.by_unit(design.groups), design.by_unit(design.blocks)
-    deals = deals_of(group, block, permutations, rng)
+    deals = deals_of(group, block, _marks(trees, design), permutations, rng)
     test = permutation_test(found, group, block, deals.orders)
     means = tables.mean_table(found, design, test.corrected)
     findings = Findings(
@@ -135,6 +140,12 @@ def compare(
     )
 
 
+def _marks(trees: Trees, design: Design) -> np.ndarray:
+    """A number for each unit, which no name and no order of the rows has a part in."""
+    columns = (trees.values[name].to_numpy() for name in sorted(trees.variables))
+    return fingerprints(trees, columns, design.units.codes[trees.plants])
+
+
 def _warn(found: Findings) -> None:
     if words := too_few(found):
         warn(words)
@@ -142,7 +153,8 @@ def _warn(found: Findings) -> None:
         warn(
             f"The plants of each {found.design.groups.name} fall into groups by {level.feature}.",
             "If that is what was randomised, the p-values are too small: add "
-            f'--unit "{level.unit}" (unit= in a script). If the plants were, add --unit "plant()".',
+            f"{as_flags({'unit': level.unit})} (unit= in a script). If the plants were, add "
+            '--unit "plant()".',
         )
 
 

@@ -9,6 +9,7 @@ from math import factorial, prod
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 
 class Deals(NamedTuple):
@@ -18,9 +19,26 @@ class Deals(NamedTuple):
 
 
 def deals_of(
+    group: np.ndarray,
+    block: np.ndarray,
+    marks: np.ndarray,
+    permutations: int,
+    rng: np.random.Generator,
+) -> Deals:
+    """Units change places within their block only. The arrays are (U,), and the first two from 0.
+
+    They are taken in the order of their `marks`, so that a seed deals them alike under any names.
+    """
+    ranked = np.argsort(marks, kind="stable")
+    deals = _dealt(
+        pd.factorize(group[ranked])[0], pd.factorize(block[ranked])[0], permutations, rng
+    )
+    return deals._replace(orders=ranked[deals.orders][:, np.argsort(ranked)])
+
+
+def _dealt(
     group: np.ndarray, block: np.ndarray, permutations: int, rng: np.random.Generator
 ) -> Deals:
-    """Units change places within their block only. Both arrays are (U,), from 0."""
     counts = np.zeros((block.max() + 1, group.max() + 1), int)
     np.add.at(counts, (block, group), 1)
     possible = prod(factorial(sum(x)) // prod(map(factorial, x)) for x in counts.tolist())

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from mtg_entropy import limits
 from mtg_entropy.errors import InputError, listing
-from mtg_entropy.forest.lookup import look_up
+from mtg_entropy.forest.identity import names_by
 from mtg_entropy.forest.trees import RandomisedUnits, Trees, plural_of
 from mtg_entropy.formats.values.columns import as_column, plain
+from mtg_entropy.options.as_command import as_flags
 from mtg_entropy.options.declared import Definition
 
 By: TypeAlias = Definition | Mapping[Any, Any] | pd.Series
@@ -56,14 +57,20 @@ def design_of(trees: Trees, by: By, unit: By | None, blocks: By | None) -> Desig
             f"{groups.name} is {groups.levels[0]} for every plant, so there is nothing to compare.",
             "Give plants of at least two groups.",
         )
+    if groups.size > limits.GROUPS:
+        effect = as_flags({"effects": [f"{groups.name}:random"]})
+        raise InputError(
+            f"{groups.name} makes {groups.size:,} groups, over the limit of {limits.GROUPS}.",
+            f"To see how much they vary, use {effect}.",
+        )
     within = None if blocks is None else membership(trees, blocks, "block")
     units = _units(trees, unit, within)
     if len(mixed := np.flatnonzero(n_kinds(groups.codes, units.codes) > 1)):
+        both = as_flags({"unit": f"{groups.name},{units.name}"})
         raise InputError(
             f"{units.name} {units.levels[mixed[0]]} holds plants of several levels of "
             f"{groups.name}, so it is not what was randomised.",
-            "If it is a block, give it as --blocks. If each group numbers its own, write --unit "
-            f'"{groups.name},{units.name}".',
+            f"If it is a block, give it as --blocks. If each group numbers its own, write {both}.",
         )
     if within and n_kinds(groups.codes, within.codes).max() == 1:
         raise InputError(
@@ -104,7 +111,7 @@ def membership(trees: Trees, by: By, role: str) -> Membership:
     elif isinstance(by, str) and (parts := _several(trees, by)):
         return _crossed(parts[-1].strip(), [membership(trees, x.strip(), role) for x in parts])
     elif isinstance(by, str) or callable(by):
-        column = _by_plant(trees, look_up(trees, by), name)
+        column = _by_plant(trees, names_by(trees, by), name)
     else:
         raise InputError(
             f"A {type(by).__name__} cannot give each plant its {role}.",
@@ -120,13 +127,15 @@ def membership(trees: Trees, by: By, role: str) -> Membership:
 
 
 def _several(trees: Trees, text: str) -> list[str]:
-    """As in `site,plot`, unless that is one feature's name."""
-    if "," not in text or "(" in text:
-        return []
-    with suppress(InputError):
-        look_up(trees, text)
-        return []
-    return text.split(",")
+    """As in `site,plot`; but a comma may also stand in a name, or between brackets."""
+    found, pending = [], list[str]()
+    for piece in text.split(",") if text not in trees.features else ():
+        part = ",".join(pending := [*pending, piece]).strip()
+        is_open = any(x.startswith(f"{part},") for x in trees.features if isinstance(x, str))
+        if part in trees.features or not (is_open or part.count("(") > part.count(")")):
+            found.append(part)
+            pending = []
+    return found if found[1:] and not pending else []
 
 
 def _crossed(name: str, parts: list[Membership]) -> Membership:

@@ -8,6 +8,7 @@ import numpy as np
 
 from mtg_entropy.errors import counted, listing
 from mtg_entropy.evaluation.groups.findings import SUBJECTS, Findings, is_significant, p_words
+from mtg_entropy.evaluation.groups.quantities import MOST_MISSING, missing_shares
 from mtg_entropy.forest.unit_names import unit_name
 
 _MOST_QUANTITIES, _MOST_PAIRS, _MOST_GROUPS = 2, 3, 6
@@ -115,6 +116,14 @@ def doubts(found: Findings) -> str:
         words.append(
             f"With a single one of the {design.units.plural}, {listing(lone, 6)} has no interval."
         )
+    for name, share in missing_shares(found.trees, found.model.emissions).items():
+        if share > MOST_MISSING:
+            words.append(
+                f"The total {name} was not compared, since up to {share:.0%} of a plant's values "
+                "are missing."
+            )
+        elif share:
+            words.append(f"In the total {name}, a missing value counts at its plant's mean.")
     if level := found.hidden_level:
         words.append(
             f"These p-values hold only if the plants, and not each {level.feature}, were "

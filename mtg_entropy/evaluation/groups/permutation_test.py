@@ -11,7 +11,7 @@ dealt out is each unit's residual, scaled from its own spread to that of the pla
 
 from __future__ import annotations
 
-from itertools import combinations
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +32,7 @@ class Outcome(NamedTuple):
 
 
 def pairs_of(n_groups: int) -> np.ndarray:
-    return np.array(list(combinations(range(n_groups), 2)))
+    return np.column_stack(np.triu_indices(n_groups, 1))
 
 
 def permutation_test(
@@ -46,12 +46,22 @@ def permutation_test(
         return Outcome(1.0, corrected, is_scaled)
     values, weights, sizes = (x[:, tested] for x in (found.values, found.weights, found.sizes))
     spread = _spreads(values, weights > 0, sizes, block) if is_scaled else None
-    z, tests = _statistics(values, weights, spread, group, block, orders), tests[tested]
+    tests, importance = tests[tested], found.importance[tested]
     rivals = np.array([(tests == test).sum() for test in tests])
-    scores = -log_ndtr(-z) - np.log(rivals, dtype=z.dtype)
-    corrected[:, tested] = _step_down(scores.reshape(len(z), -1)).reshape(z.shape[1:])
     is_first = np.isin(tests, OF_THE_STATES)
-    overall = _overall(z[..., is_first], scores[..., is_first], found, tested)
+    shares = importance[:, None] * (tests[:, None] == OF_THE_STATES)
+    n_above, sums, highest, true = 0, [], [], None
+    for z in _statistics(values, weights, spread, group, block, orders):  # a few deals at a time
+        scores = -log_ndtr(-z) - np.log(rivals)
+        true = scores[0].ravel() if true is None else true
+        n_above = n_above + _count_above(scores.reshape(len(z), -1), true)
+        sums.append((z * z).mean(axis=1) @ shares)
+        highest.append(scores[..., is_first].max(axis=(1, 2), initial=-np.inf))
+    assert true is not None
+    corrected[:, tested] = _step_down(np.divide(n_above, len(orders)), true).reshape(
+        len(corrected), -1
+    )
+    overall = _overall(np.concatenate(sums), np.concatenate(highest)) if is_first.any() else 1.0
     least = corrected[:, tested][:, is_first].min(initial=1)
     return Outcome(float(min(overall, least)), corrected, is_scaled)
 
@@ -87,9 +97,9 @@ def _statistics(
     group: np.ndarray,
     block: np.ndarray,
     orders: np.ndarray,
-) -> np.ndarray:
-    """(B, pairs, Q) How far apart the groups are in each deal, as a Gaussian deviate."""
-    is_seen, found = weights > 0, []
+) -> Iterator[np.ndarray]:
+    """(deals, pairs, Q) How far apart the groups are in each deal, as a Gaussian deviate."""
+    is_seen = weights > 0
     if spread is None:
         residuals = _centred(values, weights, block)
     else:
@@ -100,10 +110,9 @@ def _statistics(
     for low in range(0, len(orders), step):
         dealt = orders[low : low + step]
         if spread is None:
-            found.append(_welch(members, residuals[dealt], weights[dealt]))
+            yield _welch(members, residuals[dealt], weights[dealt])
         else:
-            found.append(_welch(members, residuals[dealt] * spread, weights * is_seen[dealt]))
-    return np.concatenate(found)
+            yield _welch(members, residuals[dealt] * spread, weights * is_seen[dealt])
 
 
 def _welch(members: np.ndarray, y: np.ndarray, w: np.ndarray) -> np.ndarray:
@@ -123,24 +132,23 @@ def _welch(members: np.ndarray, y: np.ndarray, w: np.ndarray) -> np.ndarray:
     return z * is_open
 
 
-def _step_down(scores: np.ndarray) -> np.ndarray:
-    order, found = np.argsort(scores[0], kind="stable"), np.empty(scores.shape[1])
-    highest = np.maximum.accumulate(scores[:, order], axis=1)
-    found[order] = np.maximum.accumulate((highest >= scores[0, order] - _TIE).mean(axis=0)[::-1])[
-        ::-1
-    ]
+def _count_above(scores: np.ndarray, true: np.ndarray) -> np.ndarray:
+    """From the weakest true score up: in how many deals it, or a weaker one, scores as much."""
+    order = np.argsort(true, kind="stable")
+    return (np.maximum.accumulate(scores[:, order], axis=1) >= true[order] - _TIE).sum(axis=0)
+
+
+def _step_down(shares: np.ndarray, true: np.ndarray) -> np.ndarray:
+    """No score has a smaller p-value than a stronger one."""
+    found = np.empty(len(true))
+    found[np.argsort(true, kind="stable")] = np.maximum.accumulate(shares[::-1])[::-1]
     return found
 
 
-def _overall(z: np.ndarray, scores: np.ndarray, found: Quantities, tested: np.ndarray) -> float:
+def _overall(sums: np.ndarray, highest: np.ndarray) -> float:
     """The largest of a sum over the shares, the transitions or the zones, and of any contrast."""
-    if not z.size:
-        return 1.0
-    tests, squares = found.names["test"].to_numpy(), (z * z).mean(axis=1)
-    is_first = tested & np.isin(tests, OF_THE_STATES)
-    parts = [squares @ (found.importance * (tests == test))[is_first] for test in OF_THE_STATES]
-    highest = np.max([_standardised(x) for x in parts], axis=0)
-    ranks = [_share_above(highest), 2 * _share_above(scores.max(axis=(1, 2)))]
+    largest = np.max([_standardised(x) for x in sums.T], axis=0)
+    ranks = [_share_above(largest), 2 * _share_above(highest)]
     return float(_share_above(-np.minimum(*ranks))[0])
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from itertools import product
 from typing import NamedTuple
@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
+from mtg_entropy.emissions.emission import Emission
 from mtg_entropy.evaluation.groups.membership import n_kinds
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.values.columns import plain
@@ -26,6 +27,7 @@ SIZE, PRESENCE = "n_vertices", "zone presence"
 _FEWEST = 5  # expected in all plants; testing anything rarer would only cost power
 _SEEN = 0.5  # expected in one unit; with less, it has no value
 _MOST_CATEGORIES = 10
+MOST_MISSING = 0.05  # of one plant's values, for totals to be compared
 
 
 class Quantity(NamedTuple):
@@ -197,10 +199,19 @@ def _plant_effects(trees: Trees, evidence: Evidence) -> Iterator[Quantity]:
 def _totals(trees: Trees, evidence: Evidence) -> Iterator[Quantity]:
     size = np.bincount(trees.plants)
     yield Quantity("totals", SIZE, size, size * 0 + 1, 0, np.inf, variable=SIZE)
-    for name in (name for name, law in evidence.emissions.items() if law._is_numeric):
+    for name, lacking in missing_shares(trees, evidence.emissions).items():
         x = trees.values[name].to_numpy(float)
         sums, seen = (np.bincount(trees.plants, y) for y in (np.nan_to_num(x), ~np.isnan(x)))
+        is_known = (seen > 0) & (lacking <= MOST_MISSING)
+        totals = sums * size / seen.clip(min=1) * is_known  # the few others count at the mean
         least = _least(np.nan_to_num(x))
         yield Quantity(
-            "totals", f"total {name}", sums, 1.0 * (seen > 0), least, np.inf, variable=name
+            "totals", f"total {name}", totals, 1.0 * is_known, least, np.inf, variable=name
         )
+
+
+def missing_shares(trees: Trees, laws: Mapping[str, Emission]) -> dict[str, float]:
+    """For each count or measure, the largest share of its values that a measured plant lacks."""
+    numeric = [name for name, law in laws.items() if law._is_numeric]
+    shares = trees.values[numeric].isna().groupby(trees.plants).mean()
+    return shares.where(shares < 1).max().fillna(0).to_dict()

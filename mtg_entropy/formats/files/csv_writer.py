@@ -37,15 +37,12 @@ def _csv_cells(column: pd.Series) -> list[str]:
 
 
 def shortest(numbers: np.ndarray) -> list[str]:
-    """The fewest digits that read back exactly, as `repr` gives them, but far sooner."""
-    import numpy as np
-    import orjson
+    """The fewest digits that read back exactly. Each distinct number is spelt once."""
+    import pandas as pd
 
-    listed = orjson.dumps(np.ascontiguousarray(numbers), option=orjson.OPT_SERIALIZE_NUMPY).decode()
-    texts = f"{listed[1:-1]},".replace(".0,", ",").replace("null", "").split(",")[: len(numbers)]
-    for i in np.flatnonzero(np.isinf(numbers)).tolist():  # which JSON lacks
-        texts[i] = str(numbers[i])
-    return texts
+    codes, distinct = pd.factorize(numbers)
+    texts = f"{str(distinct.tolist())[1:-1]}, ".replace(".0, ", ", ").split(", ")  # and "" for NaN
+    return list(map(texts.__getitem__, codes.tolist()))
 
 
 def _csv_text(text: str) -> str:

@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from mtg_entropy.errors import withheld_warnings
 from mtg_entropy.formats.mtg.array_property import Column
 from mtg_entropy.formats.mtg.code_grammar import LABEL, split_label
 from mtg_entropy.formats.mtg.contents import GraphContents
-from mtg_entropy.formats.mtg.graph import MTG
+from mtg_entropy.formats.mtg.graph import MTG, contents_of
 from mtg_entropy.formats.mtg.header import EntityClass, Header
 from mtg_entropy.formats.mtg.topology import NONE, Topology
 from mtg_entropy.formats.tables.links import LinkedTable, linked
+from mtg_entropy.formats.tables.positions import may_be_wide
 from mtg_entropy.formats.tables.table import Table
+from mtg_entropy.formats.values.missing_codes import Code
 from mtg_entropy.runtime.garbage import without_collection
 
 
@@ -51,6 +55,15 @@ def mtg_from_table(table: Table, columns: Mapping[str, str | Sequence[str] | Non
             linked=found,
         )
     )
+
+
+def without_padding(g: MTG, codes: tuple[Code, ...]) -> MTG:
+    """A table with a row a sequence is read again, now that its codes for no value are known."""
+    found = contents_of(g).linked
+    if not (codes and found and not found.roles.has_parents and may_be_wide(found.as_read)):
+        return g
+    with withheld_warnings():  # they were given the first time
+        return mtg_from_table(replace(found.as_read, void=codes), found.stated)
 
 
 def _labels(found: LinkedTable) -> tuple[list[str], list[str]]:

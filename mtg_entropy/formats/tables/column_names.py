@@ -22,7 +22,7 @@ def _either(word: str) -> str:
 # Each is matched against the whole `key`.
 VERTEX = rf"id|vid|{_either(_PART)}|child(id)?|{_ID}|n"
 PARENT = rf"{_either(f'{_PART}?parent{_PART}?')}|cpar|parentrow"
-KIN = f"pid|{_either('(father|mother|bearer|pere|porteur|predecessor)')}"  # or those of a cross
+KIN = _either("(father|mother|bearer|pere|porteur|predecessor)")  # or those of a cross
 TREE = _either(_PLANT)
 EXTENSION = rf"{_either(f'{_PART}?(extension|ext|successor)')}|cext"
 BRANCH = _either("(branch|axis|axe)")

@@ -12,6 +12,7 @@ import pandas as pd
 from mtg_entropy.errors import InputError, unknown
 from mtg_entropy.formats.tables.table import Table
 from mtg_entropy.formats.values.columns import as_numbers, is_numeric, is_whole, plain
+from mtg_entropy.formats.values.spellings import spelt
 
 Columns = Mapping[str, "str | Sequence[str] | None"]
 NO_PARENT = [-1, 0, "-1", "0"]  # unless it is an id
@@ -94,10 +95,16 @@ def as_text(ids: pd.Index) -> pd.Index:
 def names_in(table: Table, name: str) -> pd.Index:
     """As `identifiers`, but 01 and 1 stay two names where both occur."""
     ids, typed = identifiers(table, name), table.columns[name]
-    if ids.dtype == object or (isinstance(typed, str) and not re.search(r"(?:^|\0) *0\d", typed)):
+    if ids.dtype == object:
+        return pd.Index(spelt(ids.to_numpy()), object) if _has_accents(typed) else ids
+    if isinstance(typed, str) and not re.search(r"(?:^|\0) *0\d", typed):
         return ids
     texts = as_text(pd.Index(table.text(name)))
     return texts if texts.nunique() > ids.nunique() else ids
+
+
+def _has_accents(typed: str | np.ndarray) -> bool:
+    return not (isinstance(typed, str) and typed.isascii())
 
 
 def groups_of(table: Table, columns: Sequence[str]) -> np.ndarray:

@@ -62,6 +62,8 @@ def _heading_row(rows: list[Row]) -> int:
     for at, row in enumerate(filled):
         if len(row) > max(width / 2, 1) and any(map(is_parent, row)):
             return at
+    if {len(row) for row in filled} == {1} and filled[0] in filled[1:]:  # a heading comes once
+        return -1
     numeric = [all(map(cells.is_number, row)) for row in filled]
     if width == 1 and all(len(row) == 1 for row in filled) and any(numeric):
         texts = Counter(row[0] for row in filled)  # what comes again is a value
@@ -79,10 +81,10 @@ def _heading_row(rows: list[Row]) -> int:
 
 
 def _is_like_the_rest(first: list[str], others: list[list[str]]) -> bool:
-    """It has a number over numbers, and each of its words comes again below."""
+    """Its numbers stand over numbers, and each of its words comes again below."""
     others = [row for row in others if len(row) == len(first) and row != first]
     columns = list(zip(first, zip(*others)))
-    return any(cells.is_number(cell) for cell, _ in columns) and all(
+    return bool(columns) and all(
         all(map(cells.is_number, below[:5])) if cells.is_number(cell) else cell in below
         for cell, below in columns
     )

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from mtg_entropy.errors import InputError, counted, listing
+from mtg_entropy.errors import InputError, counted, listing, warn
 from mtg_entropy.formats.tables import column_names
 from mtg_entropy.formats.tables.column_roles import Columns, Roles, groups_of, identifiers, names_in
 from mtg_entropy.formats.tables.detached import bearing_roots
@@ -42,6 +42,7 @@ class LinkedTable(NamedTuple):
     plant: np.ndarray
     plant_names: pd.Index
     stated: dict[str, Any]  # the `columns` that it was read with
+    as_read: Table  # before its structure gave it other rows
 
     @property
     def is_branched(self) -> bool:
@@ -76,6 +77,7 @@ class LinkedTable(NamedTuple):
 
 
 def linked(table: Table, columns: Columns | None) -> LinkedTable:
+    as_read = table
     table, roles = structure_of(table, columns)
     trees = _plant_names(table, roles)
     index, is_lost = _ids(table, roles, trees), np.zeros(len(table), bool)
@@ -104,6 +106,8 @@ def linked(table: Table, columns: Columns | None) -> LinkedTable:
     plant, plant_names = pd.factorize(trees[rows] if roles.tree else base[rows])
     if not roles.tree:
         plant_names = pd.RangeIndex(len(plant_names))
+    elif plant_names.dtype == object:
+        _doubt_the_spelling(table, roles, plant_names)
     roles = roles._replace(edge_type=telling)
     return LinkedTable(
         table=table,
@@ -114,6 +118,7 @@ def linked(table: Table, columns: Columns | None) -> LinkedTable:
         index=index[rows],
         plant=plant,
         plant_names=plant_names,
+        as_read=as_read,
         stated={k: list(x) if isinstance(x, tuple) else x for k, x in (columns or {}).items()},
     )
 
@@ -132,6 +137,16 @@ def _plant_names(table: Table, roles: Roles) -> pd.Index:
     firsts = np.unique(groups, return_index=True)[1]
     names = [" ".join(map(str, x)) for x in zip(*(part[firsts] for part in parts))]
     return pd.Index(np.array(names, object)[groups], object)
+
+
+def _doubt_the_spelling(table: Table, roles: Roles, names: pd.Index) -> None:
+    if len(twins := names[names.str.casefold().duplicated(keep=False)]):
+        warn(
+            f"{' with '.join(roles.tree)} is spelt {listing(map(repr, twins), 6)}. They count as "
+            "different plants.",
+            "If they are one, spell them alike.",
+            at=table.name,
+        )
 
 
 def _before(table: Table, roles: Roles) -> np.ndarray:

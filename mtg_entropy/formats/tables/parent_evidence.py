@@ -68,6 +68,7 @@ def _named(
     parents = [
         *column_names.matching(column_names.PARENT, free),
         *column_names.matching(column_names.KIN, free),
+        *column_names.matching("pid", free),  # which is as often the id of a point
     ]
     for parent in [roles.parent] if roles.parent else parents:
         rest = re.escape(column_names.key(parent).replace("parent", ""))

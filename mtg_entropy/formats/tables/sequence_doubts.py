@@ -11,7 +11,7 @@ import pandas as pd
 from mtg_entropy.errors import warn
 from mtg_entropy.formats.tables import column_names
 from mtg_entropy.formats.tables.column_roles import Roles, discrete_columns, groups_of, n_runs
-from mtg_entropy.formats.tables.sequence_evidence import rises, times_in
+from mtg_entropy.formats.tables.sequence_evidence import is_shuffled, rises, times_in
 from mtg_entropy.formats.tables.skipped_years import sequences_of
 from mtg_entropy.formats.tables.table import Table
 from mtg_entropy.formats.values.columns import is_numeric
@@ -81,6 +81,10 @@ def _disordered(table: Table, roles: Roles, free: list[str]) -> str:
     for name in column_names.matching(column_names.TIME, free) if len(free) > 1 else ():
         time = times_in(table, name)
         if time is not None and (rises(time, groups_of(table, roles.tree)) < 0).any():
+            return name
+    for name in discrete_columns(table, free) if len(free) > 1 else ():
+        time = times_in(table, name)
+        if time is not None and is_shuffled(time, groups_of(table, roles.tree)):
             return name
     return ""
 

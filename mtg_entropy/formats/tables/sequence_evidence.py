@@ -20,7 +20,7 @@ from mtg_entropy.formats.tables.column_roles import (
 )
 from mtg_entropy.formats.tables.table import Table
 from mtg_entropy.formats.values import cells
-from mtg_entropy.formats.values.columns import as_numbers, is_whole, plain
+from mtg_entropy.formats.values.columns import across_2000, as_numbers, is_whole, plain
 
 _MOST_KEYS = 10  # columns
 _MOST_DATES = 50_000
@@ -59,9 +59,7 @@ def times_in(table: Table, name: str) -> np.ndarray | None:
         found = _days(column)
     if not np.isfinite(found).all():
         return None
-    is_year = column_names.matching(column_names.YEAR, [name]) and found.max() == 99
-    has_wrapped = is_year and found.min() < 30 and not ((found >= 40) & (found < 60)).any()
-    return found + 100 * (found < 50) if has_wrapped else found
+    return across_2000(found) if column_names.matching(column_names.YEAR, [name]) else found
 
 
 def _days(column: np.ndarray) -> np.ndarray:
@@ -175,7 +173,18 @@ def _is_clock(table: Table, roles: Roles, time: np.ndarray, is_named: bool) -> b
     if is_named:
         goes_round = (steps == step).mean() >= _REGULAR  # as weeks do, in January
         return bool((steps > 0).all() or (step and not ((steps < 0).all() or goes_round)))
+    if column_names.matching(f"{column_names.POSITION}|age", [str(roles.time)]) and is_shuffled(
+        time, groups
+    ):
+        return True
     return bool(groups.max() > 0 and (steps == 1).all() and len(steps) >= 6)
+
+
+def is_shuffled(time: np.ndarray, groups: np.ndarray) -> bool:
+    """It counts the rows of each group one by one, but they were sorted by something else."""
+    steps = rises(time, groups)
+    is_mixed = len(steps) >= 6 and (steps > 0).any() and (steps < 0).any()
+    return bool(is_mixed and usual_step(time, groups) == 1 and (steps == 1).mean() < _REGULAR)
 
 
 def _with_species(table: Table, tree: tuple[str, ...], discrete: list[str]) -> tuple[str, ...]:

@@ -37,6 +37,7 @@ class Table:
     as_given: Table | None = None  # without the rows that stand for skipped positions
     up: str | None = None  # the axis that points up, if its format says so
     unit: str = ""  # of its lengths, likewise
+    void: tuple[Code, ...] = ()  # the codes for no value, with which a row may pad its sequence
     glossary: Glossary = field(default_factory=Glossary)
     _texts: dict[str, np.ndarray] = field(default_factory=dict)
     _bare: dict[str, np.ndarray | None] = field(default_factory=dict)

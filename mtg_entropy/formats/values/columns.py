@@ -67,6 +67,14 @@ def as_years(column: np.ndarray) -> np.ndarray | None:
     return None if None in years else np.array([*years, None], dtype=float)[codes]
 
 
+def across_2000(years: np.ndarray) -> np.ndarray:
+    """Years of two digits, with 100 for the 00 that follows 99."""
+    known = years[~np.isnan(years)]
+    has_wrapped = len(known) and 0 <= known.min() < 30 and 90 <= known.max() <= 99
+    is_parted = has_wrapped and not ((known >= 40) & (known < 60)).any()
+    return years + 100 * (years < 50) if is_parted else years
+
+
 def is_whole(numbers: np.ndarray) -> bool:
     return bool((np.isnan(numbers) | (numbers == np.rint(numbers))).all())
 

@@ -60,13 +60,16 @@ def likely_codes(column: np.ndarray) -> list[Code]:
     return found
 
 
+def is_nines(value: float) -> bool:
+    return set(f"{abs(value):.10g}") <= set("9.") and (value < 0 or value >= 99)
+
+
 def _is_code(values: np.ndarray, count: int, end: int) -> bool:
     value, rest = values[end], np.delete(values, end)
     gap, span, step = abs(value - rest[end]), rest[-1] - rest[0], np.median(np.diff(rest))
-    is_nines = set(f"{abs(value):.10g}") <= set("9.") and (value < 0 or value >= 99)
-    if value < 0 <= rest[0] and (is_nines or value == -1):  # among what is never negative
+    if value < 0 <= rest[0] and (is_nines(value) or value == -1):  # among what is never negative
         return bool(gap > 1.5 * step)
-    if is_nines:
+    if is_nines(value):
         return bool(gap > (span if count < 3 else span / 4) and gap > 10 * step)
     return bool(count >= 3 and len(rest) > 4 and gap > 5 * span and value != 0)
 

@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 
 from mtg_entropy.description.classes import FEW, shares_by
 from mtg_entropy.errors import InputError
-from mtg_entropy.forest.lookup import look_up
+from mtg_entropy.forest.identity import classes_by
 from mtg_entropy.forest.unit_names import unit_name
 from mtg_entropy.formats.values.names import labelled
 from mtg_entropy.model.profiles import Profiles, data_of
@@ -33,7 +33,9 @@ def plot_states(
     if not (isinstance(listed, Sequence) and listed):
         raise InputError('Say what to draw the states by, such as "order()" or a feature.')
     titles = [x if isinstance(x, str) else getattr(x, "__name__", "") for x in listed]
-    return shares_figure(profiles, {t: look_up(trees, x) for t, x in zip(titles, listed)}, palette)
+    return shares_figure(
+        profiles, {t: classes_by(trees, x) for t, x in zip(titles, listed)}, palette
+    )
 
 
 def shares_figure(
