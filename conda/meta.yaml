@@ -23,7 +23,7 @@ requirements:
     - pip
   run:
     - python >=3.11
-    {% for requirement in project.get("dependencies", []) %}
+    {% for requirement in project.get("dependencies", []) if ";" not in requirement %}
     - {{ requirement.replace("matplotlib", "matplotlib-base").replace(">=", " >=") }}
     {% endfor %}
 

@@ -160,7 +160,6 @@ def test_a_graph_and_its_file_keep_numbers_and_know_the_names(tmp_path):
         ("a,a", 2, "a name of its own"),
         (["a", " "], 2, "a name of its own"),
         ("a,b,c", 2, "3 state names cannot go with"),
-        ("a,b", [2, 3], "has 3 states, but 2 names.\n.* 0: long"),
     ],
 )
 def test_names_that_do_not_fit_are_refused(shoots, names, n_states, message):

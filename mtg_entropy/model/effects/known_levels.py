@@ -111,21 +111,20 @@ def _tell(effect: Effect, factor: Factor, assumed: Mapping[Any, int], trees: Tre
 
 
 def _renamed(effect: Effect, places: Mapping[Any, int], levels: list[Any]) -> Effect:
-    """`places` gives the forest's levels their places among the effect's."""
+    """`places` gives the forest's levels their places among the effect's.
+
+    Any other level of the effect stays, unless the forest has its name for something else.
+    """
     taken, used = set(map(str, levels)), set(places.values())
-    pairs = list(places.items())
-    marks: dict[str, str] = {}
-    for i, level in enumerate(effect.levels):
-        if i not in used:
-            mark = effect.fingerprints.get(str(level), "")
-            while str(level) in taken:
-                level = f"{level} (of the fit)"
-            pairs.append((level, i))
-            taken.add(str(level))
-            marks |= {str(level): mark} if mark else {}
-    names, rows = zip(*sorted(pairs, key=lambda pair: pair[1]))
-    estimates, errors = effect.estimates[list(rows)], effect.errors[list(rows)]
-    return effect._replace(levels=names, estimates=estimates, errors=errors, fingerprints=marks)
+    others = {x: i for i, x in enumerate(effect.levels) if i not in used and str(x) not in taken}
+    pairs = sorted([*places.items(), *others.items()], key=lambda pair: pair[1])
+    rows = [i for _, i in pairs]
+    return effect._replace(
+        levels=tuple(level for level, _ in pairs),
+        estimates=effect.estimates[rows],
+        errors=effect.errors[rows],
+        fingerprints={name: x for name, x in effect.fingerprints.items() if name not in taken},
+    )
 
 
 def _in_their_century(effect: Effect, factor: Factor) -> Effect:

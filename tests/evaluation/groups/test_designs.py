@@ -59,7 +59,7 @@ def plots():
 
 def test_whole_plots_are_permuted_and_replicated():
     table = plots()
-    with pytest.warns(me.InputWarning, match='add --unit "plot"'):
+    with pytest.warns(me.InputWarning, match="add --unit plot"):
         naive = me.analyze(table, variables="x", model=TRUTH, compare="treatment").comparison
     assert naive.p_value < 0.01 and "hold only if the plants, and not each plot" in str(naive)
     found = me.analyze(table, variables="x", n_states=2, compare="treatment", unit="plot")
@@ -103,7 +103,8 @@ def test_small_plants_against_large_ones_keep_the_level():
         profiles.append(TRUTH.profiles(me.Forest.from_table(table, "x")))
     found = [me.compare(x, dict(enumerate(two(5, 20))), 99) for x in profiles]
     assert np.mean([x.p_value <= 0.05 for x in found]) <= 0.1  # a quarter, if it did not
-    assert all(x.tests["p_value"]["totals"] == 0.01 for x in found)
+    # One deal in 53,130 is the true one again, which doubles the least p-value.
+    assert {x.tests["p_value"]["totals"] for x in found} <= {0.01, 0.02}
 
 
 @pytest.mark.parametrize("seen", [{"transitions_by": "group"}, {"effects": ["group:levels"]}])
