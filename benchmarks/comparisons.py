@@ -130,7 +130,6 @@ def leakage(trials: int) -> None:
 
 
 def power(trials: int) -> list[float]:
-    """It uses nothing that the second release lacks, so that release can run it too."""
     found = []
     for G, gap, keep in ((2, 0.1, 0), (2, 0.15, 0), (2, 0, 0.12), (2, 0.08, 0.08), (4, 0.15, 0)):
         group, hits = np.arange(8 * G) % G, 0
@@ -143,13 +142,8 @@ def power(trials: int) -> list[float]:
 
 
 def main() -> None:
-    from benchmarks.measure import process
-    from benchmarks.releases import SECOND, then_and_now
 
     false_alarms(TRIALS)
     coverage(TRIALS)
     leakage(TRIALS // 2)
-    code = f"import runpy; print(runpy.run_path({__file__!r})['power']({TRIALS}))"
-    with then_and_now(SECOND) as releases:
-        then, now = (process(code, **release)[2][0] for release in releases)
-    print(f"  power: {now}; in the second release {then}")
+    print(f"  power: {power(TRIALS)}")

@@ -12,6 +12,9 @@ from benchmarks.measure import fuji, seconds
 def main() -> None:
     pines = me.Forest.from_mtg(me.read_mtg(me.example_path("pines.mtg")))
     _compare("selection, pines", lambda n: me.select(pines, n_jobs=n).table.to_dict())
+    small = me.fit(pines, 6)
+    _compare("bootstrap, pines", lambda n: me.bootstrap(small, 400, n_jobs=n).replicates.to_dict())
+    _compare("relevance, pines", lambda n: me.variable_relevance(small, n_jobs=n).table.to_dict())
     forest = fuji()
     _compare("selection, Fuji", lambda n: me.select(forest, range(2, 11), n_jobs=n).table.to_dict())
     fit = me.fit(forest, 6)

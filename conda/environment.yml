@@ -10,6 +10,7 @@ dependencies:
   - numba>=0.61,<0.69
   - numpy>=2.0
   - pandas>=2.2.2
+  - pooch>=1.8
   - python-calamine>=0.4
   - rich>=13.7
   - scipy>=1.13

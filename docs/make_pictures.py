@@ -6,6 +6,7 @@ or program is absent stays as it is.
 
 import contextlib
 import importlib.util
+import os
 import runpy
 import shutil
 import subprocess
@@ -19,6 +20,7 @@ from playwright.sync_api import sync_playwright
 import mtg_entropy as me
 
 DOCS = Path(__file__).resolve().parent
+SHARED = DOCS.parents[1] / "shared"
 MANUAL = runpy.run_path(str(DOCS.parent / "tests" / "manual.py"))
 BROWSER_FLAGS = [
     "--disable-background-networking",
@@ -26,18 +28,16 @@ BROWSER_FLAGS = [
 ]
 
 
-def run_tutorial(page: str) -> None:
-    patterns = MANUAL["PUBLIC_FILES"].get(page, ())
-    files = [x for pattern in patterns for x in (DOCS.parents[1] / "shared").glob(pattern)]
-    for file in files:
-        shutil.copy(file, file.name)
-    for printed, _ in MANUAL["run_page"](DOCS / page) if files or not patterns else ():
+def run_tutorial(page: Path) -> None:
+    if examples := MANUAL["examples_of"](page):
+        if not SHARED.is_dir():
+            return
+        MANUAL["fill_cache"](Path("cache"), examples, SHARED)
+    for printed, _ in MANUAL["run_page"](page):
         print(printed, end="")
 
 
 def draw_the_rest() -> None:
-    me.analyze(me.example_path("pines.mtg")).save("results")
-    shutil.copy("results/plant.png", "plant.png")
     me.analyze(me.example_path("stand.mtg"), guided=True).save("results")
     if chromium := shutil.which("chromium"):
         with sync_playwright() as playwright:
@@ -52,22 +52,18 @@ def draw_the_rest() -> None:
         subprocess.run([*screen, *script], check=True)
 
 
-def main(pages: list[str]) -> None:
+def main(pages: list[Path]) -> None:
     matplotlib.use("Agg")
+    os.environ["MTG_ENTROPY_DATA"] = "cache"
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        for page in pages or [
-            "earthquakes.md",
-            "pines.md",
-            "paper.md",
-            "describe.md",
-            *MANUAL["PUBLIC_FILES"],
-        ]:
-            run_tutorial(page)
+        for page in pages or [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]:
+            if "images/" in page.read_text(encoding="utf-8") and page.name != "openalea.md":
+                run_tutorial(page)
         if not pages:
             draw_the_rest()
-        for picture in Path().glob("*.png"):
+        for picture in [*Path().glob("*.png"), *Path().glob("apple/plant.png")]:
             shutil.copy(picture, DOCS / "images")
 
 
 if __name__ == "__main__":
-    main([Path(page).name for page in sys.argv[1:]])
+    main([Path(page).resolve() for page in sys.argv[1:]])

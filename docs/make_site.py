@@ -1,12 +1,13 @@
 """Build the manual as a site: python docs/make_site.py FOLDER.
 
-The pages are the Markdown of the repository, in the order of the README's manual. This adds a page
+The pages are the Markdown of the repository, in the order of docs/index.md. This adds a page
 for each public name and a notebook for each tutorial, and hands it all to Sphinx.
 """
 
 from __future__ import annotations
 
 import inspect
+import posixpath
 import re
 import shutil
 import sys
@@ -52,10 +53,12 @@ def write(path: Path, text: str) -> None:
 
 
 def parts_of_the_manual() -> dict[str, list[str]]:
-    """The pages under each heading of the README's manual."""
-    manual = read(ROOT / "README.md").split("\n## Manual\n")[1].split("\n## ")[0]
-    parts = (part.split("\n", 1) for part in manual.split("\n### ")[1:])
-    return {title: re.findall(r"\]\((\S+\.md)\)", table) for title, table in parts}
+    """The pages under each heading of the index, as paths from the top of the repository."""
+    parts = (part.split("\n", 1) for part in read(ROOT / "docs" / "index.md").split("\n## ")[1:])
+    return {
+        title: [posixpath.normpath(f"docs/{x}") for x in re.findall(r"\]\((\S+\.md)\)", table)]
+        for title, table in parts
+    }
 
 
 def notebook_of(page: str) -> nbformat.NotebookNode:
@@ -120,7 +123,7 @@ def gather(source: Path) -> None:
         shutil.copy(ROOT / name, source)
     parts = parts_of_the_manual()
     menu = "".join(contents(pages, title) for title, pages in parts.items())
-    write(source / "index.md", read(ROOT / "README.md") + menu)
+    write(source / "index.md", read(ROOT / "README.md") + contents(["docs/index"]) + menu)
     for page in parts["Tutorials"]:
         offer_as_notebook(source / page)
     describe_the_names(source / "docs")

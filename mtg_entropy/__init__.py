@@ -10,6 +10,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from mtg_entropy._version import __version__ as __version__
+from mtg_entropy.family_files import family_files as _family_files
 
 if TYPE_CHECKING:
     from mtg_entropy.analysis.analysis import Analysis as Analysis
@@ -55,6 +56,7 @@ if TYPE_CHECKING:
     from mtg_entropy.model.profiles import Profiles as Profiles
     from mtg_entropy.model.rival_restorations import Restorations as Restorations
     from mtg_entropy.model.simulation import Simulation as Simulation
+    from mtg_entropy.public_data import fetch_example as fetch_example
     from mtg_entropy.runtime.workers.progress_bars import show_progress as show_progress
     from mtg_entropy.views.geometry.cylinders import cylinders as cylinders
     from mtg_entropy.views.geometry.segments import Geometry as Geometry
@@ -85,16 +87,8 @@ _HOMES = {
     "read_mtg": "formats.read_any_file",
     "write_mtg": "formats.mtg.writer",
     "Forest": "forest.forest",
-    "Binomial": "emissions.binomial",
-    "Categorical": "emissions.categorical",
-    "Gamma": "emissions.gamma",
-    "Gaussian": "emissions.gaussian",
-    "LogNormal": "emissions.lognormal",
-    "NegativeBinomial": "emissions.negative_binomial",
-    "ZeroInflatedGamma": "emissions.zero_inflated_gamma",
     "Replication": "fitting.replication.result",
     "replicate": "fitting.replicate",
-    "Poisson": "emissions.poisson",
     "HiddenMarkovTree": "model.models",
     "load_model": "model.file_reader",
     "Profiles": "model.profiles",
@@ -136,6 +130,8 @@ _HOMES = {
     "plot_description": "views.plots.description",
     "Analysis": "analysis.analysis",
     "analyze": "analysis.analyze",
+    "fetch_example": "public_data",
+    **{x.class_name: x.module for x in _family_files()},
 }
 
 __all__ = sorted(_HOMES)

@@ -1,6 +1,5 @@
 import re
 import runpy
-import shutil
 
 import nbclient
 import pytest
@@ -10,7 +9,7 @@ import mtg_entropy as me
 from mtg_entropy.cli import app
 from mtg_entropy.formats.mtg.graph import contents_of
 from tests.conftest import ROOT, words_of
-from tests.manual import PUBLIC_FILES, run_page
+from tests.manual import examples_of, fill_cache, run_page
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "data" / "README.md"]
 SITE = runpy.run_path(str(ROOT / "docs" / "make_site.py"))
@@ -37,9 +36,10 @@ def stand_fitted_once(guided_stand, monkeypatch):
 @pytest.mark.usefixtures("stand_fitted_once")
 @pytest.mark.parametrize("page", [p for p in PAGES if "```python" in text(p)], ids=lambda p: p.name)
 def test_the_examples_run_and_print_what_the_page_shows(page, tmp_path, monkeypatch, request):
-    for pattern in PUBLIC_FILES.get(page.name, ()):
-        for file in request.getfixturevalue("shared").glob(pattern):
-            shutil.copy(file, tmp_path)
+    if examples := examples_of(page):
+        fill_cache(tmp_path / "cache", examples, request.getfixturevalue("shared"))
+        monkeypatch.setenv("MTG_ENTROPY_DATA", str(tmp_path / "cache"))
+        monkeypatch.setenv("PYTHONPATH", str(ROOT))
     if page.name == "openalea.md":
         request.getfixturevalue("plantgl")
     monkeypatch.chdir(tmp_path)
@@ -66,10 +66,11 @@ def test_every_link_leads_to_a_file_and_a_heading():
             ), heading
 
 
-def test_the_readme_lists_every_page_once():
+def test_the_index_lists_every_page_once():
     parts = SITE["parts_of_the_manual"]()
     assert list(parts) == ["Tutorials", "How-to pages", "Explanations", "Reference"]
-    assert sorted(ROOT / page for pages in parts.values() for page in pages) == sorted(PAGES[1:])
+    listed = [ROOT / page for pages in parts.values() for page in pages]
+    assert sorted([*listed, ROOT / "docs" / "index.md"]) == sorted(PAGES[1:])
 
 
 @pytest.mark.slow

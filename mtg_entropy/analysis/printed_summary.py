@@ -161,32 +161,29 @@ def steps_text(results: Results) -> str:
 
 
 def printed_summary(results: Results) -> str:
+    """The answer comes first, and then how it was reached."""
     parts = _with_states(results) if results.has_states else _without_states(results)
-    return "\n\n".join([*filter(None, parts), *(fill(x, 100) for x in results.conclusion)])
+    conclusion = [fill(x, 100) for x in results.conclusion]
+    return "\n\n".join(filter(None, [*parts, *conclusion, *_how_it_was_fitted(results)]))
 
 
 def _without_states(results: Results) -> list[str]:
     """The plants come first, since a model of one state says nothing more of them."""
-    parts = [printed(results.facts), *_how_it_was_fitted(results), *_extras(results)]
+    parts = [printed(results.facts), verdict_text(results.verdict), *_extras(results)]
     if candidate := results.candidate:
         parts.append(
             f"{fill(candidate_in_words(candidate), 100)}\n{aligned(state_rows(candidate))}\n"
             f"To fit it:\n  {for_each_shell(candidate.command)}"
         )
-    return [*parts, _effects_text(results), verdict_text(results.verdict)]
+    return [*parts, _effects_text(results)]
 
 
 def _how_it_was_fitted(results: Results) -> list[str]:
     trees = results.trees
+    without_states = [] if results.has_states else [*trees.notices, *trees.losses]
     return [
         steps_text(results) if results.steps else "",
-        "\n".join(
-            [
-                " ".join([f"{trees.size}.", *trees.notices]),
-                *how_it_was_read(results.facts),
-                *trees.losses,
-            ]
-        ),
+        "\n".join([f"{trees.size}.", *how_it_was_read(results.facts), *without_states]),
         f"{aligned(criteria_rows(results))}\n{legend(results)}",
     ]
 
@@ -199,7 +196,8 @@ def _with_states(results: Results) -> list[str]:
     trees, table, summary = results.trees, results.profiles.table, results.summary
     g, c, m = (summary[f"{name}_entropy"] for name in ("global", "children", "marginal"))
     parts = [
-        *_how_it_was_fitted(results),
+        "\n".join([" ".join([f"{results.in_brief}.", *trees.notices]), *trees.losses]),
+        verdict_text(results.verdict),
         "The states in these plants, with their mean ± standard deviation or main categories:\n"
         + aligned(state_rows(results)),
         _effects_text(results),
@@ -214,7 +212,7 @@ def _with_states(results: Results) -> list[str]:
         among = " of those with a value" * bool(results.is_unmeasured.any())
         parts[-1] += f"\nMost uncertain{among}, given {results.given}:"
         parts[-1] += "".join(f"\n  {entropy[row]:.2f}  {trees.place(row)}" for row in rows)
-    return [*parts, *_extras(results), verdict_text(results.verdict)]
+    return [*parts, *_extras(results)]
 
 
 def _extras(results: Results) -> list[str]:

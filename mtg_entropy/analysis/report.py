@@ -17,7 +17,7 @@ from mtg_entropy.analysis.printed_summary import effect_lines, legend
 from mtg_entropy.analysis.report_data import report_data
 from mtg_entropy.analysis.results import Results
 from mtg_entropy.description.words import remarks
-from mtg_entropy.errors import counted, listing
+from mtg_entropy.errors import listing
 from mtg_entropy.forest.unit_names import sequence_name
 from mtg_entropy.formats.values.names import labelled
 from mtg_entropy.model.model_in_words import what_follows
@@ -39,7 +39,7 @@ def report_html(results: Results, plants: Plants, figures: Mapping[str, Figure])
         else "A forest",
         trees=trees,
         unit=results.unit,
-        size=f"{results.unit.counted(len(trees))} on {counted(len(trees.plant_table), 'plant')}",
+        size=results.in_brief,
         intervals=results.intervals,
         has_states=results.has_states,
         as_measured=remarks(results.facts),
@@ -50,7 +50,6 @@ def report_html(results: Results, plants: Plants, figures: Mapping[str, Figure])
         for_each_shell=for_each_shell,
         hidden=model.hidden,
         is_replicated=results.replication is not None,
-        n_states=counted(model.n_states, "state"),
         n_values=int(results.diagnostics.p_values.notna().sum().sum()) or 1,
         summary=results.summary,
         verdict=results.verdict,

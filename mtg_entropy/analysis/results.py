@@ -17,6 +17,7 @@ from mtg_entropy.advice.verdict.verdict import Verdict, verdict_on
 from mtg_entropy.analysis.spelled_out import full_command
 from mtg_entropy.description.facts import Facts, facts_of
 from mtg_entropy.description.places import places_of
+from mtg_entropy.errors import counted
 from mtg_entropy.evaluation.bootstrap import Bootstrap
 from mtg_entropy.evaluation.diagnostics import Diagnostics, diagnose
 from mtg_entropy.evaluation.groups.comparison import Comparison, findings_of
@@ -83,6 +84,12 @@ class Results:
     @property
     def has_states(self) -> bool:
         return self.model.n_states > 1
+
+    @property
+    def in_brief(self) -> str:
+        plants = counted(len(self.trees.plant_table), "plant")
+        size = f"{self.unit.counted(len(self.trees))} on {plants}"
+        return f"{size}, sorted into {self.model.n_states} states" if self.has_states else size
 
     @property
     def has_effects(self) -> bool:

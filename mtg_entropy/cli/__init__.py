@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from mtg_entropy._version import __version__
-from mtg_entropy.cli import analyze, check, console, describe, info, simulate, view
+from mtg_entropy.cli import analyze, check, console, describe, example, info, simulate, view
 from mtg_entropy.cli.grouped_help import GroupedHelp
 from mtg_entropy.errors import InputError
 from mtg_entropy.runtime.shell_quoting import AS_IN_CMD, PROGRAM
@@ -24,11 +24,12 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for _command in (
+    example.example,
     info.info,
-    check.check,
-    describe.describe,
     analyze.analyze,
     view.view,
+    describe.describe,
+    check.check,
     simulate.simulate,
 ):
     app.command(cls=GroupedHelp if _command is analyze.analyze else None)(_command)
@@ -48,7 +49,9 @@ def _options(
 ) -> None:
     """Sort the shoots of a plant into a few states, and show where those states are uncertain.
 
-    Start with `mtg-entropy info FILE`, which suggests an analysis.
+    \b
+    With a file of yours:  mtg-entropy analyze FILE --guided
+    Without one:           mtg-entropy example
     """
 
 

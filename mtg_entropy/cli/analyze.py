@@ -29,9 +29,10 @@ def analyze(
     *,
     options: Options,
 ) -> None:
-    """Fit a hidden Markov tree or semi-Markov chain, and write states and entropies onto the plant.
+    """Sort the shoots into states, and show the doubt.
 
-    What you leave out is chosen from the data, and the full command is printed.
+    Start with --guided, and no other option. It fits a hidden Markov tree or semi-Markov chain,
+    says whether to report it, and writes report.html. What you leave out is chosen from the data.
     """
     files = expanded(files)
     folder = out or Path(f"{files[0].stem}_entropy")
@@ -54,3 +55,5 @@ def analyze(
         "" if results.steps else f"{for_each_shell(results.command)}\n\n"
     )  # or the steps end on it
     console.say(f"{opening}{printed_summary(results)}\n\nWrote in {folder}: {', '.join(written)}")
+    if not no_views:
+        console.say(f"\nOpen {folder / 'report.html'} to see the plants.")

@@ -35,7 +35,10 @@ def describe(
     *,
     options: Options,
 ) -> None:
-    """Show the plants as measured: means, totals, and what follows what. It fits no model."""
+    """Show the plants as measured, with no model.
+
+    It gives means, totals, and what follows what.
+    """
     from mtg_entropy.analysis.describe_files import described, save_description
 
     files = expanded(files)

@@ -19,6 +19,7 @@ class GroupedHelp(TyperCommand):
         rows: dict[str, list[tuple[str, str]]] = {group: [] for group in GROUPS}
         for name in dict.fromkeys([*_FIRST, *parameters]):
             flags, help = parameters[name].get_help_record(ctx)
+            flags = "FILE..." if name == "files" else flags
             group = getattr(parameters[name], "rich_help_panel", None) or START
             rows[group].append((flags.ljust(28), help))
         for group, own in rows.items():

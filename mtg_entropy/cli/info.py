@@ -24,7 +24,10 @@ def info(
     *,
     options: Options,
 ) -> None:
-    """Get to know files: scales, features, doubts, and an analysis to try."""
+    """Look at files, and get a command to try.
+
+    It shows their scales, their features, and any doubts.
+    """
     from mtg_entropy.advice.info.file_contents import describe_files
 
     found, first = describe_files(file, options.read, options.forest.plants)

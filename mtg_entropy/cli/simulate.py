@@ -47,7 +47,10 @@ def simulate(
     *,
     options: Options,
 ) -> None:
-    """Draw states and values from a model, on new trees or on the shape of yours."""
+    """Draw states and values from a model.
+
+    They go on new trees, or on the shape of yours.
+    """
     from mtg_entropy.analysis.inputs import shape_of
     from mtg_entropy.forest.forest import trees_of
     from mtg_entropy.formats.files.atomic_file import refuse_to_overwrite

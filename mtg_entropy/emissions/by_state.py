@@ -16,7 +16,7 @@ from mtg_entropy.errors import InputError
 class ByState(Emission):
     """`states` holds a law of one state for each state."""
 
-    family = "by_state"
+    family = "by_state"  # only read from the files of the authors' program
     states: tuple[Emission, ...]
 
     def __init__(self, states: Iterable[Emission]) -> None:

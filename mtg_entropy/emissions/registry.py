@@ -4,32 +4,19 @@ from __future__ import annotations
 
 import inspect
 import re
+from importlib import import_module
 from typing import Any
 
-from mtg_entropy.emissions.binomial import Binomial
 from mtg_entropy.emissions.by_state import ByState
-from mtg_entropy.emissions.categorical import Categorical
 from mtg_entropy.emissions.effects.effect import effect_from
 from mtg_entropy.emissions.effects.with_effects import WithEffects
 from mtg_entropy.emissions.emission import Emission
-from mtg_entropy.emissions.gamma import Gamma
-from mtg_entropy.emissions.gaussian import Gaussian
-from mtg_entropy.emissions.lognormal import LogNormal
-from mtg_entropy.emissions.negative_binomial import NegativeBinomial
-from mtg_entropy.emissions.poisson import Poisson
 from mtg_entropy.emissions.uniform import Uniform
-from mtg_entropy.emissions.zero_inflated_gamma import ZeroInflatedGamma
 from mtg_entropy.errors import InputError, listing, unknown
+from mtg_entropy.family_files import family_files
 
 FAMILIES: list[type[Emission]] = [
-    Categorical,
-    Poisson,
-    NegativeBinomial,
-    Binomial,
-    Gaussian,
-    LogNormal,
-    Gamma,
-    ZeroInflatedGamma,
+    getattr(import_module(f"mtg_entropy.{x.module}"), x.class_name) for x in family_files()
 ]
 
 

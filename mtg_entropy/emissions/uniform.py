@@ -14,7 +14,7 @@ from mtg_entropy.emissions.sample import Sample
 class Uniform(Emission):
     """One state, in which the whole numbers from `low` to `high` are equally likely."""
 
-    family = "uniform"
+    family = "uniform"  # only read from the files of the authors' program
     _is_discrete = True
     low: int
     high: int

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 from mtg_entropy import limits
+from mtg_entropy.family_files import family_files
 from mtg_entropy.options import small_languages
 from mtg_entropy.options.option import (
     COMPARABLE,
@@ -90,8 +91,7 @@ class ForestOptions:
         None,
         Form("lines", "NAME[=EXPR][:FAMILY]", stored_as=dict),
         START,
-        "A variable, and perhaps its family, among categorical, poisson, negative_binomial, "
-        "binomial, gaussian, lognormal, gamma and zero_inflated_gamma",
+        f"A variable, and perhaps its family: {', '.join(x.family for x in family_files())}",
         example="n=count(E):poisson",
         unset="chosen from the measured features",
         flag="--var",

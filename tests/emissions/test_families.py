@@ -12,6 +12,7 @@ from mtg_entropy.emissions.sample import Sample
 from tests.enumeration import log_density, random_emissions
 
 NAMES = [family.family for family in FAMILIES]
+NUMERIC = [name for name in NAMES if name != "categorical"]
 
 
 def drawn(name, size=4000):
@@ -31,7 +32,7 @@ def test_densities_equal_scipys(name):
         )
 
 
-@pytest.mark.parametrize("name", NAMES[1:])
+@pytest.mark.parametrize("name", NUMERIC)
 def test_draws_have_the_stated_means_and_distribution(name):
     law, states, values = drawn(name, 80_000)
     points = np.append(np.quantile(values, [0.1, 0.5, 0.9], method="lower"), [-3, 500])
@@ -43,7 +44,7 @@ def test_draws_have_the_stated_means_and_distribution(name):
         )
 
 
-@pytest.mark.parametrize("name", NAMES[1:])
+@pytest.mark.parametrize("name", NUMERIC)
 def test_an_optimiser_cannot_improve_on_the_m_step(name):
     law, _, values = drawn(name, 150)
     sample = Sample(*np.unique(values, return_counts=True))
