@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from mtg_entropy.errors import InputError, listing, unknown
+from mtg_entropy.errors import InputError, error_about, listing, unknown
 from mtg_entropy.runtime.workers.progress import report
 from mtg_entropy.runtime.workers.progress_bars import progress_bar
 
@@ -21,6 +21,7 @@ class DataSet(NamedTuple):
     command: str  # to try
     address: str  # of one commit
     files: dict[str, list[str]]  # by our name: its path there, and its hash
+    key: str = ""  # to its classes and features, where the files give none
 
 
 @cache
@@ -57,19 +58,20 @@ def _fetched(address: str, checksum: str, path: Path, found: DataSet) -> Path:
     logger.setLevel("WARNING")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        return Path(
-            pooch.retrieve(address, checksum, path.name, path.parent, downloader=downloader)
-        )
+        pooch.retrieve(address, checksum, path.name, path.parent, downloader=downloader)
+        return path
+    except PermissionError:
+        raise error_about(
+            path.parent, "cannot be written.", "Set MTG_ENTROPY_DATA to a folder of yours."
+        ) from None
+    except OSError as error:  # as those of the network are too
+        reason = error.strerror or type(error).__name__
+        cause = f"it could not be fetched from {address} ({reason})."
     except ValueError:
         cause = f"what came from {address} is not the published file, since its hash differs."
-    except OSError as error:  # as those of the network are too
-        cause = (
-            f"it could not be fetched from {address} ({error.strerror or type(error).__name__})."
-        )
     finally:
         logger.setLevel(level)
     others = [x for x in found.files if x != path.name and not path.with_name(x).exists()]
     remedy = f"Try again. Or download it elsewhere, and put it in {path.parent} as {path.name}."
-    raise InputError(
-        cause, remedy + f" Likewise for {listing(others, 4)}." * bool(others), at=path.name
-    )
+    remedy += f" Likewise for {listing(others, 4)}." if others else ""
+    raise InputError(cause, remedy, at=path.name)

@@ -131,7 +131,10 @@ def _size(results: Results, cite: Citations) -> Iterator[str]:
     if results.steps:  # which also say what kinds of model were compared
         steps = results.steps if len(sizes) > 1 else results.steps[:-1]
         yield "These choices were made from the data, by the program's own rules." * bool(steps)
-        yield from (f"In step {k}, {x.done}. {x.reason}" for k, x in enumerate(steps, 1))
+        said_later = {row.finding for row in results.verdict.rows}
+        for k, x in enumerate(steps, 1):
+            yield f"In step {k}, {x.done}."
+            yield "" if x.reason in said_later else x.reason
         return
     for name, words in (("edge_types", "edge types"), ("semi_markov", "semi-Markov zones")):
         if name in selection.table and selection.table[name].nunique() > 1:
@@ -175,9 +178,8 @@ def _checks(results: Results, cite: Citations) -> Iterator[str]:
         *others, last = verdict.looked_for
         yield f"We checked for {'; '.join(others)}{'; and ' * bool(others)}{last}."
     for severity in ("fault", "caveat"):
-        if findings := list(
-            dict.fromkeys(row.sentence for row in verdict.rows if row.severity == severity)
-        ):
+        sentences = (row.sentence for row in verdict.rows if row.severity == severity)
+        if findings := list(dict.fromkeys(sentences)):
             yield f"We note {'these ' + severity + 's' if findings[1:] else 'this ' + severity}."
             yield from findings
     yield "None was found." * all(row.passed for row in verdict.rows)

@@ -199,7 +199,9 @@ def _with_states(results: Results) -> list[str]:
         "\n".join([" ".join([f"{results.in_brief}.", *trees.notices]), *trees.losses]),
         verdict_text(results.verdict),
         "The states in these plants, with their mean ± standard deviation or main categories:\n"
-        + aligned(state_rows(results)),
+        f"{aligned(state_rows(results))}\n"
+        f"Each {results.unit.one} counts in a state by its probability. The entropy is given "
+        f"{results.given}.",
         _effects_text(results),
         f"Global entropy G = {g:.1f} nats, {g / len(trees):.3f} for each {results.unit.one}. "
         f"Its upper bounds: C = {c:.1f}, M = {m:.1f}.",

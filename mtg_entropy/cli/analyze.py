@@ -51,9 +51,8 @@ def analyze(
             written = save_folder(results, folder, not no_views)
     if len(files) > 3:
         written = list(dict.fromkeys(re.sub(".*_annotated", "*_annotated", x) for x in written))
-    opening = (
-        "" if results.steps else f"{for_each_shell(results.command)}\n\n"
-    )  # or the steps end on it
+    # The steps of a guided analysis end on the command.
+    opening = "" if results.steps else f"{for_each_shell(results.command)}\n\n"
     console.say(f"{opening}{printed_summary(results)}\n\nWrote in {folder}: {', '.join(written)}")
     if not no_views:
         console.say(f"\nOpen {folder / 'report.html'} to see the plants.")

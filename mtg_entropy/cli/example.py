@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from textwrap import fill
 from typing import Annotated
 
 import typer
@@ -32,7 +33,8 @@ def example(
     for path, content in contents.items():
         write_bytes(path, [content])
     found = data_sets()[name]
+    about = fill(f"{found.title}. {found.key}", 100)
     console.say(
-        f"{found.title}.\nCredit: {found.credit}.\nLicence: {found.licence}.\n"
+        f"{about}\nCredit: {found.credit}.\nLicence: {found.licence}.\n"
         f"Wrote {listing(contents, 5)}.\n\nTry:\n  {PROGRAM} {found.command}"
     )

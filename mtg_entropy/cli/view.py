@@ -85,6 +85,9 @@ def view(
     widen: Annotated[
         bool, option("--widen/--no-widen", None, "Let thin twigs be seen, or keep every radius.")
     ] = True,
+    length_unit: Annotated[
+        str | None, option("--length-unit", "TEXT", "Of the coordinates, for the scale bar: cm.")
+    ] = None,
     cloud: Annotated[
         Path | None,
         option("--cloud", "FILE", "Colour the points of this scan, in cloud.ply unless --out."),
@@ -109,6 +112,7 @@ def view(
         phyllotaxy=phyllotaxy,
         spread=spread,
         widen=widen,
+        length_unit=length_unit,
     )
     ends = limits.split(",") if limits and limits != "shared" else limits
     view = _given(plant=plant, colormap=colormap, limits=ends, azimuth=azimuth, elevation=elevation)

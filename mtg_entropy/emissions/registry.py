@@ -21,6 +21,8 @@ FAMILIES: list[type[Emission]] = [
 
 
 def _named(name: object, families: list[type[Emission]]) -> type[Emission]:
+    if name == "normal":  # the nearest spelling would be lognormal
+        raise InputError("There is no family 'normal'.", "Write gaussian.")
     for family in families:
         if family.family == name:
             return family

@@ -76,9 +76,8 @@ def other_names(trees: Trees, definition: str, names: np.ndarray) -> dict[Any, t
 
     For a plant the first has its file's own stem, or is empty. No other file could give that one.
     """
-    levels, first = (
-        pd.Series(names).dropna().drop_duplicates().pipe(lambda x: (x.tolist(), x.index))
-    )
+    distinct = pd.Series(names).dropna().drop_duplicates()
+    levels, first = distinct.tolist(), distinct.index
     typed = look_up_typed(trees, definition) if trees.sources else None
     own = spelt(names if typed is None else typed)[first]
     if not (is_of_plants(definition) and trees.sources):

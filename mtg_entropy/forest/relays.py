@@ -49,9 +49,7 @@ class Convention(NamedTuple):
     """What one file has to say about relays."""
 
     n_relays: int
-    branches: (
-        pd.DataFrame | None
-    )  # `bearer`, its class; and `could_relay`, within its bearer's group
+    branches: pd.DataFrame | None  # the class of each one's `bearer`, and whether it `could_relay`
 
     @classmethod
     def of(cls, units: Units, groups: np.ndarray | None, n_relays: int) -> Convention:

@@ -57,7 +57,7 @@ def save_view(
     if style is not None and suffix not in FIGURE_FORMATS:
         raise InputError(f"A style is for {listing(FIGURE_FORMATS)}.", "Leave it out.")
     if cloud is not None and suffix != ".ply":
-        raise InputError("A cloud is written as PLY.", "Name a .ply file (--out).")
+        raise InputError("A cloud is written as PLY.", "Name a .ply (--out), for CloudCompare.")
     if cloud is not None:
         geometry = replace(geometry or Geometry(), spread=False)
     refuse_to_overwrite([flat.path, None if cloud is None else Path(cloud)], [path])

@@ -120,7 +120,7 @@ def test_simulate_grows_plants_or_keeps_a_shape(run, tmp_path):
         (["."], "is a folder"),
         ([PINES, "--scale", "9"], "Choose from: 1 (P), 2 (U)"),
         ([PINES, "--var", "lenght"], "Did you mean length?"),
-        ([PINES, "--var", "length:normal"], "Choose from: binomial, categorical"),
+        ([PINES, "--var", "length:normal"], "Write gaussian"),
         ([PINES, "--var", "branches:gamma"], "takes numbers above 0"),
         ([PINES, "--states", "two"], "as in 2-8"),
         ([PINES, "--model", PINES], "not valid JSON"),

@@ -44,12 +44,9 @@ def dependence(case: CheckInput) -> Iterator[Finding]:
     for group in linked_groups(names, [x.pair for x in ties]):
         strongest = max((x for x in ties if x.pair[0] in group), key=lambda x: x.strength)
         opening = f"{in_prose(group)} are not independent within a state: " * (len(group) > 2)
-        words = (
-            f"{opening}{strongest}. They count as several witnesses, so the entropies are too low."
-        )
-        if "merge" in case.trees.recipe and graded_sizes(
-            case
-        ):  # the gradient that they are cut from
+        words = f"{opening}{strongest}. Fitted together, they make the entropies too low."
+        # Size classes correlate along the gradient that they are cut from.
+        if "merge" in case.trees.recipe and graded_sizes(case):
             yield Caveat("correlated", listing(group), words)
             continue
         yield Fault(

@@ -34,7 +34,7 @@ def siblings(case: CheckInput) -> Iterator[Caveat]:
         yield Caveat(
             "alike_siblings",
             named_states(found),
-            f"The {kind} of one {case.unit.one} in {named_states(found)} are more alike than its "
+            f"Where {kind} share a parent in {named_states(found)}, they are more alike than its "
             f"state explains (κ up to {max(found.values()):.2f}), and the model takes them for "
             "independent." + _what_it_narrows(case),
         )

@@ -25,7 +25,7 @@ from mtg_entropy.runtime.workers.tasks import Workers
 LEGEND = (
     "Replication scores a size: each split of the data into halves gives the lowest overlap of a "
     "state, and the score is the median of those. A state's own overlap is its median over the "
-    f"splits: it is firm from {FIRM}, and blurred from {BLURRED}."
+    f"splits: it is firm from {FIRM}, and blurred from {BLURRED}. Both are rounded down."
 )
 _LARGE = 200_000  # vertices: one model at a time from here on, to spare memory
 

@@ -82,11 +82,8 @@ def _by_stem(names: list[str]) -> dict[str, Series]:
 
 def _longest_run(series: Series) -> int:
     """Of successive positions."""
-    return int(
-        np.unique(np.array(list(series)) - np.arange(len(series)), return_counts=True)[1].max(
-            initial=0
-        )
-    )
+    runs = np.array(list(series)) - np.arange(len(series))
+    return int(np.unique(runs, return_counts=True)[1].max(initial=0))
 
 
 def _beside(main: Series, by_stem: dict[str, Series]) -> dict[str, Series]:

@@ -173,9 +173,8 @@ def _is_clock(table: Table, roles: Roles, time: np.ndarray, is_named: bool) -> b
     if is_named:
         goes_round = (steps == step).mean() >= _REGULAR  # as weeks do, in January
         return bool((steps > 0).all() or (step and not ((steps < 0).all() or goes_round)))
-    if column_names.matching(f"{column_names.POSITION}|age", [str(roles.time)]) and is_shuffled(
-        time, groups
-    ):
+    is_a_position = column_names.matching(f"{column_names.POSITION}|age", [str(roles.time)])
+    if is_a_position and is_shuffled(time, groups):
         return True
     return bool(groups.max() > 0 and (steps == 1).all() and len(steps) >= 6)
 

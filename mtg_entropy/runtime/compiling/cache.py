@@ -45,7 +45,7 @@ class KernelCache:
             entry = self._file(signature, context).read_bytes()
             if entry[:_SEAL] == self._seal(entry[_SEAL:]):
                 return numba_internals.from_bytes(entry[_SEAL:], context)
-        _say_once("Compiling the recursions for this machine. Later runs will not need to.")
+        _say_once("Compiling what this run needs. It is kept for later runs.")
         while when_cold:
             when_cold.pop()()
         return None

@@ -32,6 +32,7 @@ class Geometry:
         phyllotaxy: Between two sketched laterals round their axis, in degrees.
         spread: Whether to move the plants apart and stand them side by side.
         widen: False draws every radius as it is, even where that is too thin to be seen.
+        length_unit: That of the coordinates, such as "cm", to write on the scale bar.
     """
 
     coordinates: Sequence[str] | bool | None = None
@@ -43,6 +44,7 @@ class Geometry:
     phyllotaxy: float = 137.5
     spread: bool | None = None
     widen: bool = True
+    length_unit: str | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.coordinates, bool | None) and len(self.coordinates) != 3:
@@ -173,7 +175,7 @@ def segments_of(
         is_measured=is_measured,
         may_widen=geometry.widen,
         up=up,
-        unit=flat.linked.table.unit if flat.linked else "",
+        unit=geometry.length_unit or (flat.linked.table.unit if flat.linked else ""),
         plant=plant,
         plant_names=tuple(names),
         sketch_notes=tuple(sketch_notes),
