@@ -15,6 +15,7 @@ import tempfile
 from pathlib import Path
 
 import matplotlib
+from PIL import Image
 from playwright.sync_api import sync_playwright
 
 import mtg_entropy as me
@@ -61,7 +62,9 @@ def main(pages: list[Path]) -> None:
                 run_tutorial(page)
         if not pages:
             draw_the_rest()
-        for picture in [*Path().glob("*.png"), *Path().glob("apple/plant.png")]:
+        for large in Path().glob("apple/plant.png"):
+            Image.open(large).convert("RGB").reduce(2).save("plant.png", optimize=True)
+        for picture in Path().glob("*.png"):
             shutil.copy(picture, DOCS / "images")
 
 

@@ -4,6 +4,7 @@ import mtg_entropy as me
 from mtg_entropy.analysis.first_picture import first_picture
 from mtg_entropy.analysis.plant_views import plants_of
 from mtg_entropy.views.plots.figures import laid_out
+from tests import samples
 from tests.samples import quietly
 
 
@@ -40,3 +41,16 @@ def test_no_name_runs_off_the_first_picture():
         drawn = figure.get_tightbbox()
     assert (drawn.min >= 0).all()
     assert (drawn.max <= figure.get_size_inches()).all()
+
+
+def test_the_points_that_are_filled_in_are_counted_over_all_the_files(tmp_path):
+    rows = "/P1 = 0, 0, 0; ^/U1 = 0, 0, 1, 1; ^<U2 = , , , 2; ^<U3 = 0, 1, 3, 4"
+    files = {}
+    for name, more in (("a", ""), ("b", "; ^<U4 = , , , 3")):
+        (tmp_path / name).mkdir()
+        files[name] = samples.read(
+            tmp_path / name, rows + more, "XX REAL, YY REAL, ZZ REAL, x REAL"
+        )
+    forest = me.Forest.from_mtg(files, 2, "x")
+    caption = drawn(quietly(me.analyze, forest, n_states=1)).get_supxlabel()
+    assert "3 of 7 points were not digitised" in caption

@@ -34,6 +34,11 @@ def test_the_figure_shows_each_shoot_in_its_place_and_colour(small, style, light
     assert_allclose(np.array([*found, pixel(back, -5, 10)], float), expected, atol=255 * light)
 
 
+def test_the_scale_bar_takes_the_unit_that_it_is_told(small):
+    figure = me.plot_plant(small, "doubt", geometry=me.Geometry(length_unit="cm"))
+    assert "2 cm" in [x.get_text() for x in figure.axes[0].texts]
+
+
 def test_an_independent_library_reads_the_gltf_file(small, tmp_path):
     me.save_view(small, "doubt", tmp_path / "plant.glb")
     (mesh,) = trimesh.load(tmp_path / "plant.glb", process=False).geometry.values()

@@ -81,6 +81,7 @@ class Segments:
     may_widen: bool = True
     up: str = "z"  # the axis of the file that was turned upwards
     unit: str = ""  # of its coordinates, if the file says
+    n_filled: int = 0  # points that were not digitised
 
     @property
     def is_schematic(self) -> bool:
@@ -132,7 +133,7 @@ def segments_of(
     """An evened sketch takes the square roots of the lengths, so that short shoots show."""
     frame, geometry, notes = drawn_tree_of(flat), geometry or Geometry(), list[str]()
     notes += [flat.notice[:90]] if flat.notice else []
-    sketch_notes = []
+    sketch_notes, n_filled = [], 0
     points = _points(frame, geometry)
     if points is None:
         feature = _feature(frame, geometry.length, sketch.LENGTH_NAMES)
@@ -153,8 +154,8 @@ def segments_of(
         below = np.where(frame.parent < 0, base[:, 0], top[frame.parent, 0])
         is_measured = np.isfinite(top[:, 0]) & (np.isfinite(own[:, 0]) | np.isfinite(below))
         notes += [f"Turned upright: {up} points up."] if up != "z" else []
-        if gaps := int(np.isnan(top[:, 0]).sum()):
-            notes.append(f"{gaps:,} of {len(top):,} points were not digitised, and are filled in.")
+        n_filled = int(np.isnan(top[:, 0]).sum())
+        notes += filled_note(n_filled, len(top))
     plant, bases = pd.factorize(frame.plant, sort=True)
     low, high = boxes(start, end, plant)
     size = float((high - low).max()) or 1.0
@@ -175,6 +176,7 @@ def segments_of(
         is_measured=is_measured,
         may_widen=geometry.widen,
         up=up,
+        n_filled=n_filled,
         unit=geometry.length_unit or (flat.linked.table.unit if flat.linked else ""),
         plant=plant,
         plant_names=tuple(names),
@@ -188,6 +190,11 @@ def segments_of(
         if (are_piled if geometry.spread is None else geometry.spread)
         else found
     )
+
+
+def filled_note(n_filled: int, n_points: int) -> list[str]:
+    words = f"{n_filled:,} of {n_points:,} points were not digitised, and are filled in."
+    return [words] if n_filled else []
 
 
 def side_by_side(segments: Segments) -> Segments:

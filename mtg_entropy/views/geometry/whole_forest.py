@@ -13,7 +13,7 @@ from mtg_entropy.forest.to_graph import flat_graph_of
 from mtg_entropy.forest.trees import Trees
 from mtg_entropy.formats.tables.column_names import points
 from mtg_entropy.formats.tables.links import LinkedTable
-from mtg_entropy.views.geometry.segments import Segments, segments_of, side_by_side
+from mtg_entropy.views.geometry.segments import Segments, filled_note, segments_of, side_by_side
 
 
 def has_plants(trees: Trees) -> bool:
@@ -60,16 +60,23 @@ def _all_segments(trees: Trees) -> tuple[Segments, np.ndarray]:
         if isinstance(value, np.ndarray)
     }
     sketch_notes = tuple(dict.fromkeys(note for part in parts for note in part.sketch_notes))
-    notes = dict.fromkeys(note for part in parts for note in part.notes)
-    common = set(notes).intersection(*(part.notes for part in parts))
     joined = Segments(
         **arrays,
         plant_names=_shortest(names_so_far),
         sketch_notes=sketch_notes,
         unit=parts[0].unit if len({part.unit for part in parts}) == 1 else "",
-        notes=tuple(note for note in notes if note in common or note in sketch_notes),
+        notes=_notes(parts, sketch_notes),
     )
     return side_by_side(joined), np.concatenate(rows)
+
+
+def _notes(parts: list[Segments], sketch_notes: tuple[str, ...]) -> tuple[str, ...]:
+    """What holds for every file; and all that was invented in any."""
+    notes = dict.fromkeys(note for part in parts for note in part.notes)
+    common = set(notes).intersection(*(part.notes for part in parts))
+    common -= set(filled_note(parts[0].n_filled, len(parts[0].start)))
+    filled = filled_note(sum(x.n_filled for x in parts), sum(len(x.start) for x in parts))
+    return (*(note for note in notes if note in common or note in sketch_notes), *filled)
 
 
 def _shortest(names: list[tuple[str, str]]) -> tuple[str, ...]:
