@@ -13,14 +13,16 @@ if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
 
+_ROWS = 10_000  # at a time, since each cell is a string in memory
+
 
 def write_csv(path: PathLike, table: pd.DataFrame) -> None:
     """Write the columns of a table. Text that starts like a formula gets a leading apostrophe."""
 
     def pieces() -> Iterator[str]:
         yield ",".join(_csv_text(str(name)) for name in table.columns) + "\n"
-        for start in range(0, len(table), 50_000):
-            columns = [_csv_cells(cells) for _, cells in table.iloc[start : start + 50_000].items()]
+        for start in range(0, len(table), _ROWS):
+            columns = [_csv_cells(cells) for _, cells in table.iloc[start : start + _ROWS].items()]
             yield "\n".join(map(",".join, zip(*columns))) + "\n"
 
     write_text(path, pieces())
