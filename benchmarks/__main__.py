@@ -1,4 +1,4 @@
-"""Print every figure of docs/performance.md, or those named: python -m benchmarks [NAME...]."""
+"""Print the figures of performance.md and validation.md: python -m benchmarks [NAME...]."""
 
 import importlib
 import os

@@ -17,7 +17,8 @@ _IN_THE_REPORT_ALONE = ("model", "diagnostics", "places", "selection")
 
 
 def pictures(results: Results) -> Writers:
-    plants, figures = plants_of(results), figures_of(results)
+    figures = figures_of(results)  # before the plants, or both would need their memory at once
+    plants = plants_of(results)
     page = report_html(results, plants, figures)
     if has_plants(results.trees):
         figures = {"plant": first_picture(results, plants)} | figures

@@ -51,7 +51,8 @@ class Coloring:
 
     title: str
     values: np.ndarray
-    rgb: np.ndarray  # (n, 3) from 0 to 1
+    colors: np.ndarray  # (few, 3) from 0 to 1
+    codes: np.ndarray  # which of them each value has, or -1 for grey
     colormap: Colormap | None = None
     limits: tuple[float, float] = (0, 1)
     legend: tuple[tuple[str, tuple[float, float, float]], ...] = ()
@@ -77,10 +78,14 @@ class Coloring:
     def take(self, rows: np.ndarray) -> Coloring:
         """Row -1 has no value."""
         values = np.append(self.values, np.nan)[rows]
-        rgb = np.vstack([self.rgb, GREY])[rows]
+        codes = np.append(self.codes, -1)[rows]
         shortness = None if self.shortness is None else np.append(self.shortness, 0)[rows]
         marks = None if self.marks is None else np.append(self.marks, -1)[rows]
-        return replace(self, values=values, rgb=rgb, shortness=shortness, marks=marks)
+        return replace(self, values=values, codes=codes, shortness=shortness, marks=marks)
+
+    @property
+    def rgb(self) -> np.ndarray:
+        return np.vstack([self.colors, GREY])[self.codes]
 
     @property
     def bytes(self) -> np.ndarray:
@@ -118,14 +123,14 @@ def color_values(
         colors = state_colors(numbers.max(initial=0) + 1, palette)[numbers]
         labels = dict(enumerate(labelled(state_names) if is_state else ()))
         legend = tuple((labels.get(x, str(plain(x))), tuple(c)) for x, c in zip(names, colors))
-        return Coloring(title, values, np.vstack([colors, GREY])[codes], legend=legend)
+        return Coloring(title, values, colors, codes, legend=legend)
     low, high = _limits(name, values, limits)
-    rgb = scale(np.clip((np.nan_to_num(values) - low) / (high - low), 0, 1))[:, :3]
-    rgb[missing] = GREY
+    steps = np.clip((np.nan_to_num(values) - low) / (high - low), 0, 1) * scale.N
     return Coloring(
         title=title,
         values=values,
-        rgb=rgb,
+        colors=scale(np.arange(scale.N))[:, :3],
+        codes=np.where(missing, -1, steps.clip(max=scale.N - 1)).astype(np.int32),
         colormap=scale,
         limits=(low, high),
         is_doubt=name.endswith(_DOUBTS),
