@@ -65,9 +65,12 @@ def _estimates(
             continue
         pull = basis @ (turn @ row / lengths)
         found[0, i] = pull @ y
-        if (slack[np.abs(pull) > 1e-9 * np.abs(pull).max()] > 1e-9).all():
+        counts = np.abs(pull) > 1e-9 * np.abs(pull).max()  # without blocks, two groups' units
+        if (slack[counts] > 1e-9).all():
             a = pull**2 / slack.clip(min=1e-9)
-            spread = (a * a * (2 * slack - 1)).sum() + ((basis.T * a @ basis) ** 2).sum()
+            own = basis[counts] * np.sqrt(a[counts, None])
+            products = own @ own.T if len(own) < own.shape[1] else own.T @ own  # of the same norm
+            spread = (a * a * (2 * slack - 1)).sum() + (products**2).sum()
             freedom = max((pull @ pull) ** 2 / max(spread, 1e-300), 1)
             reach = stdtrit(freedom, (1 + LEVEL) / 2) * np.sqrt(a @ residuals**2)
             found[1:, i] = found[0, i] - reach, found[0, i] + reach

@@ -17,6 +17,8 @@ from mtg_entropy.evaluation.groups.letters import letters
 from mtg_entropy.views.colors import state_colors
 from mtg_entropy.views.plots.figures import FAINT, INK, literal, new_figure, tidy
 
+_MANY = 25  # groups: more need a whole row for their names
+
 
 def plot_comparison(comparison: Comparison, *, palette: str = "safe") -> Figure:
     """The share of each state; then the transitions, measures and totals that differ most.
@@ -25,14 +27,15 @@ def plot_comparison(comparison: Comparison, *, palette: str = "safe") -> Figure:
     """
     found = findings_of(comparison)
     G, J = found.design.groups.size, found.model.n_states
-    columns = 4 if G <= 7 else 3
+    columns = 4 if G <= 7 else 3 if G <= _MANY else 1
     shown = {test: found.clearest(test)[:columns] for test in found.tests.index}
     shown = {test: x for test, x in (shown | {"shares": list(range(J))}).items() if x}
     columns = min(columns, max(map(len, shown.values())))
     rows = [-(-len(x) // columns) for x in shown.values()]
     is_crowded = G > 5 or max(len(str(x)) for x in found.design.groups.levels) * G > 20
     heights = [n * (2.85 if is_crowded else 2.4) + 0.3 for n in rows]
-    figure = new_figure(max(columns * min(0.3 * G + 1.9, 6), 6.5), sum(heights) + 0.7)
+    width = columns * min(0.3 * G + 1.9, 6) if G <= _MANY else 0.12 * G + 3
+    figure = new_figure(max(width, 6.5), sum(heights) + 0.7)
     parts = figure.subfigures(len(shown), squeeze=False, height_ratios=heights)[:, 0]
     colors = state_colors(J, palette)
     for part, (test, quantities), n in zip(parts, shown.items(), rows):
@@ -67,12 +70,14 @@ def _draw(ax: Axes, found: Findings, quantity: int, color: object, is_crowded: b
     means, group = found.means.loc[[quantity]], found.design.by_unit(found.design.groups)
     values, weights = (x[:, quantity] for x in (found.quantities.values, found.quantities.weights))
     size, alpha = (14, 0.75) if len(group) <= 100 else (5, 0.45)
-    for x, row in enumerate(means.itertuples()):
-        own = np.sort(values[(group == x) & (weights > 0)]).clip(row.least, row.most)
-        beside = (np.arange(len(own)) * 0.618 + 0.5) % 1 * 0.4 - 0.32  # so that none hides another
-        ax.scatter(x + beside, own, s=size, color=color, alpha=alpha, linewidths=0)
-        ax.plot([x + 0.22] * 2, [row.lower, row.upper], color=INK, linewidth=1.2)
-        ax.plot(x + 0.22, row.estimate, "D", color=INK, markersize=3.5)
+    units = pd.DataFrame({"group": group, "value": values})[weights > 0].sort_values("value")
+    rank = units.groupby("group").cumcount()
+    beside = (rank * 0.618 + 0.5) % 1 * 0.4 - 0.32  # so that none hides another
+    heights = units["value"].clip(means["least"].iloc[0], means["most"].iloc[0])
+    ax.scatter(units["group"] + beside, heights, s=size, color=color, alpha=alpha, linewidths=0)
+    places = np.arange(len(means)) + 0.22
+    ax.vlines(places, means["lower"], means["upper"], color=INK, linewidth=1.2)
+    ax.plot(places, means["estimate"], "D", color=INK, markersize=3.5)
     p_value, title = means["p_value"].iloc[0], found.title(quantity)
     title = fill(literal(title[0].upper() + title[1:], 110), 29 + len(means))
     weight = "bold" if is_significant(p_value) else "normal"
@@ -87,6 +92,8 @@ def _draw(ax: Axes, found: Findings, quantity: int, color: object, is_crowded: b
                 x, 0.99, text, transform=ax.get_xaxis_transform(), ha="center", va="top", size=8
             )
     slant: Any = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
+    if len(means) > _MANY:
+        slant = {"rotation": 90}
     ax.set_xticks(range(len(means)), [literal(x, 14) for x in means["group"]], size=8, **slant)
     ax.set_xlim(-0.55, len(means) - 0.45)
     ax.locator_params(axis="y", nbins=5, steps=[1, 2, 5, 10])

@@ -169,3 +169,17 @@ def test_one_rule_decides_what_differed():
 
     assert "differed" not in words("one_in_twenty.csv")
     assert re.findall(r"The ([\w ]+) differed", words("same_shares.csv")) == ["transitions"]
+
+
+def test_many_groups_have_students_intervals_and_names_that_do_not_overlap():
+    group, rng = np.arange(120) // 3, np.random.default_rng(0)
+    values = rng.normal(size=120)
+    found = one_quantity(values, [f"clone {x:02}" for x in group])
+    gap = found.contrasts.query("test == 'measures'").iloc[0]
+    expected = stats.ttest_ind(values[:3], values[3:6]).confidence_interval()
+    assert (gap["lower"], gap["upper"]) == pytest.approx(tuple(expected))
+    figure = me.plot_comparison(found)
+    figure.draw_without_rendering()
+    boxes = [name.get_window_extent() for name in figure.axes[0].get_xticklabels()]
+    assert len(boxes) == 40
+    assert not any(left.overlaps(right) for left, right in pairwise(boxes))
