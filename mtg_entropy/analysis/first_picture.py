@@ -24,6 +24,8 @@ def first_picture(results: Results, plants: Plants) -> Figure:
         kept = np.isin(segments.plant, few.plants)
         notes.insert(0, few.rule)
         segments, rows = replace(segments.take(kept), is_spread=True), rows[kept]
+    if not results.has_states:
+        notes.append(f"There are no states, so the colour shows {main[0]} as measured.")
     panels = [colorings[name] for name in reversed(main)]
     if any(x.is_doubt and x.values.max() < _NO_DOUBT for x in panels):
         panels = [x for x in panels if not x.is_doubt]

@@ -54,3 +54,4 @@ def test_the_points_that_are_filled_in_are_counted_over_all_the_files(tmp_path):
     forest = me.Forest.from_mtg(files, 2, "x")
     caption = drawn(quietly(me.analyze, forest, n_states=1)).get_supxlabel()
     assert "3 of 7 points were not digitised" in caption
+    assert "There are no states, so the colour shows x as measured." in caption
