@@ -48,7 +48,7 @@ def words_of(command):
 
 def python(script, cwd=None, **environment):
     """A script in a fresh Python. The limit is only there to turn a hang into a failure."""
-    environment = {"PYTHONPATH": ROOT} | environment
+    environment = {"PYTHONPATH": ROOT, "MPLBACKEND": "Agg"} | environment  # or it opens a window
     done = subprocess.run(
         [sys.executable, "-c", script],
         cwd=cwd,
